@@ -1,0 +1,1 @@
+"""Recursion operators of nonlinear evolution equations, by rule-based rewriting."""

@@ -1,0 +1,1 @@
+"""Differential functions, scalars, calculus and linear algebra."""

@@ -1,0 +1,1 @@
+"""Words, patterns, rules and their runs. Nothing here knows of a PDE."""

@@ -1,0 +1,1 @@
+"""Values and results as text, JSON, LaTeX and the syntax of other systems."""

@@ -1,0 +1,1 @@
+"""Systems, weights, symmetries, candidates and defining equations."""

@@ -1,0 +1,12 @@
+"""Bounds that keep hostile input cheap. They lie far above real use; docs/limits.md lists them."""
+
+MAX_INPUT_CHARACTERS = 2_000_000
+MAX_NESTING = 100
+MAX_EXPONENT = 1000
+MAX_DERIVATIVE_ORDER = 200
+MAX_NUMBER_DIGITS = 4000
+# Pairs of terms that one product or power in the input may multiply.
+MAX_INPUT_PRODUCT = 500_000
+MAX_CANDIDATE_TERMS = 500_000
+# Firings in one run of the engine, unless the caller sets another bound.
+DEFAULT_MAX_STEPS = 100_000
