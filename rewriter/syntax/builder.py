@@ -1,0 +1,148 @@
+"""The nodes of expression.lark. Lark calls the method named after a rule as it reduces it."""
+
+from __future__ import annotations
+
+import unicodedata
+from typing import Any
+
+from rewriter.errors import InputError, Span
+from rewriter.syntax import nodes
+from rewriter.syntax.calls import read_call, read_derivative, square_root
+from rewriter.syntax.nodes import Derivative, Name, Negation, Node, Power
+from rewriter.syntax.products import is_named, quotient, read_product
+from rewriter.syntax.trees import cover, enclose, integer, is_enclosed, quoted
+from rewriter.syntax.words import PARTIAL, read_number, read_word, subscripted
+
+# The tokens and nodes of one rule, in the order of the grammar.
+Parts = list[Any]
+
+_RELATIONS: dict[str, Any] = {"≠": "!=", "≤": "<=", "≥": ">="}
+
+
+def whole(parts: Parts) -> Span:
+    return cover(parts[0], parts[-1])
+
+
+def nodes_in(parts: Parts) -> tuple[Node, ...]:
+    return tuple(part for part in parts if isinstance(part, Node))
+
+
+class ExpressionBuilder:
+    """Holds no state, so one parser serves every thread."""
+
+    def equation(self, parts: Parts) -> Node:
+        return nodes.Equation(parts[0], parts[2], span=whole(parts))
+
+    def logic(self, parts: Parts) -> Node:
+        return nodes.Logic(parts[1].text, nodes_in(parts), span=whole(parts))
+
+    def denied(self, parts: Parts) -> Node:
+        return nodes.Logic("not", (parts[1],), span=whole(parts))
+
+    def compared(self, parts: Parts) -> Node:
+        left, sign, right = parts
+        relation = _RELATIONS.get(sign.text, sign.text)
+        return nodes.Comparison(left, relation, right, span=whole(parts))
+
+    def added(self, parts: Parts) -> Node:
+        rest = (self.prefixed(parts[at : at + 2]) for at in range(1, len(parts), 2))
+        return nodes.Sum((parts[0], *rest), span=whole(parts))
+
+    def prefixed(self, parts: Parts) -> Node:
+        operand: Node = parts[1]
+        return Negation(operand, span=whole(parts)) if parts[0].type == "MINUS" else operand
+
+    def multiplied(self, parts: Parts) -> Node:
+        return read_product(parts)
+
+    def raised(self, parts: Parts) -> Node:
+        base, _, exponent = parts
+        span = whole(parts)
+        unsigned = exponent
+        while isinstance(unsigned, Negation):
+            unsigned = unsigned.operand
+        if not isinstance(unsigned, Derivative) or is_enclosed(unsigned):
+            return Power(base, exponent, span=span)
+        # The subscript of u^2_x went to the exponent.
+        if unsigned is not exponent or not self._stacks_scripts(base):
+            raise _power_or_derivative(span)
+        subscript = span.source.text[exponent.operand.span.end : span.end]
+        return Power(subscripted(base, subscript, span), exponent.operand, span=span)
+
+    def _stacks_scripts(self, base: Node) -> bool:
+        """Whether `base^2_x` can only mean `base_x^2`."""
+        return is_named(base, "D", PARTIAL)
+
+    def repeated(self, parts: Parts) -> Node:
+        return nodes.List(nodes_in(parts), span=whole(parts))
+
+    def subscripted(self, parts: Parts) -> Node:
+        operand, subscript = parts
+        span = whole(parts)
+        if not isinstance(operand, Power) or is_enclosed(operand):
+            return subscripted(operand, subscript.text, span)
+        if not self._stacks_scripts(operand.base):
+            raise _power_or_derivative(span)
+        return Power(subscripted(operand.base, subscript.text, span), operand.exponent, span=span)
+
+    def superscripted(self, parts: Parts) -> Node:
+        base, raised = parts
+        digits = unicodedata.normalize("NFKC", raised.text.lstrip("⁺⁻"))
+        exponent: Node = read_number(digits, raised.span)
+        if raised.text.startswith("⁻"):
+            exponent = Negation(exponent, span=raised.span)
+        return Power(base, exponent, span=whole(parts))
+
+    def starred(self, parts: Parts) -> Node:
+        return nodes.Call("conj", (parts[0],), span=whole(parts))
+
+    def indexed(self, parts: Parts) -> Node:
+        return nodes.Index(parts[0], nodes_in(parts[1:]), span=whole(parts))
+
+    def attribute(self, parts: Parts) -> Node:
+        return nodes.Attribute(parts[0], parts[1].text[1:], span=whole(parts))
+
+    def method(self, parts: Parts) -> Node:
+        name = parts[1].text[1:]
+        if name != "diff":
+            message = f"{name} is not a method: write {name}({quoted(parts[0])}, ...)"
+            raise InputError(message, parts[1].span)
+        return read_derivative(nodes_in(parts), whole(parts))
+
+    def number(self, parts: Parts) -> Node:
+        return read_number(parts[0].text, parts[0].span)
+
+    def vulgar_fraction(self, parts: Parts) -> Node:
+        span = parts[0].span
+        above, below = unicodedata.normalize("NFKC", parts[0].text).split("⁄")
+        return quotient(integer(int(above), span), integer(int(below), span), span)
+
+    def word(self, parts: Parts) -> Node:
+        return read_word(parts[0].text, parts[0].span)
+
+    def wildcard(self, parts: Parts) -> Node:
+        return nodes.Wildcard(parts[0].text[1:], span=parts[0].span)
+
+    def string(self, parts: Parts) -> Node:
+        return nodes.Text(parts[0].span.text[1:-1], span=parts[0].span)
+
+    def call(self, parts: Parts) -> Node:
+        name = self.word(parts)
+        assert isinstance(name, Name)
+        return read_call(name.name, nodes_in(parts), whole(parts))
+
+    def group(self, parts: Parts) -> Node:
+        return enclose(parts[1], whole(parts)) if len(parts) == 3 else self.vector(parts)
+
+    def vector(self, parts: Parts) -> Node:
+        return nodes.List(nodes_in(parts), span=whole(parts))
+
+    def modulus(self, parts: Parts) -> Node:
+        return nodes.Call("abs", (parts[1],), span=whole(parts))
+
+    def root(self, parts: Parts) -> Node:
+        return square_root(parts[-1], whole(parts))
+
+
+def _power_or_derivative(span: Span) -> InputError:
+    return InputError("a subscript after a power is ambiguous: write u_x^2 or (u^2)_x", span)

@@ -1,0 +1,201 @@
+"""The token stream between Lark's lexer and its parser: brackets, keywords and line breaks."""
+
+from __future__ import annotations
+
+import re
+from collections import deque
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from rewriter.errors import InputError, Span
+from rewriter.limits import MAX_NESTING
+from rewriter.syntax.nodes import Name
+from rewriter.syntax.trees import quoted, too_deep
+from rewriter.syntax.words import PARTIAL, read_word
+
+_CLOSERS = {
+    "LPAR": "RPAR",
+    "LSQB": "RSQB",
+    "INDEX": "RSQB",
+    "LBRACE": "RBRACE",
+    "BAR": "CLOSE_BAR",
+    "BEGIN_MATRIX": "END_MATRIX",
+}
+_CLOSING = frozenset(_CLOSERS.values())
+_OPERAND_ENDS = _CLOSING | {"WORD", "NUMBER", "WILDCARD", "SUBSCRIPT", "SUPERSCRIPT", "STAR"}
+_OPERAND_ENDS |= {"ATTRIBUTE", "CONJUGATE_LETTER"}
+_SIGNS = frozenset({"PLUS", "MINUS"})
+_INFIX = frozenset({"TIMES", "DIVIDE", "CARET", "EQUALS", "RELATION", "ARROW", "IF", "AND", "OR"})
+_UNFINISHED = _INFIX | _SIGNS | {"COLON", "NOT"}
+_SEPARATORS = frozenset({"NEWLINE", "SEMICOLON", "BEGIN_BLOCK", "END_BLOCK"})
+_CONNECTIVES = frozenset({"if", "and", "or", "not"})
+_KEYWORDS = {
+    **{word: word.upper() for word in ("let", "print", "assert", "include", "rule", "system")},
+    **dict.fromkeys(("operator", "parameters", "weighted"), "DECLARE"),
+    "weight": "WEIGHT",
+}
+_KEYWORD_TYPES = frozenset(_KEYWORDS.values())
+_ARGUMENTS = re.compile(r"\(\s*(\w+)\s*,\s*(\w+)\s*\)")
+
+
+class Token(NamedTuple):
+    type: str
+    text: str
+    span: Span
+
+    def retyped(self, kind: str) -> Token:
+        return Token(kind, self.text, self.span)
+
+
+class Stream:
+    """Tokens with lookahead. They are lexed on demand, so hostile input is refused early."""
+
+    def __init__(self, tokens: Iterable[Token]) -> None:
+        self._rest = iter(tokens)
+        self._ahead: deque[Token] = deque()
+
+    def __iter__(self) -> Stream:
+        return self
+
+    def __next__(self) -> Token:
+        return self._ahead.popleft() if self._ahead else next(self._rest)
+
+    def peek(self, offset: int = 0) -> Token | None:
+        while len(self._ahead) <= offset:
+            token = next(self._rest, None)
+            if token is None:
+                return None
+            self._ahead.append(token)
+        return self._ahead[offset]
+
+    def peek_type(self, offset: int = 0) -> str:
+        """The type of a coming token; the input ends with line breaks."""
+        token = self.peek(offset)
+        return token.type if token else "NEWLINE"
+
+
+def classify(tokens: Iterable[Token], *, indexing: bool) -> Iterator[Token]:
+    """Give their types to the tokens of plain text and LaTeX that depend on their neighbours."""
+    stream = Stream(tokens)
+    previous = before_previous = "NEWLINE"
+    open_bars = [0]  # one count for each open bracket
+    for token in stream:
+        kind = token.type
+        if kind == "WORD":
+            kind = _word_type(token, previous, stream)
+        elif kind == "ATTRIBUTE" and stream.peek_type() == "LPAR":
+            kind = "METHOD"
+        elif kind == "BAR":
+            closes = open_bars[-1] > 0 and previous in _OPERAND_ENDS
+            open_bars[-1] += -1 if closes else 1
+            kind = "CLOSE_BAR" if closes else "BAR"
+        elif kind == "LBRACE" and before_previous == "SYSTEM":
+            kind = "BEGIN_BLOCK"
+        elif kind in _CLOSERS:
+            open_bars.append(0)
+            if kind == "LSQB" and indexing and previous in ("WORD", "RPAR", "RSQB", "ATTRIBUTE"):
+                kind = "INDEX"
+        elif kind in _CLOSING:
+            if len(open_bars) > 1:
+                open_bars.pop()
+            elif kind == "RBRACE":
+                kind = "END_BLOCK"
+        if kind != "NEWLINE" or before_previous != "SYSTEM":
+            before_previous, previous = previous, kind
+            yield token if kind == token.type else token.retyped(kind)
+
+
+def _word_type(token: Token, previous: str, stream: Stream) -> str:
+    if token.text in _CONNECTIVES:
+        return token.text.upper()
+    following = stream.peek_type()
+    if token.text in _KEYWORDS and previous in _SEPARATORS and following not in _INFIX:
+        # Inside brackets a line may start with a variable of the same name.
+        is_variable = following in ("COMMA", "RPAR", "RSQB", "ATTRIBUTE")
+        return "WORD" if is_variable else _KEYWORDS[token.text]
+    bracket = stream.peek()
+    if bracket is None or following != "LPAR" or previous == "CARET":
+        return "WORD"
+    word = read_word(token.text, token.span)
+    if isinstance(word, Name):
+        return "WORD" if word.name == PARTIAL else "FUNCTION"
+    # The arguments of u_x(x, t) say nothing new.
+    arguments = _ARGUMENTS.match(bracket.span.source.text, bracket.span.start)
+    if arguments and getattr(word, "variable", None) in arguments.groups():
+        for skipped in stream:
+            if skipped.type == "RPAR":
+                break
+    return "WORD"
+
+
+def match_brackets(tokens: Iterable[Token]) -> Iterator[Token]:
+    """Check that brackets pair up, and drop the line breaks inside them."""
+    opened: list[Token] = []
+    for token in tokens:
+        if token.type in _CLOSERS:
+            opened.append(token)
+            if len(opened) > MAX_NESTING:
+                raise too_deep(token.span)
+        elif token.type in _CLOSING:
+            if not opened:
+                raise InputError(f"this '{quoted(token)}' closes nothing", token.span)
+            opener = opened.pop()
+            if _CLOSERS[opener.type] != token.type:
+                message = f"this '{quoted(token)}' does not close '{quoted(opener)}'"
+                raise InputError(message, token.span)
+        elif token.type == "NEWLINE" and opened:
+            continue
+        yield token
+    if opened:
+        raise InputError(f"this '{quoted(opened[-1])}' is never closed", opened[-1].span)
+
+
+def join_lines(tokens: Iterable[Token]) -> Iterator[Token]:
+    """Drop the line breaks inside a statement, and the comma that closes one."""
+    stream = Stream(_join_at_operators(tokens))
+    has_keyword = has_equals = False
+    previous = "NEWLINE"
+    for token in stream:
+        kind = token.type
+        if kind == "COMMA" and not has_keyword:
+            if stream.peek_type() in _SEPARATORS:
+                token = token.retyped("SEMICOLON")
+        elif kind == "NEWLINE" and previous not in _SEPARATORS:
+            if previous == "COMMA":
+                continue
+            # A line that starts with a sign goes on, unless it is an equation of its own.
+            is_complete = has_keyword or has_equals
+            if stream.peek_type() in _SIGNS and not (
+                is_complete and _has_equals(stream, double=has_equals and not has_keyword)
+            ):
+                continue
+        previous = token.type
+        if previous in _SEPARATORS:
+            has_keyword = has_equals = False
+        has_keyword |= kind in _KEYWORD_TYPES
+        has_equals |= kind == "EQUALS" or token.text == "=="
+        yield token
+
+
+def _has_equals(stream: Stream, *, double: bool) -> bool:
+    """Whether the coming line has `=` (or `==`, if `double`) outside brackets."""
+    depth = offset = 0
+    while (token := stream.peek(offset)) and token.type not in _SEPARATORS:
+        depth += (token.type in _CLOSERS) - (token.type in _CLOSING)
+        if depth == 0 and (token.type == "EQUALS" or (double and token.text == "==")):
+            return True
+        offset += 1
+    return False
+
+
+def _join_at_operators(tokens: Iterable[Token]) -> Iterator[Token]:
+    previous = "NEWLINE"
+    line_break: Token | None = None
+    for token in tokens:
+        if token.type == "NEWLINE":
+            line_break = line_break or token
+            continue
+        if line_break and previous not in _UNFINISHED and token.type not in _INFIX:
+            yield line_break
+        line_break, previous = None, token.type
+        yield token

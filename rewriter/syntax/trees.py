@@ -1,0 +1,99 @@
+"""Walking and rebuilding syntax trees, and what their spans say about how they were written."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, Protocol, TypeVar
+
+from rewriter.errors import LimitError, Span
+from rewriter.limits import MAX_NESTING
+from rewriter.syntax.nodes import Node, Number
+
+# One pair of brackets usually holds a sum of products.
+_MAX_DEPTH = 2 * MAX_NESTING + 10
+
+N = TypeVar("N", bound=Node)
+
+
+class Located(Protocol):
+    @property
+    def span(self) -> Span: ...
+
+
+class Enclosed(Span):
+    """The span of a node in brackets, which tells `(uv)^2` from `uv^2`."""
+
+    __slots__ = ()
+
+
+def cover(first: Located, last: Located) -> Span:
+    return Span(first.span.source, first.span.start, last.span.end)
+
+
+def enclose(node: N, span: Span | None = None) -> N:
+    span = span or node.span
+    return replace(node, span=Enclosed(span.source, span.start, span.end))
+
+
+def is_enclosed(node: Node) -> bool:
+    return isinstance(node.span, Enclosed)
+
+
+def integer(value: int, span: Span) -> Number:
+    return Number(Fraction(value), span=span)
+
+
+def quoted(item: Located) -> str:
+    """The text as written, cut to fit in a message."""
+    text = "".join(c if c.isprintable() else " " for c in item.span.text[:200])
+    text = " ".join(text.split())
+    return text if len(text) <= 40 else text[:37] + "..."
+
+
+def children(node: Node) -> list[Node]:
+    found: list[Node] = []
+    for field in node.__match_args__:
+        value = getattr(node, field)
+        if isinstance(value, Node):
+            found.append(value)
+        elif isinstance(value, tuple):
+            found.extend(part if isinstance(part, Node) else part[1] for part in value)
+    return found
+
+
+def walk(*roots: Node) -> Iterator[Node]:
+    """Every node, parents first and from left to right."""
+    pending = list(reversed(roots))
+    while pending:
+        node = pending.pop()
+        yield node
+        pending.extend(reversed(children(node)))
+
+
+def map_children(node: N, change: Callable[[Node], Node]) -> N:
+    changed: dict[str, Any] = {}
+    for field in node.__match_args__:
+        value = getattr(node, field)
+        if isinstance(value, Node):
+            changed[field] = change(value)
+        elif field == "keywords":
+            changed[field] = tuple((key, change(part)) for key, part in value)
+        elif isinstance(value, tuple):
+            changed[field] = tuple(map(change, value))
+    return replace(node, **changed) if changed else node
+
+
+def too_deep(span: Span) -> LimitError:
+    return LimitError(f"the input is nested too deeply (the limit is {MAX_NESTING} levels)", span)
+
+
+def check_depth(roots: list[Node]) -> None:
+    """Refuse trees that would exhaust the stack of whoever walks them by recursion."""
+    level = roots
+    for _ in range(_MAX_DEPTH):
+        level = [child for node in level for child in children(node)]
+        if not level:
+            return
+    raise too_deep(level[0].span)
