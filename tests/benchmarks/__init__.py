@@ -1,0 +1,1 @@
+"""Benchmarks, with the large systems and the peers that they measure."""
