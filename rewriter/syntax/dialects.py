@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import unicodedata
+import re
 from collections.abc import Iterator
 from functools import cache
 from typing import cast
@@ -19,6 +19,10 @@ from rewriter.syntax.trees import check_depth, quoted, too_deep
 
 # A level of brackets leaves a few symbols on the parser's stack; a chain of signs, one each.
 _MAX_STACK = 10 * MAX_NESTING
+
+
+def is_latex(text: str) -> bool:
+    return bool(re.search(r"\\[A-Za-z]", text))
 
 
 @cache

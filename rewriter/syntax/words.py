@@ -93,6 +93,10 @@ def _whole_name(text: str, span: Span) -> Name:
 
 def _attach(operand: Node, subscript: str, span: Span) -> Node | None:
     text = _FILLER.sub("", spelled(subscript))
+    # The letters of c_1u and q_1q_2 are the next factor.
+    letters = re.fullmatch(r"_[0-9]+([A-Za-z]+)", subscript)
+    if letters and not {name for _, name in _STEP.findall(letters[1])} <= USUAL_VARIABLES:
+        return None
     # Digits are an index when alone, before a comma, or before a repeated letter (q_{1xx}).
     index = re.match(r"[0-9]+(?=$|,|([A-Za-z])\1)", text)
     if index:
