@@ -15,6 +15,10 @@ class Source:
     name: str = "<input>"
 
 
+# The source of trees that were built from values, and so have no position to show.
+COMPUTED = Source("", "<computed>")
+
+
 @dataclass(frozen=True, slots=True)
 class Span:
     """The characters `start` to `end` of a source."""
@@ -52,7 +56,7 @@ class RewriterError(Exception):
     def __init__(self, message: str, span: Span | None = None) -> None:
         super().__init__(message)
         self.message = message
-        self.span = span
+        self.span = None if span and span.source is COMPUTED else span
 
     @property
     def line(self) -> int | None:
@@ -71,6 +75,10 @@ class RewriterError(Exception):
 
 class InputError(RewriterError):
     """The input cannot be read, or means nothing that is supported. Exit code 2."""
+
+
+class NotLocalError(RewriterError):
+    """An operator was applied where one of its integrals does not exist. Exit code 1."""
 
 
 class LimitError(RewriterError):

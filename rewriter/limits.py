@@ -3,6 +3,7 @@
 MAX_INPUT_CHARACTERS = 2_000_000
 MAX_NESTING = 100
 MAX_EXPONENT = 1000
+MAX_OPERATOR_POWER = 100
 MAX_DERIVATIVE_ORDER = 200
 MAX_NUMBER_DIGITS = 4000
 # Pairs of terms that one product or power in the input may multiply.

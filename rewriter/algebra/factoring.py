@@ -1,0 +1,117 @@
+"""Factoring and exact division, for functions whose denominators are not monomials."""
+
+from __future__ import annotations
+
+import heapq
+from math import floor
+from operator import add, sub
+from typing import Any
+
+from rewriter.algebra.algebraic import Algebraic
+from rewriter.algebra.monomials import (
+    Exponent,
+    Monomial,
+    Variable,
+    factors,
+    leading_key,
+    monomial,
+    variable_key,
+)
+from rewriter.algebra.parametric import Parametric, fraction, polynomial_ring
+from rewriter.algebra.rationals import Scalar
+from rewriter.algebra.scalars import divide, expanded, parameters_of
+from rewriter.algebra.terms import Terms, add_multiple
+from rewriter.budget import checkpoint
+from rewriter.errors import InputError, LimitError
+
+# Factoring is slow beyond these, and cannot be interrupted.
+_MAX_DENOMINATOR_TERMS = 200
+_MAX_DENOMINATOR_DEGREE = 40
+
+
+def _variables(*polynomials: Terms) -> list[Variable]:
+    found = {v for terms in polynomials for packed in terms for v, _ in factors(packed)}
+    return sorted(found, key=variable_key)
+
+
+def _exponents(packed: Monomial, variables: list[Variable]) -> tuple[Exponent, ...]:
+    powers = dict(factors(packed))
+    return tuple(powers.get(variable, 0) for variable in variables)
+
+
+def exact_quotient(dividend: Terms, divisor: Terms) -> Terms | None:
+    """None if the divisor, a polynomial with no monomial factor, leaves a remainder."""
+    variables = _variables(dividend, divisor)
+    # Exponents are negated, so that the heap yields the lexicographically leading term.
+    rest, lower = (
+        {tuple(-e for e in _exponents(m, variables)): c for m, c in terms.items()}
+        for terms in (dividend, divisor)
+    )
+    bounds = [max(column) for column in zip(*rest, strict=True)]
+    leading = min(lower)
+    leading_coefficient = lower.pop(leading)
+    heap, quotient = sorted(rest), {}
+    while heap:
+        checkpoint()
+        top = heapq.heappop(heap)
+        if coefficient := rest.pop(top):
+            shift = tuple(map(sub, top, leading))
+            if any(e > bound for e, bound in zip(shift, bounds, strict=True)):
+                return None
+            ratio = divide(coefficient, leading_coefficient)
+            quotient[monomial(zip(variables, (-e for e in shift), strict=True))] = ratio
+            for powers, value in lower.items():
+                key = tuple(map(add, shift, powers))
+                if key not in rest:
+                    heapq.heappush(heap, key)
+                rest[key] = rest.get(key, 0) - ratio * value
+    return quotient
+
+
+def irreducible_factors(terms: Terms) -> list[tuple[Terms, int]]:
+    """The monic factors that are not monomials, with their multiplicities."""
+    variables = _variables(terms)
+    vectors = [_exponents(packed, variables) for packed in terms]
+    lowest = [min(column) for column in zip(*vectors, strict=True)]
+    shifted = [tuple(map(sub, vector, lowest)) for vector in vectors]
+    if any(e != floor(e) for vector in shifted for e in vector):
+        raise InputError("a sum in a denominator must have whole exponents")
+    if any(isinstance(c, Algebraic) for c in terms.values()):
+        raise InputError("a sum in a denominator must not hold i or a square root")
+    if len(terms) > _MAX_DENOMINATOR_TERMS or max(map(sum, shifted)) > _MAX_DENOMINATOR_DEGREE:
+        raise LimitError(
+            f"a sum in a denominator may have at most {_MAX_DENOMINATOR_TERMS} terms "
+            f"and degree {_MAX_DENOMINATOR_DEGREE}"
+        )
+    names = tuple(sorted({name for c in terms.values() for name in parameters_of(c)}))
+    ring = polynomial_ring((*(f"#{k}" for k in range(len(variables))), *names))
+    polynomial = {
+        (*map(int, vector), *(dict(powers).get(name, 0) for name in names)): value
+        for vector, coefficient in zip(shifted, _without_denominators(terms), strict=True)
+        for powers, value in expanded(coefficient)[0]
+    }
+    found = [
+        (_monic(factor, variables, names), int(multiplicity))
+        for factor, multiplicity in ring.from_dict(polynomial).factor_list()[1]
+    ]
+    return [(factor, multiplicity) for factor, multiplicity in found if len(factor) > 1]
+
+
+def _without_denominators(terms: Terms) -> list[Scalar]:
+    values = list(terms.values())
+    for index in range(len(values)):
+        value = values[index]
+        if isinstance(value, Parametric):
+            scale = fraction(value.names, value.denominator, value.denominator.ring.one)
+            values = [other * scale for other in values]
+    return values
+
+
+def _monic(factor: Any, variables: list[Variable], names: tuple[str, ...]) -> Terms:
+    ring, size = polynomial_ring(names), len(variables)
+    terms: Terms = {}
+    for powers, value in factor.terms():
+        scalar = fraction(names, ring.from_dict({powers[size:]: value}), ring.one)
+        add_multiple(terms, {monomial(zip(variables, powers[:size], strict=True)): scalar})
+    leading = terms[min(terms, key=leading_key)]
+    return {packed: divide(value, leading) for packed, value in terms.items()}

@@ -1,0 +1,216 @@
+"""Monomials packed into integers.
+
+Each variable stands for a prime and a monomial for the product of their powers. A product of
+monomials is then one multiplication of small integers, and no exponent can overflow into its
+neighbour. Negative and fractional exponents take the slower class `Laurent`, which multiplies
+with integers too, so no caller tells the two apart.
+
+The primes depend on the order in which names were first seen: never sort by a monomial's value.
+"""
+
+from __future__ import annotations
+
+import re
+import threading
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from functools import lru_cache
+from itertools import count
+from math import floor, gcd, isqrt
+from typing import Any, NamedTuple, TypeAlias
+
+from rewriter.algebra.rationals import Scalar, rational
+
+CACHED_MONOMIALS = 1 << 17
+
+
+class Variable(NamedTuple):
+    """`x`, `t`, or the derivative of the given order of a function of x."""
+
+    name: str
+    order: int = 0
+
+    def shifted(self, by: int) -> Variable:
+        return Variable(self.name, self.order + by)
+
+    @property
+    def is_jet(self) -> bool:
+        return self != X and self != T
+
+
+X = Variable("x")
+T = Variable("t")
+
+Exponent: TypeAlias = int | Fraction
+Factors: TypeAlias = tuple[tuple[Variable, Exponent], ...]
+
+
+class Laurent(NamedTuple):
+    """numerator/denominator, times powers of primes with exponents strictly between 0 and 1."""
+
+    numerator: int
+    denominator: int
+    roots: tuple[tuple[int, Fraction], ...]
+
+    def __mul__(self, other: Monomial) -> Monomial:  # type: ignore[override]
+        if isinstance(other, int):
+            return _laurent(self.numerator * other, self.denominator, self.roots)
+        numerator, roots = self.numerator * other.numerator, self.roots or other.roots
+        if self.roots and other.roots:
+            carried, roots = _merged_roots(self.roots, other.roots)
+            numerator *= carried
+        return _laurent(numerator, self.denominator * other.denominator, roots)
+
+    def __rmul__(self, other: int) -> Monomial:  # type: ignore[override]
+        return _laurent(self.numerator * other, self.denominator, self.roots)
+
+
+# An int or a Laurent. Spelled as Any because the hot loops multiply them without a case split.
+Monomial: TypeAlias = Any
+_Roots: TypeAlias = tuple[tuple[int, Fraction], ...]
+
+
+def _laurent(numerator: int, denominator: int, roots: _Roots) -> Monomial:
+    shared = gcd(numerator, denominator)
+    if shared == denominator and not roots:
+        return numerator // shared
+    return Laurent(numerator // shared, denominator // shared, roots)
+
+
+@lru_cache(maxsize=1024)
+def _merged_roots(left: _Roots, right: _Roots) -> tuple[int, _Roots]:
+    exponents, carried = dict(left), 1
+    for prime, exponent in right:
+        whole, exponents[prime] = divmod(exponents.get(prime, 0) + exponent, 1)
+        carried *= prime**whole
+    return carried, tuple(sorted(item for item in exponents.items() if item[1]))
+
+
+def _primes(start: int) -> Iterator[int]:
+    return (n for n in count(start, 4) if all(n % d for d in range(3, isqrt(n) + 1, 2)))
+
+
+# Variables take the primes 4k + 3 from 7 on. The others are left for tags.
+ORDER_TAG = 3
+_lock = threading.Lock()
+_unused_primes, _unused_tags = _primes(7), _primes(5)
+_prime_of: dict[Variable, int] = {}
+_variable_of: dict[int, Variable] = {}
+_assigned: list[int] = []
+_tags: list[int] = []
+
+
+def prime_of(variable: Variable) -> int:
+    """The monomial that is this variable."""
+    if variable not in _prime_of:
+        with _lock:
+            if variable not in _prime_of:
+                prime = next(_unused_primes)
+                _variable_of[prime] = variable
+                _assigned.append(prime)
+                _prime_of[variable] = prime
+    return _prime_of[variable]
+
+
+def tag(index: int) -> int:
+    """A prime that no variable has. As a factor it marks a monomial's place in a matrix."""
+    if index >= len(_tags):
+        with _lock:
+            while index >= len(_tags):
+                _tags.append(next(_unused_tags))
+    return _tags[index]
+
+
+def monomial(powers: Iterable[tuple[Variable, Exponent]]) -> Monomial:
+    result: Monomial = 1
+    for variable, exponent in powers:
+        prime, whole = prime_of(variable), floor(exponent)
+        roots = ((prime, Fraction(exponent - whole)),) if exponent != whole else ()
+        result *= _laurent(prime ** max(whole, 0), prime ** max(-whole, 0), roots)
+    return result
+
+
+def without(packed: Monomial, variable: Variable) -> Monomial:
+    """Lower the exponent of a variable that occurs by one."""
+    prime = _prime_of[variable]
+    return packed // prime if type(packed) is int else packed * Laurent(1, prime, ())
+
+
+def _prime_powers(number: int) -> dict[int, int]:
+    powers: dict[int, int] = {}
+    if number > 1 and number not in _variable_of:
+        for prime in _assigned:
+            if not number % prime:
+                powers[prime] = 0
+                while not number % prime:
+                    number //= prime
+                    powers[prime] += 1
+                if number == 1 or number in _variable_of:
+                    break
+    if number > 1:
+        powers[number] = 1
+    return powers
+
+
+@lru_cache(maxsize=CACHED_MONOMIALS)
+def factors(packed: Monomial) -> Factors:
+    """The variables with their exponents, in the order in which they are written."""
+    powers: dict[int, Any]
+    if type(packed) is int:
+        powers = _prime_powers(packed)
+    else:
+        powers = _prime_powers(packed.numerator)
+        powers.update((p, -e) for p, e in _prime_powers(packed.denominator).items())
+        powers.update({p: powers.get(p, 0) + e for p, e in packed.roots})
+    found = [(_variable_of[prime], exponent) for prime, exponent in powers.items()]
+    return tuple(sorted(found, key=lambda factor: variable_key(factor[0])))
+
+
+def as_scalar(exponent: Exponent) -> Scalar:
+    return exponent if type(exponent) is int else rational(exponent)
+
+
+@lru_cache(maxsize=CACHED_MONOMIALS)
+def derivative(packed: Monomial) -> tuple[tuple[Monomial, Scalar], ...]:
+    """The terms of the total x-derivative."""
+    return tuple(
+        (without(packed, v) * (1 if v == X else prime_of(v.shifted(1))), as_scalar(exponent))
+        for v, exponent in factors(packed)
+        if v != T
+    )
+
+
+def degree(packed: Monomial) -> Exponent:
+    """The degree in the functions and their derivatives; x and t do not count."""
+    return sum([exponent for variable, exponent in factors(packed) if variable.is_jet])
+
+
+@lru_cache(maxsize=4096)
+def variable_key(variable: Variable) -> tuple[Any, ...]:
+    """t and x, then by name with numbers read as numbers (u2 before u10), then by order."""
+    pieces = re.split(r"([0-9]+)", variable.name)
+    name = tuple((len(piece), piece) if k % 2 else piece for k, piece in enumerate(pieces))
+    return variable.is_jet, name, variable.order
+
+
+def _orders(packed: Monomial) -> list[tuple[int, Exponent]]:
+    totals: dict[int, Exponent] = {}
+    for variable, exponent in factors(packed):
+        if variable.is_jet:
+            totals[variable.order] = totals.get(variable.order, 0) + exponent
+    return sorted(totals.items(), reverse=True)
+
+
+def _alphabetical(packed: Monomial) -> list[tuple[Any, ...]]:
+    return [(variable_key(variable), -exponent) for variable, exponent in factors(packed)]
+
+
+def writing_key(packed: Monomial) -> tuple[Any, ...]:
+    """The order of terms on paper: u^2*u_x, u_x*u_2x, u*u_3x, u_5x."""
+    return -degree(packed), _orders(packed), packed == 1, _alphabetical(packed)
+
+
+def leading_key(packed: Monomial) -> tuple[Any, ...]:
+    """Least for the term that scaling makes 1: the lowest degree, then the highest derivative."""
+    orders = [(-order, -exponent) for order, exponent in _orders(packed)]
+    return degree(packed), orders, _alphabetical(packed)

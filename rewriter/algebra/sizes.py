@@ -1,0 +1,100 @@
+"""Estimates that refuse arithmetic on typed input before it becomes too large to finish."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from math import comb, prod
+
+from rewriter import limits
+from rewriter.algebra.algebraic import Algebraic
+from rewriter.algebra.function import Function
+from rewriter.algebra.monomials import factors
+from rewriter.algebra.parametric import Parametric
+from rewriter.algebra.rationals import Scalar
+from rewriter.errors import LimitError
+
+_MAX_BITS = limits.MAX_NUMBER_DIGITS * 10 // 3
+# A term with parameters, or in a quotient, costs about this many plain ones.
+_SLOW_TERM = 4
+_MAX_MONOMIAL_DEGREE = 10 * limits.MAX_EXPONENT
+
+
+def check_product(first: Sequence[Function], second: Sequence[Function]) -> None:
+    """The factors are the sums of the two lists."""
+    _check_work(sum(map(_size, first)) * sum(map(_size, second)))
+    _check_bits(max(map(_bits, first), default=0) + max(map(_bits, second), default=0))
+
+
+def check_power(base: Function, exponent: Fraction) -> None:
+    times = abs(exponent.numerator)
+    _check_bits((_bits(base) - 1) * times)
+    degree = max(
+        (abs(Fraction(e)) for part in _parts(base) for m in part.terms for _, e in factors(m)),
+        default=0,
+    )
+    if degree * abs(exponent) > _MAX_MONOMIAL_DEGREE:
+        raise LimitError(f"powers of powers may reach at most exponent {_MAX_MONOMIAL_DEGREE}")
+    size = _size(base)
+    if size > 1:
+        terms = comb(size + times - 1, times)
+        if base.variables() and not base.parameters() and not base.divisors:
+            terms = min(terms, _exponent_box(base, times))
+        # The powers before the last have about times/size times its terms between them.
+        _check_work(terms * (size + times) // 2)
+
+
+def check_derivative(function: Function) -> None:
+    _check_work(_size(function) * 50)
+
+
+def _exponent_box(base: Function, times: int) -> int:
+    exponents = [dict(factors(packed)) for packed in base.terms]
+    columns = ({powers.get(v, 0) for powers in exponents} for v in base.variables())
+    return prod(
+        int((max(column) - min(column)) * times * prod(e.denominator for e in column)) + 1
+        for column in columns
+    )
+
+
+def _parts(function: Function) -> tuple[Function, ...]:
+    return (function, *function.divisors)
+
+
+def _size(function: Function) -> int:
+    size = sum(map(_scalar_size, function.terms.values()))
+    for divisor, multiplicity in function.divisors.items():
+        size += _SLOW_TERM * multiplicity * len(divisor.terms)
+    return size
+
+
+def _scalar_size(value: Scalar) -> int:
+    if isinstance(value, Parametric):
+        return len(value.numerator) + len(value.denominator) - 1
+    if isinstance(value, Algebraic):
+        return sum(map(_scalar_size, value.coefficients)) - 1
+    return 1
+
+
+def _bits(function: Function) -> int:
+    return max(map(_scalar_bits, function.terms.values()), default=0)
+
+
+def _scalar_bits(value: Scalar) -> int:
+    if isinstance(value, Parametric):
+        return max(map(_scalar_bits, [*value.numerator.values(), *value.denominator.values()]))
+    if isinstance(value, Algebraic):
+        return 1 + max(map(_scalar_bits, value.coefficients))
+    return max(int(value.numerator).bit_length(), int(value.denominator).bit_length())
+
+
+def _check_work(pairs: int) -> None:
+    if pairs > limits.MAX_INPUT_PRODUCT:
+        raise LimitError(
+            f"expanding this would take more than {limits.MAX_INPUT_PRODUCT:,} products of terms"
+        )
+
+
+def _check_bits(bits: int) -> None:
+    if bits > _MAX_BITS:
+        raise LimitError(f"a number would have more than {limits.MAX_NUMBER_DIGITS} digits")

@@ -1,0 +1,1 @@
+"""The public functions and values. `rewriter` exports them; all else may change."""

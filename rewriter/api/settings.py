@@ -1,0 +1,178 @@
+"""The keyword arguments that the public functions share."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, TypeAlias, TypedDict
+
+from rewriter.api.scope import Scope
+from rewriter.budget import Budget, Progress
+from rewriter.engine.ruleset import RuleSet
+from rewriter.engine.run import Engine, Observer, active_engine
+from rewriter.engine.words import D_X
+from rewriter.errors import InputError, Source
+from rewriter.integrability.options import Options
+from rewriter.syntax import nodes
+from rewriter.syntax.files import read_file
+from rewriter.syntax.parse import parse_expression
+
+# A string is always the text itself. A file is given as a path object.
+Text: TypeAlias = str | os.PathLike[str] | Source
+Number: TypeAlias = int | Fraction | str
+NameList: TypeAlias = str | Sequence[str]
+
+
+class Settings(TypedDict, total=False):
+    """What every command takes."""
+
+    rules: Text | None
+    add_rules: Text | Sequence[Text] | None
+    constants: NameList | None
+    timeout: float | None
+    max_steps: int | None
+    progress: Callable[[Progress], object] | None
+    trace: Observer | None
+
+
+class SearchSettings(Settings, total=False):
+    """What every command takes that builds candidates."""
+
+    weights: Mapping[str, Number] | None
+    weighted: NameList | None
+    max_explicit: int | None
+    max_degree: int | None
+    rank: Number | None
+    max_rank: Number | None
+
+
+class FindSettings(SearchSettings, total=False):
+    """What every command takes that looks for an operator."""
+
+    gap: int | None
+    rank_shift: Number | None
+    coefficient_name: str | None
+
+
+@contextmanager
+def computing(
+    settings: Settings, allowed: Any = Settings, scope: Scope | None = None
+) -> Iterator[Scope]:
+    """Check the settings, and put their rules and limits in force on top of a value's own."""
+    if unknown := sorted(settings.keys() - allowed.__optional_keys__):
+        raise InputError(f"unknown option {unknown[0]}")
+    timeout, progress = settings.get("timeout"), settings.get("progress")
+    if timeout is not None and not (isinstance(timeout, int | float | Fraction) and timeout > 0):
+        raise InputError("the timeout must be a positive number of seconds")
+    steps = whole_number(settings.get("max_steps"), "max_steps", least=0)
+    # A command called by another, or by a script, stays under that one's limits.
+    budget = (
+        Budget(timeout and float(timeout), progress).active()
+        if timeout or progress
+        else nullcontext()
+    )
+    outer = active_engine()
+    with budget:
+        scope = scope or Scope()
+        constants = scope.constants | set(name_list(settings.get("constants"), "constants"))
+        scope = replace(scope, constants=constants, rules=_rules(settings, scope.rules))
+        observer = settings.get("trace")
+        engine = Engine(
+            scope.rules,
+            outer.max_steps if steps is None else steps,
+            outer.observer if observer is None else observer,
+        )
+        with engine.active():
+            yield scope
+
+
+def search_options(settings: FindSettings | SearchSettings, declared: Options) -> Options:
+    """`declared` holds the weights that came with the system; the settings override them."""
+    given: Mapping[str, Any] = settings
+    weights = given.get("weights") or {}
+    if not isinstance(weights, Mapping):
+        raise InputError("weights are given by name, as in {'u': 2}")
+    fixed = {
+        plain_name(str(name), "weights"): _weight(value, name) for name, value in weights.items()
+    }
+    return Options(
+        rank=exact_number(given.get("rank"), "the rank"),
+        max_rank=exact_number(given.get("max_rank"), "the largest rank"),
+        gap=whole_number(given.get("gap"), "the gap", least=1),
+        rank_shift=exact_number(given.get("rank_shift"), "the rank shift"),
+        weights=tuple((dict(declared.weights) | fixed).items()),
+        weighted=(*declared.weighted, *name_list(given.get("weighted"), "weighted")),
+        max_explicit=whole_number(given.get("max_explicit"), "max_explicit", least=0),
+        max_degree=whole_number(given.get("max_degree"), "max_degree", least=0),
+        coefficient_name=str(given.get("coefficient_name") or "c"),
+    )
+
+
+def source_of(text: object, name: str = "<input>") -> Source:
+    if isinstance(text, Source):
+        return text
+    if isinstance(text, os.PathLike):
+        return read_file(text)
+    if not isinstance(text, str):
+        raise InputError(f"expected text or a path, not {type(text).__name__}")
+    return Source(text, name)
+
+
+def exact_number(value: object, what: str) -> Fraction | None:
+    if value is None:
+        return None
+    # Without a bound on the text, 1e999999999 would be written out in full.
+    text = str(value).strip()
+    try:
+        if len(text) > 40 or "e" in text.lower():
+            raise ValueError
+        number = Fraction(text)
+    except (ValueError, ZeroDivisionError):
+        raise InputError(f"{what} must be a number such as 2 or 1/2, not {text[:40]!r}") from None
+    return number
+
+
+def whole_number(value: object, what: str, *, least: int) -> int | None:
+    number = exact_number(value, what)
+    if number is not None and (number.denominator != 1 or number < least):
+        raise InputError(f"{what} must be a whole number, {least} or more")
+    return None if number is None else int(number)
+
+
+def name_list(value: NameList | None, what: str) -> tuple[str, ...]:
+    items = value.replace(",", " ").split() if isinstance(value, str) else value or ()
+    if not isinstance(items, Iterable):
+        raise InputError(f"{what} takes a list of names")
+    return tuple(dict.fromkeys(plain_name(str(item), what) for item in items))
+
+
+def plain_name(text: str, what: str) -> str:
+    """The name as the parser spells it, so that α is alpha and c_1 is c1."""
+    try:
+        tree = parse_expression(Source(text))
+    except InputError:
+        tree = None
+    if not isinstance(tree, nodes.Name) or tree.name in ("x", "t", D_X):
+        raise InputError(f"{text!r} cannot be a name in {what}")
+    return tree.name
+
+
+def _weight(value: Number, name: str) -> Fraction | str:
+    if str(value)[:1].isalpha():
+        return plain_name(str(value), "weights")
+    return exact_number(value, f"the weight of {name}") or Fraction(0)
+
+
+def _rules(settings: Settings, inherited: RuleSet) -> RuleSet:
+    replacement, added = settings.get("rules"), settings.get("add_rules") or ()
+    rules = (
+        inherited
+        if replacement is None
+        else RuleSet().with_source(source_of(replacement, "<rules>"))
+    )
+    for text in added if isinstance(added, list | tuple) else [added]:
+        rules = rules.with_source(source_of(text, "<rules>"))
+    return rules

@@ -1,0 +1,98 @@
+"""The time limit, progress reports and current stage of one computation.
+
+They live in context variables, so deep code can consult them and threads do not share them.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+
+from rewriter.errors import Cancelled, LimitError
+
+_HEARTBEAT_SECONDS = 0.1
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    """What a computation is doing. `message` is empty when it only says that it still runs."""
+
+    stage: str
+    message: str
+    finished_ranks: tuple[str, ...]
+
+
+@dataclass(slots=True)
+class Budget:
+    """`progress` cancels the computation by returning False."""
+
+    timeout: float | None = None
+    progress: Callable[[Progress], object] | None = None
+    finished_ranks: list[str] = field(default_factory=list)
+    started: float = field(default_factory=time.monotonic)
+    last_report: float = 0.0
+
+    @contextmanager
+    def active(self) -> Iterator[None]:
+        token = _budget.set(self)
+        try:
+            yield
+        finally:
+            _budget.reset(token)
+
+    def finished(self) -> str:
+        """A sentence for the message of a search that was cut short."""
+        if not self.finished_ranks:
+            return "No rank was finished."
+        return f"Finished ranks: {', '.join(self.finished_ranks)}."
+
+    def check(self, message: str) -> None:
+        now = time.monotonic()
+        if self.timeout is not None and now - self.started > self.timeout:
+            raise LimitError(f"the time limit of {self.timeout:g} s was reached. {self.finished()}")
+        if self.progress and (message or now - self.last_report > _HEARTBEAT_SECONDS):
+            self.last_report = now
+            if self.progress(Progress(_stage.get(), message, tuple(self.finished_ranks))) is False:
+                raise Cancelled(f"cancelled. {self.finished()}")
+
+
+_budget: ContextVar[Budget | None] = ContextVar("budget", default=None)
+_stage: ContextVar[str] = ContextVar("stage", default="")
+
+
+def checkpoint(message: str = "") -> None:
+    """Let the limits act. A message is a line of the verbose log."""
+    budget = _budget.get()
+    if budget is not None:
+        budget.check(message)
+
+
+def finish_rank(rank: object) -> None:
+    budget = _budget.get()
+    if budget is not None and str(rank) not in budget.finished_ranks:
+        budget.finished_ranks.append(str(rank))
+
+
+def current_stage() -> str:
+    return _stage.get()
+
+
+@contextmanager
+def stage(name: str) -> Iterator[None]:
+    """Name a part of the computation. Nested names read `rank 2 / verification`."""
+    outer = _stage.get()
+    token = _stage.set(f"{outer} / {name}" if outer else name)
+    try:
+        checkpoint()
+        yield
+    finally:
+        _stage.reset(token)
+
+
+def is_reporting() -> bool:
+    """Whether anyone listens, so that a long message is worth building."""
+    budget = _budget.get()
+    return budget is not None and budget.progress is not None

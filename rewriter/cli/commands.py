@@ -1,0 +1,121 @@
+"""The commands and their options. Each option is a keyword of the function of the same name."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from rewriter.export.formats import FORMATS
+
+
+@dataclass(frozen=True, slots=True)
+class Argument:
+    """`reads` marks text that may also be a file's path, or - for standard input."""
+
+    flags: tuple[str, ...]
+    details: Mapping[str, Any]
+    reads: bool = False
+
+
+def argument(*flags: str, reads: bool = False, **details: Any) -> Argument:
+    return Argument(flags, details, reads)
+
+
+@dataclass(frozen=True, slots=True)
+class Command:
+    """`handler` is `module:function` for a command that does more than print one result."""
+
+    name: str
+    summary: str
+    arguments: tuple[Argument, ...]
+    handler: str = ""
+
+
+SYSTEM = argument(
+    "system", metavar="SYSTEM", reads=True, help="equations, a file, or - for standard input"
+)
+OPERATOR = argument(
+    "operator",
+    metavar="OPERATOR",
+    reads=True,
+    help="an operator, a file (a saved JSON result too), or -",
+)
+IN_SYSTEM = argument(
+    "--system", metavar="SYSTEM", reads=True, help="says which names are functions of x"
+)
+WEIGHTS = (
+    argument(
+        "--weight", dest="weights", action="append", metavar="u=W", help="fix a weight: u=2 or u=v"
+    ),
+    argument("--weighted", metavar="NAMES", help="parameters that have weight"),
+)
+SEARCH = (
+    *WEIGHTS,
+    argument("--rank", metavar="R", help="search this rank only"),
+    argument("--max-rank", metavar="R", help="the bound of the automatic search (8)"),
+    argument("--max-explicit", metavar="N", help="total degree in x and t"),
+    argument("--max-degree", metavar="N", help="degree in variables whose weight sets no bound"),
+)
+FIND = (
+    *SEARCH,
+    argument("--gap", metavar="G", help="take the rank from symmetries G apart"),
+    argument("--rank-shift", metavar="S", help="add S to the rank that the gap gives"),
+    argument("--coefficient-name", metavar="C", help="name of the candidate's constants under -v"),
+)
+COMMON = (
+    argument("--format", choices=FORMATS, default="text", help="the output format (text)"),
+    argument("-o", "--output", metavar="FILE", help="write the result to a file"),
+    argument("-v", "--verbose", action="store_true", help="show every stage"),
+    argument("--constants", metavar="NAMES", help="names that are constants, not functions of x"),
+    argument("--rules", metavar="FILE", reads=True, help="replace the built-in rules"),
+    argument("--add-rules", metavar="FILE", reads=True, action="append", help="extend the rules"),
+    argument("--timeout", metavar="S", type=float, help="stop after S seconds"),
+    argument("--max-steps", metavar="N", help="firings allowed in one rewrite"),
+)
+
+COMMANDS = (
+    Command(
+        "find", "find the recursion operators of the lowest rank that has any", (SYSTEM, *FIND)
+    ),
+    Command(
+        "verify",
+        "test an operator, or solve for its unknown constants",
+        (
+            SYSTEM,
+            argument(
+                "--operator",
+                metavar="OPERATOR",
+                reads=True,
+                required=True,
+                help=OPERATOR.details["help"],
+            ),
+            argument("--unknowns", metavar="NAMES", help="constants to solve for, such as c1,c2"),
+        ),
+    ),
+    Command(
+        "normalize",
+        "give an operator's normal form, or its series",
+        (OPERATOR, argument("--series", metavar="N", help="expand down to D_x^-N"), IN_SYSTEM),
+    ),
+    Command(
+        "apply",
+        "apply an operator to a function or a vector",
+        (
+            OPERATOR,
+            argument(
+                "--to", metavar="EXPRESSION", reads=True, required=True, help="what to apply it to"
+            ),
+            IN_SYSTEM,
+        ),
+    ),
+    Command("weights", "give the scaling symmetry", (SYSTEM, *WEIGHTS)),
+    Command("densities", "list conserved densities with their fluxes", (SYSTEM, *SEARCH)),
+    Command("symmetries", "list generalized symmetries", (SYSTEM, *SEARCH)),
+    Command("cosymmetries", "list cosymmetries", (SYSTEM, *SEARCH)),
+    Command(
+        "hierarchy",
+        "make symmetries from the seeds with the recursion operator",
+        (SYSTEM, argument("--count", metavar="N", help="how many (5)"), *FIND),
+    ),
+)

@@ -1,0 +1,112 @@
+"""One run of the program, and its exit code."""
+
+from __future__ import annotations
+
+import json
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib import import_module
+from itertools import pairwise
+from typing import Any
+
+import rewriter
+from rewriter.budget import Budget
+from rewriter.cli.arguments import keywords, parse
+from rewriter.cli.commands import Command
+from rewriter.cli.terminal import Reporter, emit
+from rewriter.errors import Cancelled, InputError, LimitError, NotLocalError, RewriterError
+from rewriter.export.formats import SCHEMA
+
+_INTERRUPTED = 130
+_CLOSED_PIPE = 141
+_ALARM_DELAY_SECONDS = 0.2
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    words = sys.argv[1:] if words is None else words
+    wants_json = "--format=json" in words or ("--format", "json") in pairwise(words)
+    budget = Budget()
+    try:
+        try:
+            return _run(*parse(words), budget)
+        except RewriterError as error:
+            return _report(error, budget, wants_json)
+        except MemoryError:
+            return _report(LimitError(f"out of memory. {budget.finished()}"), budget, wants_json)
+        except KeyboardInterrupt:
+            _report(Cancelled(f"interrupted. {budget.finished()}"), budget, wants_json)
+            return _INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes both streams again at exit, and would complain then.
+        for stream in (sys.stdout, sys.stderr):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        return _CLOSED_PIPE
+
+
+def _run(command: Command, options: dict[str, Any], budget: Budget) -> int:
+    reporter = Reporter(options.pop("verbose"))
+    budget.progress = reporter if reporter.is_wanted else None
+    if command.handler:
+        module, function = command.handler.split(":")
+        handler = getattr(import_module(module), function)
+    else:
+        handler = _print_result
+        budget.timeout = _timeout(options.pop("timeout", None))
+    try:
+        with budget.active(), _alarm(budget):
+            return int(handler(command, keywords(command, options), reporter))
+    finally:
+        reporter.clear()
+
+
+def _print_result(command: Command, options: dict[str, Any], reporter: Reporter) -> int:
+    format_name, path = options.pop("format"), options.pop("output", None)
+    result = getattr(rewriter, command.name)(**options)
+    text = result.format(format_name)
+    reporter.clear()
+    emit(text, path)
+    return 0 if result else 1
+
+
+def _timeout(seconds: float | None) -> float | None:
+    if seconds is not None and not 0 < seconds < 1e9:
+        raise InputError("the timeout must be a positive number of seconds")
+    return seconds
+
+
+@contextmanager
+def _alarm(budget: Budget) -> Iterator[None]:
+    """A signal also ends the long steps, inside SymPy for one, that pass no checkpoint."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if budget.timeout is None or not is_main or not hasattr(signal, "setitimer"):
+        yield
+        return
+    previous = signal.signal(signal.SIGALRM, lambda *_: budget.check(""))
+    signal.setitimer(signal.ITIMER_REAL, budget.timeout + _ALARM_DELAY_SECONDS, 1)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
+
+
+def _report(error: RewriterError, budget: Budget, wants_json: bool) -> int:
+    is_limit = isinstance(error, LimitError)
+    print(f"{'stopped' if is_limit else 'error'}: {error}", file=sys.stderr)
+    if wants_json:
+        place = {"source": error.span.source.name} if error.span else {}
+        document = {
+            "schema": SCHEMA,
+            "status": "limit" if is_limit else "error",
+            "message": error.message,
+            **place,
+            "line": error.line,
+            "column": error.column,
+            **({"finished_ranks": budget.finished_ranks} if is_limit else {}),
+        }
+        emit(json.dumps(document, indent=2))
+    return 3 if is_limit else 1 if isinstance(error, NotLocalError) else 2

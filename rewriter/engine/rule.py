@@ -1,0 +1,152 @@
+"""Rules: a name, a pattern, a condition and a replacement, compiled from their syntax trees."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from rewriter.algebra.function import ONE, Function
+from rewriter.engine import formulas
+from rewriter.engine.formulas import Names
+from rewriter.engine.pattern import (
+    AnyFunction,
+    Bindings,
+    Element,
+    FixedFunction,
+    Match,
+    SymbolPattern,
+    match,
+)
+from rewriter.engine.template import (
+    SERIES,
+    Condition,
+    Environment,
+    Scope,
+    Template,
+    compile_condition,
+    compile_template,
+)
+from rewriter.engine.words import D_X, Letter, Word, word
+from rewriter.errors import InputError
+from rewriter.syntax import nodes
+from rewriter.syntax.nodes import Node
+
+
+@dataclass(frozen=True, slots=True)
+class Rule:
+    definition: nodes.RuleDefinition
+    scope: Scope
+    pattern: tuple[Element, ...]
+    replacement: Template
+    condition: Condition | None
+
+    @property
+    def name(self) -> str:
+        return self.definition.name
+
+    def search(self, letters: Sequence[Letter], position: int, series: bool) -> Match | None:
+        found = match(self.pattern, letters, position)
+        if not isinstance(found, Match):
+            return None
+        if self.condition and not self.condition(environment(found.bindings, series)):
+            return None
+        return found
+
+    def apply(self, whole: Word, found: Match, series: bool) -> list[Word]:
+        """What a word becomes. `found` is a match in its `letters`."""
+        constant = whole.left if whole.left.is_constant else ONE
+        replacement = formulas.words(self.replacement(environment(found.bindings, series)))
+        results = (
+            word((constant, *found.before, left, *tail, *found.after)) for left, tail in replacement
+        )
+        return [result for result in results if result.left]
+
+
+def environment(bindings: Bindings, series: bool) -> Environment:
+    return {SERIES: series, **{f"?{name}": value for name, value in bindings.items()}}
+
+
+def compile_rule(definition: nodes.RuleDefinition, names: Names) -> Rule:
+    pattern = _compile_pattern(definition.pattern, names)
+    functions = {e.wildcard for e in pattern if isinstance(e, AnyFunction)}
+    exponents = {
+        e.exponent for e in pattern if isinstance(e, SymbolPattern) and isinstance(e.exponent, str)
+    }
+    if both := functions & exponents:
+        raise InputError(
+            f"?{min(both)} stands for both a function and an exponent", definition.pattern.span
+        )
+    scope = Scope(names, frozenset(functions | exponents))
+    return Rule(
+        definition,
+        scope,
+        pattern,
+        compile_template(definition.replacement, scope),
+        compile_condition(definition.condition, scope) if definition.condition else None,
+    )
+
+
+def _compile_pattern(node: Node, names: Names) -> tuple[Element, ...]:
+    elements: list[Element] = []
+    for factor in _factors(node):
+        element, last = _compile_element(factor, names), elements[-1] if elements else None
+        match last, element:
+            case FixedFunction(first), FixedFunction(second):
+                elements[-1] = FixedFunction(first * second)
+            case SymbolPattern(name, int(m)), SymbolPattern(other, int(n)) if (
+                name == other != D_X and m + n
+            ):
+                elements[-1] = SymbolPattern(name, m + n)
+            case SymbolPattern(name), SymbolPattern(other) if name == other != D_X:
+                raise InputError(f"neighbouring powers of {name} are always one power", factor.span)
+            case AnyFunction() | FixedFunction(), AnyFunction() | FixedFunction():
+                raise InputError("neighbouring functions are always one function", factor.span)
+            case _:
+                elements.append(element)
+    if not any(isinstance(element, SymbolPattern) for element in elements):
+        raise InputError(
+            "a pattern needs D_x or a noncommuting letter; declare letters with `operator a, b`",
+            node.span,
+        )
+    return tuple(elements)
+
+
+def _factors(node: Node) -> Iterator[Node]:
+    if isinstance(node, nodes.Product):
+        for factor in node.factors:
+            yield from _factors(factor)
+    else:
+        yield node
+
+
+def _compile_element(node: Node, names: Names) -> Element:
+    match node:
+        case nodes.Wildcard(wildcard):
+            return AnyFunction(wildcard)
+        case nodes.Name(name) if names.is_symbol(name):
+            return SymbolPattern(name, 1)
+        case nodes.Power(nodes.Name(name), nodes.Wildcard(wildcard)) if names.is_symbol(name):
+            return SymbolPattern(name, wildcard)
+        case nodes.Power(nodes.Name(name), exponent) if names.is_symbol(name):
+            value = formulas.integer(_fixed_value(exponent, names), exponent)
+            if not value:
+                raise InputError("a pattern cannot hold the power 0", exponent.span)
+            return SymbolPattern(name, value)
+    fixed = _fixed_value(node, names)
+    if isinstance(fixed, Function) and not fixed.is_constant and fixed.coefficients() == [1]:
+        return FixedFunction(fixed)
+    raise InputError(_PATTERN_FORM, node.span)
+
+
+_PATTERN_FORM = (
+    "a pattern is a product of powers of symbols (D_x^?n, a^2), wildcards (?f) and monomials (u), "
+    "with no sum and no constant factor"
+)
+
+
+def _fixed_value(node: Node, names: Names) -> formulas.Value:
+    try:
+        template = compile_template(node, Scope(names, frozenset()))
+    except InputError as error:
+        raise InputError(_PATTERN_FORM, error.span) from None
+    return template({})

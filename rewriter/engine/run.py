@@ -1,0 +1,157 @@
+"""One run of the rules on a sum of words, from a work list, until none applies."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
+
+from rewriter import limits
+from rewriter.algebra.function import Function
+from rewriter.budget import checkpoint
+from rewriter.engine.pattern import Match
+from rewriter.engine.rule import Rule
+from rewriter.engine.ruleset import RuleSet, built_in_rules
+from rewriter.engine.runaway import RunawayGuard
+from rewriter.engine.tensors import canonical
+from rewriter.engine.words import (
+    Tail,
+    Word,
+    has_only_derivatives,
+    monomial_parts,
+    order,
+    with_monomial_letters,
+)
+
+
+class Firing(NamedTuple):
+    """`before` became the sum `after`; `position` is an index into `before.letters`."""
+
+    rule: Rule
+    position: int
+    match: Match
+    before: Word
+    after: list[Word]
+
+
+class Observer(Protocol):
+    def started(self, run: Run) -> None: ...
+
+    def fired(self, run: Run, firing: Firing) -> None: ...
+
+    def finished(self, run: Run, result: tuple[Word, ...]) -> None: ...
+
+
+@dataclass(frozen=True, slots=True)
+class Engine:
+    """The rules and settings under which operators are composed while it is active."""
+
+    rules: RuleSet = field(default_factory=built_in_rules)
+    max_steps: int = limits.DEFAULT_MAX_STEPS
+    observer: Observer | None = None
+
+    @contextmanager
+    def active(self) -> Iterator[None]:
+        token = _engine.set(self)
+        try:
+            yield
+        finally:
+            _engine.reset(token)
+
+
+_engine: ContextVar[Engine | None] = ContextVar("engine", default=None)
+
+
+def active_engine() -> Engine:
+    return _engine.get() or Engine()
+
+
+def normalize(words: Iterable[Word], series: int | None = None) -> tuple[Word, ...]:
+    return Run(active_engine(), words, series).finish()
+
+
+class Run:
+    """With `series`, words whose total power of D_x is below -series are dropped."""
+
+    def __init__(self, engine: Engine, words: Iterable[Word], series: int | None = None) -> None:
+        self.engine = engine
+        self.series = series
+        self.input = tuple(words)
+        self.steps = 0
+        # Like terms are collected as they arise: the sum, as left functions by tail.
+        self.state: dict[Tail, Function] = {}
+        self._queue: deque[Tail] = deque()
+        self._waiting: set[Tail] = set()
+        self._guard = RunawayGuard(self.input, engine.max_steps, series)
+        self.add(self.input)
+        if engine.observer:
+            engine.observer.started(self)
+
+    def add(self, words: Iterable[Word]) -> None:
+        rules = self.engine.rules
+        for whole in words:
+            if self.series is not None and order(whole.tail) < -self.series:
+                continue
+            split = rules.tells_functions_apart or not has_only_derivatives(whole.tail)
+            for left, tail in with_monomial_letters(whole) if split else (whole,):
+                old = self.state.get(tail)
+                if total := left if old is None else old + left:
+                    self.state[tail] = total
+                    if tail not in self._waiting and (old is None or rules.reads_left_function):
+                        self._waiting.add(tail)
+                        self._queue.append(tail)
+                elif old is not None:
+                    del self.state[tail]
+
+    def next_firing(self) -> Firing | None:
+        """The firing that comes next, not yet carried out; None in normal form."""
+        rules, series = self.engine.rules, self.series is not None
+        while self._queue:
+            tail = self._queue[0]
+            for whole in self._parts(tail):
+                letters = whole.letters if rules.reads_left_function else tail
+                if found := rules.first_match(letters, series):
+                    rule, position, match = found
+                    if len(letters) < len(whole.letters):
+                        position, match = (
+                            position + 1,
+                            match._replace(before=(whole.left, *match.before)),
+                        )
+                    return Firing(rule, position, match, whole, rule.apply(whole, match, series))
+            self._waiting.remove(self._queue.popleft())
+        return None
+
+    def fire(self, firing: Firing) -> None:
+        self.steps += 1
+        self._guard.check(self.steps, firing.rule, firing.before, firing.after)
+        left, tail = firing.before
+        if self.state.get(tail) is left:
+            del self.state[tail]
+        else:
+            self.add([Word(-left, tail)])
+        self.add(firing.after)
+        if self.engine.observer:
+            self.engine.observer.fired(self, firing)
+
+    def words(self) -> list[Word]:
+        return [Word(left, tail) for tail, left in self.state.items()]
+
+    def finish(self) -> tuple[Word, ...]:
+        while firing := self.next_firing():
+            checkpoint()
+            self.fire(firing)
+        result = canonical(self.words())
+        if self.engine.observer:
+            self.engine.observer.finished(self, result)
+        return result
+
+    def _parts(self, tail: Tail) -> Iterable[Word]:
+        left = self.state.get(tail)
+        if left is None:
+            return ()
+        if not self.engine.rules.reads_left_function:
+            return (Word(left, tail),)
+        return (Word(constant * part, tail) for constant, part in monomial_parts(left))

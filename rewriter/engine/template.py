@@ -1,0 +1,140 @@
+"""The right side and the condition of a rule, compiled once into closures.
+
+Compiling checks every name, so a faulty rule is refused when it is loaded.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from math import comb, factorial
+from typing import Any, TypeAlias
+
+from rewriter import limits
+from rewriter.algebra.calculus import split_total_derivative
+from rewriter.engine import formulas
+from rewriter.engine.formulas import Names, Value
+from rewriter.errors import InputError, LimitError
+from rewriter.syntax import nodes
+from rewriter.syntax.nodes import Node
+
+# The wildcards as `?f`, the indices of sums, and `series`.
+Environment: TypeAlias = Mapping[str, Any]
+Template: TypeAlias = Callable[[Environment], Value]
+Condition: TypeAlias = Callable[[Environment], bool]
+
+SERIES = "series"
+
+_RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+
+
+@dataclass(frozen=True, slots=True)
+class Scope:
+    names: Names
+    wildcards: frozenset[str]
+    indices: frozenset[str] = frozenset()
+
+
+def compile_condition(node: Node, scope: Scope) -> Condition:
+    match node:
+        case nodes.Name(name) if name == SERIES:
+            return lambda environment: bool(environment[SERIES])
+        case nodes.Logic(connective, operands):
+            parts = [compile_condition(operand, scope) for operand in operands]
+            if connective == "not":
+                return lambda environment: not parts[0](environment)
+            combine = all if connective == "and" else any
+            return lambda environment: combine(part(environment) for part in parts)
+        case nodes.Comparison(left, relation, right):
+            first, second = compile_template(left, scope), compile_template(right, scope)
+            if relation in _RELATIONS:
+                holds = _RELATIONS[relation]
+                return lambda environment: holds(
+                    formulas.number(first(environment), left),
+                    formulas.number(second(environment), right),
+                )
+            return lambda environment: (
+                (relation == "==")
+                == (
+                    formulas.function(first(environment), left)
+                    == formulas.function(second(environment), right)
+                )
+            )
+    raise InputError("a condition is a comparison, such as ?n > 0, or `series`", node.span)
+
+
+def compile_template(node: Node, scope: Scope) -> Template:
+    match node:
+        case nodes.Wildcard(name):
+            if name not in scope.wildcards:
+                raise InputError(f"?{name} is not bound by the rule's pattern", node.span)
+            return operator.itemgetter(f"?{name}")
+        case nodes.Name(name) if name in scope.indices:
+            return operator.itemgetter(name)
+        case nodes.Name() | nodes.Number():
+            value = formulas.leaf(node, scope.names)
+            return lambda _: value
+        case nodes.Call("sum", arguments, ()):
+            return _compile_sum(node, arguments, scope)
+        case nodes.Call(name, arguments, keywords):
+            if name not in _FUNCTIONS:
+                known = ", ".join(sorted([*_FUNCTIONS, "diff", "sum"]))
+                raise InputError(f"unknown function {name}; rules know {known}", node.span)
+            count, function = _FUNCTIONS[name]
+            if keywords or len(arguments) != count:
+                raise InputError(f"{name} takes {count} argument(s)", node.span)
+            parts = [compile_template(argument, scope) for argument in arguments]
+            return lambda environment: function(node, *(part(environment) for part in parts))
+    parts = [compile_template(child, scope) for child in formulas.operands(node)]
+    return lambda environment: formulas.combine(node, [part(environment) for part in parts])
+
+
+def _compile_sum(node: Node, arguments: tuple[Node, ...], scope: Scope) -> Template:
+    if len(arguments) != 4 or not isinstance(arguments[0], nodes.Name):
+        raise InputError("a sum is written sum(k, first, last, term)", node.span)
+    index = arguments[0].name
+    first, last = (compile_template(bound, scope) for bound in arguments[1:3])
+    term = compile_template(arguments[3], replace(scope, indices=scope.indices | {index}))
+
+    def total(environment: Environment) -> Value:
+        low = formulas.integer(first(environment), arguments[1])
+        high = formulas.integer(last(environment), arguments[2])
+        if high - low > 10 * limits.MAX_EXPONENT:
+            raise LimitError(f"this sum has {high - low + 1} terms", node.span)
+        return formulas.total([term({**environment, index: k}) for k in range(low, high + 1)])
+
+    return total
+
+
+def _binomial(node: Node, top: Value, bottom: Value) -> Value:
+    n, k = _small_integer(top, node), _small_integer(bottom, node)
+    if k < 0:
+        return 0
+    return comb(n, k) if n >= 0 else comb(k - n - 1, k) * (-1 if k % 2 else 1)
+
+
+def _factorial(node: Node, value: Value) -> Value:
+    n = _small_integer(value, node)
+    if n < 0:
+        raise InputError(f"factorial({n}) has no value", node.span)
+    return factorial(n)
+
+
+def _small_integer(value: Value, node: Node) -> int:
+    n = formulas.integer(value, node)
+    if abs(n) > 10 * limits.MAX_EXPONENT:
+        raise LimitError("this argument is too large", node.span)
+    return n
+
+
+_FUNCTIONS: dict[str, tuple[int, Callable[..., Value]]] = {
+    "binomial": (2, _binomial),
+    "factorial": (1, _factorial),
+    "min": (2, lambda node, *values: min(formulas.integer(v, node) for v in values)),
+    "max": (2, lambda node, *values: max(formulas.integer(v, node) for v in values)),
+    "sqrt": (1, lambda node, v: formulas.power(v, Fraction(1, 2), node)),
+    "integral": (1, lambda node, f: split_total_derivative(formulas.function(f, node))[0]),
+    "remainder": (1, lambda node, f: split_total_derivative(formulas.function(f, node))[1]),
+}

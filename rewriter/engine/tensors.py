@@ -1,0 +1,148 @@
+"""The canonical form of a sum of words under linearity alone: no rule is involved.
+
+A word is linear in each function, so words with the same symbols add up as tensors. Between the
+symbols stand monomials. The last functions are the echelon basis of the smallest space that
+suffices, which is canonical and gives P*D_x^-1*Q sums their fewest terms.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from itertools import product
+from math import prod
+from typing import Any
+
+from rewriter.algebra.function import ONE, Function, over_common_denominator, quotient
+from rewriter.algebra.linear import echelon, independent
+from rewriter.algebra.monomials import T, factors, leading_key, monomial
+from rewriter.algebra.rationals import Scalar
+from rewriter.algebra.terms import Terms, add_multiple
+from rewriter.engine.words import (
+    D_X,
+    Symbol,
+    Tail,
+    Word,
+    Words,
+    has_only_derivatives,
+    order,
+    split_last_function,
+    with_monomial_letters,
+    word,
+)
+from rewriter.errors import InputError
+
+_Pair = tuple[Function, Function]
+
+
+def canonical(words: Iterable[Word]) -> tuple[Word, ...]:
+    groups: dict[Tail, list[_Pair]] = {}
+    for whole in words:
+        for left, tail in _with_time_in_front(whole):
+            stem, last = split_last_function(tail)
+            for part in _with_monomials_between(Word(left, stem)):
+                groups.setdefault(part.tail, []).append((part.left, last))
+    found = [
+        word((left, *stem, right))
+        for stem, pairs in groups.items()
+        for left, right in _fewest_terms(pairs)
+    ]
+    return tuple(sorted(found, key=lambda whole: _writing_key(whole.tail)))
+
+
+def coordinates(sums: Sequence[Words]) -> list[dict[Hashable, Scalar]]:
+    """Canonical sums as vectors in one basis, so that they obey the same linear relations."""
+    shapes: dict[Tail, list[tuple[int, Function, Function]]] = {}
+    for index, words in enumerate(sums):
+        for left, tail in words:
+            stem, last = split_last_function(tail)
+            shapes.setdefault(stem, []).append((index, left, last))
+    vectors: list[dict[Hashable, Scalar]] = [{} for _ in sums]
+    for stem, entries in shapes.items():
+        indices, *sides = zip(*entries, strict=True)
+        lefts, rights = (over_common_denominator(side)[0] for side in sides)
+        for index, left_terms, right_terms in zip(indices, lefts, rights, strict=True):
+            for packed, value in right_terms.items():
+                placed: dict[Hashable, Scalar] = {
+                    (stem, m, packed): c for m, c in left_terms.items()
+                }
+                add_multiple(vectors[index], placed, value)
+    return vectors
+
+
+def _with_monomials_between(stem: Word) -> Words:
+    between = [letter for letter in stem.tail if isinstance(letter, Function)]
+    if any(function.divisors for function in between):
+        raise InputError(
+            "a function with a sum in its denominator stays between two operator symbols; "
+            "such a term has no canonical form here"
+        )
+    return with_monomial_letters(stem) if between else [stem]
+
+
+def _with_time_in_front(whole: Word) -> Words:
+    """t commutes with D_x, though not with declared letters."""
+    functions = [letter for letter in whole.tail if isinstance(letter, Function)]
+    if not any(T in f.variables() for f in functions) or not has_only_derivatives(whole.tail):
+        return [whole]
+    choices: list[list[tuple[Function, Any]]] = [
+        [(ONE, letter)] if isinstance(letter, Symbol) else list(_time_parts(letter))
+        for letter in whole.tail
+    ]
+    return [
+        word((prod((time for time, _ in parts), start=whole.left), *(rest for _, rest in parts)))
+        for parts in product(*choices)
+    ]
+
+
+def _time_parts(function: Function) -> Iterator[_Pair]:
+    of_time = {d: e for d, e in function.divisors.items() if d.variables() == [T]}
+    others = {d: e for d, e in function.divisors.items() if d not in of_time}
+    if any(T in divisor.variables() for divisor in others):
+        raise InputError(
+            "to the right of D_x^-1, a sum in a denominator must not mix t with other variables"
+        )
+    by_power: dict[Any, Terms] = {}
+    for packed, value in function.terms.items():
+        exponent = dict(factors(packed)).get(T, 0)
+        by_power.setdefault(exponent, {})[packed * monomial([(T, -exponent)])] = value
+    for exponent, terms in by_power.items():
+        yield Function({monomial([(T, exponent)]): 1}, of_time), quotient(terms, others)
+
+
+def _fewest_terms(pairs: list[_Pair]) -> list[_Pair]:
+    if all(right is ONE for _, right in pairs):
+        total = Function.sum(left for left, _ in pairs)
+        return [(total, ONE)] if total else []
+    reduced = _on_basis_of_second(pairs)
+    lefts = over_common_denominator([left for left, _ in reduced])[0]
+    if len(lefts) > 1 and len(independent(lefts)) < len(lefts):
+        swapped = _on_basis_of_second([(right, left) for left, right in reduced])
+        return _on_basis_of_second([(left, right) for right, left in swapped])
+    if any(right.divisors for _, right in pairs):
+        # Terms that cancelled may have taken part in the common denominator.
+        return _on_basis_of_second(reduced)
+    return reduced
+
+
+def _on_basis_of_second(pairs: list[_Pair]) -> list[_Pair]:
+    numerators, divisors = over_common_denominator([second for _, second in pairs])
+    result = []
+    for pivot, terms in echelon(numerators, leading_key).items():
+        first = Function.sum(
+            first.scaled(numerator[pivot])
+            for (first, _), numerator in zip(pairs, numerators, strict=True)
+            if pivot in numerator
+        )
+        if first:
+            result.append((first, quotient(terms, divisors)))
+    return result
+
+
+def _writing_key(tail: Tail) -> tuple[Any, ...]:
+    symbols = [letter for letter in tail if isinstance(letter, Symbol)]
+    declared = sum(abs(s.exponent) for s in symbols if s.name != D_X)
+    spelling = [
+        (0, letter.name, -letter.exponent) if isinstance(letter, Symbol) else (1, letter.sort_key())
+        for letter in tail
+    ]
+    return -declared, -order(tail), len(symbols), spelling

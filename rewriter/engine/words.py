@@ -1,0 +1,105 @@
+"""Words: products of operator symbols and functions, in which nothing but constants commutes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
+from typing import NamedTuple, TypeAlias
+
+from rewriter.algebra.function import ONE, Function, quotient
+
+D_X = "D_x"
+
+
+class Symbol(NamedTuple):
+    """A power of D_x or of a declared letter. The exponent is never 0."""
+
+    name: str
+    exponent: int
+
+
+Letter: TypeAlias = Symbol | Function
+# Empty, or led by a symbol. No function in it is constant or stands beside another.
+Tail: TypeAlias = tuple[Letter, ...]
+
+
+class Word(NamedTuple):
+    """`left * tail`. Words with the same tail are like terms."""
+
+    left: Function
+    tail: Tail
+
+    @property
+    def letters(self) -> tuple[Letter, ...]:
+        """What patterns see: a constant in front is no letter."""
+        return self.tail if self.left.is_constant else (self.left, *self.tail)
+
+
+Words: TypeAlias = Sequence[Word]
+
+
+def word(letters: Iterable[Letter]) -> Word:
+    """Multiply neighbouring functions and move constants to the front.
+
+    a*a is written a^2 for declared letters. Powers of D_x are left to the rules.
+    """
+    left = ONE
+    tail: list[Letter] = []
+    for letter in letters:
+        last = tail[-1] if tail else None
+        if isinstance(letter, Symbol):
+            if isinstance(last, Symbol) and last.name == letter.name != D_X:
+                tail.pop()
+                letter = Symbol(letter.name, last.exponent + letter.exponent)
+            if letter.exponent:
+                tail.append(letter)
+            continue
+        if isinstance(last, Function):
+            tail.pop()
+            letter = last * letter
+        if last is None or letter.is_constant:
+            left = left * letter
+        else:
+            tail.append(letter)
+    return Word(left, tuple(tail))
+
+
+def concatenated(first: Words, second: Words) -> list[Word]:
+    """The product of two sums, with no rule applied."""
+    return [word((a.left, *a.tail, b.left, *b.tail)) for a in first for b in second]
+
+
+def negated(words: Words) -> list[Word]:
+    return [Word(-left, tail) for left, tail in words]
+
+
+def split_last_function(tail: Tail) -> tuple[Tail, Function]:
+    last = tail[-1] if tail else None
+    return (tail[:-1], last) if isinstance(last, Function) else (tail, ONE)
+
+
+def has_only_derivatives(tail: Tail) -> bool:
+    return all(letter.name == D_X for letter in tail if isinstance(letter, Symbol))
+
+
+def order(tail: Tail) -> int:
+    """The total power of D_x."""
+    return sum(s.exponent for s in tail if isinstance(s, Symbol) and s.name == D_X)
+
+
+def monomial_parts(function: Function) -> Iterator[tuple[Function, Function]]:
+    """(constant, monomial) for each term; a quotient's monomials keep its denominator."""
+    for packed, coefficient in function.terms.items():
+        yield Function.constant(coefficient), quotient({packed: 1}, function.divisors)
+
+
+def with_monomial_letters(whole: Word) -> list[Word]:
+    """The same as a sum of words whose tails hold single monomials."""
+    choices: list[Sequence[tuple[Letter, ...]]] = [
+        [(letter,)] if isinstance(letter, Symbol) else list(monomial_parts(letter))
+        for letter in whole.tail
+    ]
+    return [
+        word((whole.left, *(letter for piece in pieces for letter in piece)))
+        for pieces in product(*choices)
+    ]

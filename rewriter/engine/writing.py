@@ -1,0 +1,46 @@
+"""Words as syntax trees and as text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from rewriter.algebra.function import Function
+from rewriter.engine.words import Letter, Symbol, Word
+from rewriter.notation import trees
+from rewriter.notation.text import to_text
+from rewriter.syntax import nodes
+from rewriter.syntax.nodes import Node
+
+
+def letter_tree(letter: Letter) -> Node:
+    if isinstance(letter, Symbol):
+        return trees.power(trees.name(letter.name), letter.exponent)
+    return trees.function_tree(letter)
+
+
+def word_tree(whole: Word) -> Node:
+    left = trees.function_tree(whole.left)
+    if not whole.tail:
+        return left
+    return trees.multiplied([trees.as_factor(left), *map(_inner_letter, whole.tail)])
+
+
+def words_tree(words: Iterable[Word]) -> Node:
+    return trees.summed(map(word_tree, words))
+
+
+def words_text(words: Iterable[Word]) -> str:
+    return to_text(words_tree(words))
+
+
+def _inner_letter(letter: Letter) -> Node:
+    """A function stays one factor, so that it reads back as one letter with its own sign."""
+    tree = letter_tree(letter)
+    if isinstance(letter, Function) and not _is_plain_product(tree):
+        return nodes.Sum((tree,), span=trees.NOWHERE) if not isinstance(tree, nodes.Sum) else tree
+    return tree
+
+
+def _is_plain_product(tree: Node) -> bool:
+    parts = tree.factors if isinstance(tree, nodes.Product) else (tree,)
+    return not any(isinstance(p, nodes.Negation | nodes.Reciprocal | nodes.Number) for p in parts)

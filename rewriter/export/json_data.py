@@ -1,0 +1,92 @@
+"""The parts of JSON documents, and reading an operator back from a saved one."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+from rewriter.algebra.function import Vector
+from rewriter.errors import InputError, Source, Span
+from rewriter.integrability.system import System
+from rewriter.integrability.weights import Weights
+from rewriter.notation.text import function_text, to_text
+from rewriter.operators.matrix import Matrix
+from rewriter.operators.operator import Operator, integral_chain, power_of
+
+Json: TypeAlias = dict[str, Any]
+
+
+def system_data(system: System) -> Json:
+    equations = dict(zip(system.fields, components_data(system.flows), strict=True))
+    return {"equations": equations, "parameters": list(system.parameters)}
+
+
+def weights_data(weights: Weights) -> Json:
+    named = weights.by_name()
+    auxiliary = [
+        {"name": a.name, "weight": str(a.weight), "terms": [list(term) for term in a.terms]}
+        for a in weights.auxiliary
+    ]
+    return {"weights": {name: str(w) for name, w in named.items()}, "auxiliary": auxiliary}
+
+
+def components_data(vector: Vector) -> list[str]:
+    return [function_text(component) for component in vector]
+
+
+def operator_data(matrix: Matrix, *, is_series: bool = False) -> Json:
+    data: Json = {"text": to_text(matrix.tree()), "constants": sorted(matrix.parameters())}
+    rows = [[_entry_data(entry, is_series) for entry in row] for row in matrix.rows]
+    if all(entry is not None for row in rows for entry in row):
+        data["matrix"] = rows
+    return data
+
+
+def _entry_data(entry: Operator, is_series: bool) -> Json | None:
+    """None for words that have no place in the format: other letters, or no normal form."""
+    data: Json = {"local": [], "nonlocal": []}
+    for whole in entry.words:
+        order, chain = power_of(whole.tail), integral_chain(whole)
+        if order is not None and (order >= 0 or is_series or not chain):
+            data["local"].append({"coefficient": function_text(whole.left), "order": order})
+        elif not chain:
+            return None
+        elif len(chain) == 2:
+            data["nonlocal"].append(
+                dict(zip(("left", "right"), components_data(tuple(chain)), strict=True))
+            )
+        else:
+            data.setdefault("nested", []).append(components_data(tuple(chain)))
+    return data
+
+
+def saved_document(source: Source) -> Mapping[str, Any] | None:
+    """The JSON object in a source, or None if the source is not meant to be one."""
+    if not source.text.lstrip().startswith("{") or '"' not in source.text:
+        return None
+    try:
+        data = json.loads(source.text)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"invalid JSON: {error.msg}", Span(source, error.pos, error.pos + 1)
+        ) from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{source.name} is JSON, but no saved result") from None
+    if data.get("schema", 1) != 1:
+        raise InputError(
+            f"{source.name} has schema {data['schema']!r}; this version reads schema 1"
+        )
+    return dict(data)
+
+
+def saved_operator(data: Mapping[str, Any], name: str) -> tuple[Source, list[str]]:
+    """The text of a saved result's first operator, and the constants in it."""
+    listed = data.get("operators")
+    found = listed[0] if isinstance(listed, list) and listed else data.get("operator", data)
+    if not isinstance(found, dict) or not isinstance(found.get("text"), str):
+        raise InputError(f"{name} holds no operator")
+    constants = found.get("constants", [])
+    if not isinstance(constants, list) or not all(isinstance(c, str) for c in constants):
+        raise InputError(f"the constants in {name} must be a list of names")
+    return Source(found["text"], f"the operator in {name}"), constants

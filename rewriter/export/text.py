@@ -1,0 +1,40 @@
+"""Documents as plain text, in which every formula reads back as the same value."""
+
+from __future__ import annotations
+
+from rewriter.export.document import Block, Document, Equations, Formula, Heading, Remark
+from rewriter.notation.text import function_text, to_text
+from rewriter.syntax import nodes
+from rewriter.syntax.nodes import Node
+
+_WIDTH = 90
+
+
+def render(document: Document) -> str:
+    match document:
+        case [Formula() as formula]:
+            return _laid_out(formula.tree(), 0)
+    return "\n".join(map(_block, document)).strip("\n")
+
+
+def _block(block: Block) -> str:
+    match block:
+        case Heading(text):
+            return f"\n{text}\n{'-' * len(text)}"
+        case Remark(text):
+            return text
+        case Equations(system):
+            pairs = zip(system.fields, system.flows, strict=True)
+            return "\n".join(f"  {name}_t = {function_text(flow)}" for name, flow in pairs)
+    lead = f"  {block.name} = "
+    comment = f"  # {block.comment}" if block.comment else ""
+    return lead + _laid_out(block.tree(), len(lead)) + comment
+
+
+def _laid_out(tree: Node, indent: int) -> str:
+    """A list that is too long for a line gets a line for each item."""
+    if not isinstance(tree, nodes.List):
+        return to_text(tree)
+    items = [_laid_out(item, indent + 1) for item in tree.items]
+    fits = indent + sum(len(item) + 2 for item in items) <= _WIDTH
+    return "[" + (", " if fits else ",\n" + " " * (indent + 1)).join(items) + "]"

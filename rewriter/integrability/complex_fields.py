@@ -1,0 +1,94 @@
+"""Complex equations: the conjugate of a field is a field of its own. Parameters are real."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import count
+
+from rewriter.algebra import scalars
+from rewriter.algebra.function import Function
+from rewriter.algebra.monomials import Variable
+from rewriter.engine import formulas
+from rewriter.engine.formulas import Names
+from rewriter.errors import InputError
+from rewriter.integrability.system import System
+from rewriter.operators.evaluation import Evaluator, Value
+from rewriter.syntax import nodes
+from rewriter.syntax.nodes import Node
+
+
+def conjugate_names(fields: Sequence[str], taken: Collection[str]) -> dict[str, str]:
+    """`ubar` for `u`."""
+    return {
+        field: next(name for k in count() if (name := f"{field}bar{k or ''}") not in taken)
+        for field in fields
+    }
+
+
+def conjugate(function: Function, conjugates: Mapping[str, str]) -> Function:
+    """`conjugates` pairs the names, each pair once; a real field is paired with itself."""
+    partner = {**conjugates, **{second: first for first, second in conjugates.items()}}
+
+    def image(variable: Variable) -> Function | None:
+        if variable.is_jet and variable.name not in partner:
+            raise InputError(f"the conjugate of {variable.name} is not known here")
+        return (
+            Function.variable(partner[variable.name], variable.order) if variable.is_jet else None
+        )
+
+    return function.map_scalars(scalars.conjugate).substituted(image)
+
+
+class ComplexEvaluator(Evaluator):
+    """Knows conj(f) and abs(f)."""
+
+    def __init__(self, names: Names, conjugates: Mapping[str, str]) -> None:
+        super().__init__(names)
+        self.conjugates = conjugates
+
+    def value(self, node: Node) -> Value:
+        match node:
+            case nodes.Call("conj", (argument,), ()):
+                with formulas.located(node):
+                    return conjugate(self.function(argument), self.conjugates)
+            case nodes.Call("abs", (argument,), ()):
+                return self._power_of_modulus(argument, Fraction(1), node)
+            case nodes.Power(nodes.Call("abs", (argument,), ()), exponent):
+                power = formulas.number(self.function(exponent), exponent)
+                return self._power_of_modulus(argument, power, node)
+        return super().value(node)
+
+    def _power_of_modulus(self, argument: Node, exponent: Fraction, node: Node) -> Value:
+        function = self.function(argument)
+        with formulas.located(node):
+            square = formulas.product([function, conjugate(function, self.conjugates)])
+        return formulas.power(square, exponent / 2, node)
+
+
+def with_conjugates(system: System, names: Mapping[str, str]) -> System:
+    """Add the equations of the conjugates, if the right sides use any.
+
+    A field whose conjugate is not written, and whose equation is real, is taken to be real.
+    """
+    used = {variable.name for flow in system.flows for variable in flow.variables()}
+    if used.isdisjoint(names.values()):
+        return system
+    flows = dict(zip(system.fields, system.flows, strict=True))
+    names = {**conjugate_names(system.fields, {*used, *system.fields, *system.parameters}), **names}
+    pairs = {field: names[field] if names[field] in used else field for field in system.fields}
+    while wrong := [f for f in flows if pairs[f] == f and conjugate(flows[f], pairs) != flows[f]]:
+        pairs.update((field, names[field]) for field in wrong)
+    flows |= {pairs[f]: conjugate(flow, pairs) for f, flow in flows.items() if pairs[f] != f}
+    said = [
+        f"{f} is real" if pairs[f] == f else f"{pairs[f]} is the conjugate of {f}" for f in pairs
+    ]
+    real = ["parameters are real"] if system.parameters else []
+    return replace(
+        system,
+        fields=tuple(flows),
+        flows=tuple(flows.values()),
+        notes=(*system.notes, f"The system is complex: {'; '.join(said + real)}."),
+        conjugates=tuple(pairs.items()),
+    )

@@ -1,0 +1,53 @@
+"""Which variables may have negative or fractional exponents in a search, and in what steps."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from rewriter.algebra.monomials import Exponent, T, Variable, factors, variable_key
+from rewriter.algebra.rationals import is_rational, lattice_step, to_fraction
+from rewriter.integrability.system import System
+
+_FINEST_TIME_STEP = 6
+
+
+def invertible_variables(system: System) -> dict[Variable, Fraction]:
+    """The step of the exponents of each variable that is not confined to polynomials.
+
+    These are the variables that the system itself does not keep polynomial, and those in the
+    coefficient a of a highest derivative: u_t = a*u_nx + ... has operators in powers of a^(1/n).
+    """
+    seen: dict[Variable, list[Exponent]] = {}
+    for flow in system.flows:
+        for packed, coefficient in flow.terms.items():
+            for variable, exponent in factors(packed):
+                if exponent < 0 or exponent.denominator != 1:
+                    seen.setdefault(variable, []).append(exponent)
+                # A term c*u/t gives symmetries and cosymmetries factors t^c.
+                is_simple = (
+                    is_rational(coefficient) and coefficient.denominator <= _FINEST_TIME_STEP
+                )
+                if variable == T and exponent == -1 and is_simple:
+                    seen[T].append(to_fraction(coefficient))
+    for variable, exponent in _separant_powers(system):
+        seen.setdefault(variable, []).append(exponent)
+    return {v: lattice_step([1, *seen[v]]) for v in sorted(seen, key=variable_key)}
+
+
+def _separant_powers(system: System) -> list[tuple[Variable, Exponent]]:
+    order = max((v.order for flow in system.flows for v in flow.variables()), default=0)
+    separants = [
+        partial
+        for flow in system.flows
+        for variable, partial in flow.partials().items()
+        if variable.order == order >= 2
+    ]
+    if any(len(separant.terms) > 1 or separant.is_constant for separant in separants):
+        return []
+    return [
+        (variable, Fraction(exponent, order) if system.size == 1 else exponent)
+        for separant in separants
+        for packed in separant.terms
+        for variable, exponent in factors(packed)
+        if variable.is_jet
+    ]

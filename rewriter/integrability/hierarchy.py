@@ -1,0 +1,181 @@
+"""The seeds of a recursion operator, and the symmetries that it makes from them."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import takewhile
+
+from rewriter.algebra.calculus import split_total_derivative
+from rewriter.algebra.function import Function, Vector, dot
+from rewriter.algebra.linear import independent, nullspace
+from rewriter.algebra.monomials import degree
+from rewriter.algebra.rationals import Scalar
+from rewriter.budget import checkpoint, finish_rank, stage
+from rewriter.engine.words import word
+from rewriter.integrability.expansion import by_degree
+from rewriter.integrability.kinds import Side
+from rewriter.integrability.problem import Problem, Solution
+from rewriter.operators.application import Image, apply
+from rewriter.operators.matrix import Matrix
+from rewriter.operators.operator import Operator
+
+
+@dataclass(frozen=True, slots=True)
+class Member:
+    """A symmetry or a cosymmetry; its rank is the weight of its first component."""
+
+    rank: Fraction
+    components: Vector
+
+
+@dataclass(frozen=True, slots=True)
+class Break:
+    """The operator takes `member` to an `image` that is not local, or is no symmetry."""
+
+    member: Member
+    image: Image
+
+
+@dataclass(frozen=True, slots=True)
+class Hierarchy:
+    members: tuple[Member, ...]
+    breaks: tuple[Break, ...]
+
+
+def find_seeds(
+    problem: Problem, operator: Solution, side: Side = Side.SYMMETRY
+) -> tuple[Member, ...]:
+    """The solutions with a local, nonzero image that are not themselves images of others.
+
+    They are looked for up to one step of the operator above u_x, or two if that gives none.
+    """
+    space, step = problem.without_explicit().space(side), operator.rank
+    start = (
+        1
+        if side is Side.SYMMETRY
+        else max(space.lowest_level, Fraction(0)) + 1 + max(problem.weights.fields.values())
+    )
+    reach = max(step, space.ansatz.step)
+    levels = list(takewhile(lambda level: level < start + 2 * reach, space.levels()))
+    if step <= 0:
+        levels = [level for level in reversed(levels) if level <= start]
+    seeds: list[Member] = []
+    reached: dict[Fraction, list[Vector]] = {}
+    passed: list[Vector] = []
+    with stage("seeds"):
+        for level in levels:
+            if seeds and level >= start + reach:
+                break
+            images = (apply(operator.matrix, vector) for vector in reached.get(level - step, ()))
+            reached[level] = [image.local for image in images if image.is_local]
+            known = passed + reached[level]
+            offered = _with_local_image(space.at(level), operator)
+            for index in independent([_flat(vector) for vector in known + offered]):
+                vector = (known + offered)[index]
+                if index >= len(known) and _survives(operator.matrix, vector):
+                    seeds.append(Member(space.rank(level), vector))
+                    reached[level].append(vector)
+            if problem.weights.parameter_step:
+                passed += space.at(level)
+    return tuple(seeds)
+
+
+def gap(seeds: Iterable[Member], rank: Fraction) -> int:
+    """How many ranks of the hierarchy one application of the operator steps over."""
+    return len({seed.rank % rank if rank else 0 for seed in seeds})
+
+
+def hierarchy(
+    problem: Problem,
+    operator: Solution,
+    seeds: Sequence[Member],
+    count: int,
+    side: Side = Side.SYMMETRY,
+) -> Hierarchy:
+    """The first members in order of rank. Each image is checked against its equation."""
+    stride = operator.rank if operator.rank > 0 else Fraction(1)
+    # (position, chain, member, whether the member is still to be replaced by its image)
+    waiting = [
+        (s.rank if operator.rank > 0 else Fraction(0), k, s, False) for k, s in enumerate(seeds)
+    ]
+    heapq.heapify(waiting)
+    members: list[Member] = []
+    breaks: list[Break] = []
+    while waiting and len(members) < count:
+        position, chain, member, is_source = heapq.heappop(waiting)
+        if is_source:
+            with stage(f"member {len(members) + 1}"):
+                image = apply(operator.matrix, member.components)
+                if not image.is_local or any(side.residual(problem.system, image.local)):
+                    breaks.append(Break(member, image))
+                    continue
+            member = Member(member.rank + operator.rank, image.local)
+        peers = [other.components for other in members if other.rank == member.rank]
+        if _is_new(member.components, peers):
+            members.append(member)
+            finish_rank(member.rank)
+            heapq.heappush(waiting, (position + stride, chain, member, True))
+    return Hierarchy(tuple(members), tuple(breaks))
+
+
+def _is_new(vector: Vector, others: list[Vector]) -> bool:
+    if not others:
+        return any(vector)
+    return len(others) in independent([_flat(other) for other in (*others, vector)])
+
+
+def _flat(vector: Vector) -> dict[Hashable, Scalar]:
+    return {(i, packed): c for i, f in enumerate(vector) for packed, c in f.terms.items()}
+
+
+def _with_local_image(vectors: list[Vector], operator: Solution) -> list[Vector]:
+    """A basis of the combinations for which every integral is exact.
+
+    Constants are left out if they meet a constant under the integral: they give x, and then a
+    constant of integration that depends on t would be needed.
+    """
+    meets_constant = any(f.value for _, right in operator.pairs for f in right)
+    obstructions = []
+    for vector in vectors:
+        checkpoint()
+        integrands = (dot(zip(right, vector, strict=True)) for _, right in operator.pairs)
+        remainders = [split_total_derivative(f)[1] if f else f for f in integrands]
+        constants = [Function.constant(f.value) for f in vector] if meets_constant else []
+        obstructions.append(_flat((*remainders, *constants)))
+    return [
+        tuple(
+            Function.sum(vectors[k][i].scaled(c) for k, c in relation.items())
+            for i in range(operator.matrix.size)
+        )
+        for relation in nullspace(obstructions)
+    ]
+
+
+def _survives(matrix: Matrix, vector: Vector) -> bool:
+    """Whether the image is nonzero. Its terms of lowest degree mostly show that, and cheaply."""
+    least = min(degree(packed) for f in vector for packed in f.terms)
+    lowest = tuple(Function(by_degree(f.terms).get(least, {})) for f in vector)
+    if any(apply(_constant_part(matrix), lowest).local):
+        return True
+    return any(apply(matrix, vector).local)
+
+
+def _constant_part(matrix: Matrix) -> Matrix:
+    """The terms free of the fields, or zero if others have a degree as low."""
+    functions = list(matrix.functions())
+    if any(packed != 1 and degree(packed) <= 0 for f in functions for packed in f.terms):
+        return matrix.scaled(0)
+
+    def constant_words(entry: Operator) -> Operator:
+        words = (
+            word(
+                Function.constant(f.value) if isinstance(f, Function) else f for f in (left, *tail)
+            )
+            for left, tail in entry.words
+        )
+        return Operator(tuple(whole for whole in words if whole.left))
+
+    return matrix.map(constant_words)

@@ -1,0 +1,114 @@
+"""Solving a defining equation degree by degree in the fields.
+
+The part of the equation of lowest degree, usually that of the linearized system, is cheap to
+build and forces most unknowns to zero. So each unknown gets only that part. The rest of the
+equation is expanded just for the few combinations that survive, and carried to the next degrees.
+Nothing is skipped: the result is the nullspace of the whole system.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rewriter.algebra.function import Function
+from rewriter.algebra.linear import Row, nullspace
+from rewriter.algebra.monomials import Exponent, Monomial, degree
+from rewriter.algebra.rationals import common_denominator
+from rewriter.algebra.terms import Terms, add_multiple, pruned
+from rewriter.budget import checkpoint
+from rewriter.integrability.expansion import Expansion, Slot
+
+
+@dataclass(frozen=True, slots=True)
+class Solutions:
+    """A basis by index of the unknowns, and how many equations were formed to find it."""
+
+    basis: list[Row]
+    equations: int
+
+
+@dataclass(slots=True)
+class _Partial:
+    """Values of unknowns that solve the equation so far, and what they leave at higher degrees."""
+
+    values: Row
+    residual: dict[Exponent, Terms]
+
+
+def solve(
+    expansion: Expansion,
+    unknowns: Sequence[tuple[Slot, Monomial]],
+    expanded: Sequence[dict[Exponent, Terms]] = (),
+) -> Solutions:
+    """`expanded` are further unknowns, numbered after the others, with their images by degree."""
+    by_degree: dict[Exponent, dict[Monomial, list[int]]] = {}
+    for index, (_, packed) in enumerate(unknowns):
+        by_degree.setdefault(degree(packed), {}).setdefault(packed, []).append(index)
+    partials = [_Partial({index: 1}, image) for index, image in enumerate(expanded, len(unknowns))]
+    lowest, equations = expansion.parts[0], 0
+    for own in [*sorted(by_degree), None]:
+        indices: list[int] = []
+        columns: list[Terms] = []
+        for packed, shared in by_degree.get(own, {}).items() if own is not None else ():
+            checkpoint()
+            indices += shared
+            slots = [unknowns[index][0] for index in shared]
+            columns += expansion.images(slots, Function({packed: 1}), [lowest])
+        due = [_take_due(partial, None if own is None else own + lowest) for partial in partials]
+        involved = [partial for partial, terms in zip(partials, due, strict=True) if terms]
+        partials = [partial for partial, terms in zip(partials, due, strict=True) if not terms]
+        columns += filter(None, due)
+        equations += len(set().union(*columns))
+        for relation in nullspace(columns):
+            scale = common_denominator(relation.values())
+            whole = pruned({k: value * scale for k, value in relation.items()})
+            new = {indices[k]: value for k, value in whole.items() if k < len(indices)}
+            old = {k - len(indices): value for k, value in whole.items() if k >= len(indices)}
+            partial = _combined(involved, old)
+            if own is not None:
+                _extend(partial, new, own, expansion, unknowns)
+            partials.append(partial)
+    return Solutions([partial.values for partial in partials], equations)
+
+
+def _take_due(partial: _Partial, up_to: Exponent | None) -> Terms:
+    due: Terms = {}
+    for own in [d for d in partial.residual if up_to is None or d <= up_to]:
+        due.update(partial.residual.pop(own))
+    return due
+
+
+def _combined(partials: Sequence[_Partial], weights: Row) -> _Partial:
+    combined = _Partial({}, {})
+    for index, weight in weights.items():
+        add_multiple(combined.values, partials[index].values, weight)
+        for own, terms in partials[index].residual.items():
+            add_multiple(combined.residual.setdefault(own, {}), terms, weight)
+    return combined
+
+
+def _extend(
+    partial: _Partial,
+    values: Row,
+    own: Exponent,
+    expansion: Expansion,
+    unknowns: Sequence[tuple[Slot, Monomial]],
+) -> None:
+    partial.values.update(values)
+    for slot, function in functions_by_slot(unknowns, values).items():
+        checkpoint()
+        for part in expansion.parts[1:]:
+            image = expansion.image(slot, function, [part])
+            add_multiple(partial.residual.setdefault(own + part, {}), image)
+
+
+def functions_by_slot(
+    unknowns: Sequence[tuple[Slot, Monomial]], values: Row
+) -> dict[Slot, Function]:
+    terms: dict[Slot, Terms] = {}
+    for index, value in values.items():
+        if index < len(unknowns):
+            slot, packed = unknowns[index]
+            terms.setdefault(slot, {})[packed] = value
+    return {slot: Function(own) for slot, own in terms.items()}

@@ -1,0 +1,76 @@
+"""Telling real recursion operators from those that prove nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import lcm, prod
+
+from rewriter.algebra.function import Function
+from rewriter.algebra.linear import independent
+from rewriter.algebra.monomials import X, factors
+from rewriter.algebra.rationals import Scalar
+from rewriter.algebra.scalars import power
+from rewriter.engine.words import Word, order
+from rewriter.operators.matrix import Matrix, coordinates
+
+
+def is_constant(matrix: Matrix) -> bool:
+    functions = (entry.as_function() for entry in matrix.entries())
+    return all(function is not None and function.is_constant for function in functions)
+
+
+def is_real(matrix: Matrix) -> bool:
+    """Whether its powers are linearly independent, as a constant or nilpotent one's are not."""
+    if is_constant(matrix):
+        return False
+    if matrix.size == 1 or _has_varying_spectrum(matrix):
+        return True
+    powers = [Matrix.diagonal(matrix.size), matrix]
+    while len(powers) <= matrix.size and powers[-1]:
+        powers.append(powers[-1] * matrix)
+    return len(independent(coordinates(powers))) == len(powers)
+
+
+def _has_varying_spectrum(matrix: Matrix) -> bool:
+    """A quick proof of being real, from the operator's symbol on constant fields.
+
+    There D_x is a number, and the symbol of a product is the product of the symbols.
+    """
+    functions = list(matrix.functions())
+    powers = {p for function in functions for packed in function.terms for p in factors(packed)}
+    if any(v == X or (v.order and e < 0) for v, e in powers) or any(f.divisors for f in functions):
+        return False
+    root = lcm(*(exponent.denominator for _, exponent in powers))
+    names = sorted({variable.name for variable, _ in powers})
+    first, second = (
+        _traces(
+            _symbol(matrix, {n: (start * k + 1) ** root for k, n in enumerate(names, 1)}, start)
+        )
+        for start in (2, 5)
+    )
+    return any(a != b for a, b in zip(first, second, strict=True))
+
+
+def _symbol(matrix: Matrix, values: dict[str, int], derivative: int) -> list[list[Scalar]]:
+    def of_function(function: Function) -> Scalar:
+        terms = ((factors(packed), c) for packed, c in function.terms.items())
+        return sum(
+            c * prod(power(values[v.name], e) for v, e in powers)
+            for powers, c in terms
+            if not any(v.order for v, _ in powers)
+        )
+
+    def of_word(whole: Word) -> Scalar:
+        inner = (letter for letter in (whole.left, *whole.tail) if isinstance(letter, Function))
+        return prod(map(of_function, inner)) * power(derivative, order(whole.tail))
+
+    return [[sum(map(of_word, entry.words)) for entry in row] for row in matrix.rows]
+
+
+def _traces(matrix: list[list[Scalar]]) -> Iterator[Scalar]:
+    current, columns = matrix, list(zip(*matrix, strict=True))
+    for _ in matrix:
+        yield sum(row[i] for i, row in enumerate(current))
+        current = [
+            [sum(a * b for a, b in zip(row, c, strict=True)) for c in columns] for row in current
+        ]

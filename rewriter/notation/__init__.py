@@ -1,0 +1,1 @@
+"""Functions as syntax trees, and syntax trees as text that reads back as the same value."""

@@ -1,0 +1,100 @@
+"""Applying operators to functions, with exact integration of total derivatives."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from rewriter.algebra.calculus import split_total_derivative
+from rewriter.algebra.function import Function, Vector, dot
+from rewriter.engine.tensors import canonical
+from rewriter.engine.words import Symbol, Word, Words, split_last_function, word
+from rewriter.engine.writing import letter_tree
+from rewriter.errors import InputError
+from rewriter.notation.text import to_text
+from rewriter.operators.matrix import Matrix
+
+
+@dataclass(frozen=True, slots=True)
+class Image:
+    """`local`, plus words such as P*D_x^-1*Q whose Q is no total derivative, for each component."""
+
+    local: Vector
+    unresolved: tuple[tuple[Word, ...], ...]
+
+    @property
+    def is_local(self) -> bool:
+        return not any(self.unresolved)
+
+    def obstruction(self) -> str:
+        """Says which integrands remain."""
+        tails = (tail for words in self.unresolved for _, tail in words)
+        texts = dict.fromkeys(to_text(letter_tree(tail[-1])) for tail in tails)
+        return "; ".join(f"{text} is not a total derivative" for text in texts)
+
+
+def apply(matrix: Matrix, vector: Vector) -> Image:
+    """Constants of integration are zero."""
+    if len(vector) != matrix.size:
+        raise InputError(
+            f"the operator acts on {matrix.size} component(s), but {len(vector)} were given"
+        )
+    components = []
+    for row in matrix.rows:
+        products: list[tuple[Function, Function]] = []
+        integrals: list[Word] = []
+        for entry, function in zip(row, vector, strict=True):
+            entry.require_only_derivatives("applying an operator")
+            if function:
+                _differentiate(entry.words, function, products, integrals)
+        unresolved = _integrate(integrals, products)
+        components.append((dot(products), unresolved))
+    local, unresolved_words = zip(*components, strict=True)
+    return Image(local, unresolved_words)
+
+
+def _differentiate(
+    words: Words,
+    argument: Function,
+    products: list[tuple[Function, Function]],
+    integrals: list[Word],
+) -> None:
+    """Carry out each word from the right, as far as its last integral."""
+    for left, tail in words:
+        value, rest = argument, list(tail)
+        while rest and value:
+            letter = rest[-1]
+            if isinstance(letter, Function):
+                value = letter * value
+            elif letter.exponent > 0:
+                value = value.diff(letter.exponent)
+            else:
+                integrals.append(word((left, *rest, value)))
+                break
+            rest.pop()
+        else:
+            products.append((left, value))
+
+
+def _integrate(
+    integrals: list[Word], products: list[tuple[Function, Function]]
+) -> tuple[Word, ...]:
+    """Integrands are collected first: a sum may be a total derivative when its terms are not."""
+    unresolved: list[Word] = []
+    while integrals:
+        deepest = max(map(_depth, integrals))
+        current = canonical(whole for whole in integrals if _depth(whole) == deepest)
+        integrals = [whole for whole in integrals if _depth(whole) < deepest]
+        for left, tail in current:
+            stem, integrand = split_last_function(tail)
+            *outer, symbol = stem
+            assert isinstance(symbol, Symbol)
+            integral, remainder = split_total_derivative(integrand)
+            if remainder:
+                unresolved.append(word((left, *stem, remainder)))
+            rest = word((left, *outer, Symbol(symbol.name, symbol.exponent + 1)))
+            _differentiate([rest], integral, products, integrals)
+    return canonical(unresolved)
+
+
+def _depth(whole: Word) -> int:
+    return -sum(s.exponent for s in whole.tail if isinstance(s, Symbol) and s.exponent < 0)

@@ -1,0 +1,156 @@
+"""Scalar operators as immutable values. Every composition is a run of the active engine."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+from rewriter.algebra.function import ONE, ZERO, Function
+from rewriter.algebra.monomials import Variable
+from rewriter.algebra.rationals import Scalar
+from rewriter.engine.run import normalize
+from rewriter.engine.tensors import canonical
+from rewriter.engine.words import (
+    D_X,
+    Letter,
+    Symbol,
+    Word,
+    concatenated,
+    has_only_derivatives,
+    negated,
+    order,
+    with_monomial_letters,
+    word,
+)
+from rewriter.errors import InputError
+
+INTEGRAL = Symbol(D_X, -1)
+
+
+@dataclass(frozen=True, slots=True)
+class Operator:
+    """A sum of words in normal form, so that equal operators compare equal."""
+
+    words: tuple[Word, ...] = ()
+
+    @staticmethod
+    def of(words: Iterable[Word], series: int | None = None) -> Operator:
+        listed = list(words)
+        return Operator(normalize(listed, series) if listed else ())
+
+    @staticmethod
+    def multiplication(function: Function) -> Operator:
+        return Operator((Word(function, ()),) if function else ())
+
+    @staticmethod
+    def sum(operators: Iterable[Operator]) -> Operator:
+        return Operator(canonical(whole for operator in operators for whole in operator.words))
+
+    def __bool__(self) -> bool:
+        return bool(self.words)
+
+    def __add__(self, other: Operator) -> Operator:
+        return Operator.sum((self, other))
+
+    def __neg__(self) -> Operator:
+        return Operator(tuple(negated(self.words)))
+
+    def __sub__(self, other: Operator) -> Operator:
+        return self + -other
+
+    def __mul__(self, other: Operator) -> Operator:
+        return Operator.of(concatenated(self.words, other.words))
+
+    def scaled(self, factor: Scalar) -> Operator:
+        return Operator(
+            tuple(Word(left.scaled(factor), tail) for left, tail in self.words if factor)
+        )
+
+    def adjoint(self) -> Operator:
+        self.require_only_derivatives("an adjoint")
+        return Operator.of(word((*reversed(tail), left, _sign(tail))) for left, tail in self.words)
+
+    def derived(self, derivation: Callable[[Function], Function]) -> list[Word]:
+        """The words of D(self) for a derivation of functions that commutes with D_x."""
+        return [
+            changed
+            for left, tail in self.words
+            for letters in [(left, *tail)]
+            for index, letter in enumerate(letters)
+            if isinstance(letter, Function)
+            and (
+                changed := word((*letters[:index], derivation(letter), *letters[index + 1 :]))
+            ).left
+        ]
+
+    def map_scalars(self, change: Callable[[Scalar], Scalar]) -> Operator:
+        """Apply a homomorphism of scalars, such as giving parameters values."""
+        # The canonical form may split c as 1/a on one side and a*c on the other: multiply it out.
+        pieces: dict[tuple[Letter, ...], list[Function]] = {}
+        for whole in self.words:
+            for left, tail in with_monomial_letters(whole):
+                pieces.setdefault(tail, []).append(left)
+        return Operator.of(
+            word(
+                letter.map_scalars(change) if isinstance(letter, Function) else letter
+                for letter in (Function.sum(lefts), *tail)
+            )
+            for tail, lefts in pieces.items()
+        )
+
+    def functions(self) -> Iterator[Function]:
+        for left, tail in self.words:
+            yield left
+            yield from (letter for letter in tail if isinstance(letter, Function))
+
+    def variables(self) -> set[Variable]:
+        return {variable for function in self.functions() for variable in function.variables()}
+
+    def require_only_derivatives(self, purpose: str) -> None:
+        if not all(has_only_derivatives(tail) for _, tail in self.words):
+            raise InputError(f"{purpose} is defined only for operators whose one letter is D_x")
+
+    def local_part(self) -> dict[int, Function]:
+        """The coefficient of each power of D_x from 0 up."""
+        powers = ((power_of(tail), left) for left, tail in self.words)
+        return {power: left for power, left in powers if power is not None and power >= 0}
+
+    def as_function(self) -> Function | None:
+        """The function that the operator multiplies by, if that is all it does."""
+        if any(tail for _, tail in self.words):
+            return None
+        return self.words[0].left if self.words else ZERO
+
+
+IDENTITY = Operator.multiplication(ONE)
+
+
+def power_of(tail: tuple[Letter, ...]) -> int | None:
+    """n if the tail is D_x^n."""
+    match tail:
+        case ():
+            return 0
+        case (Symbol(name, exponent),) if name == D_X:
+            return exponent
+    return None
+
+
+def integral_chain(whole: Word) -> list[Function] | None:
+    """[P, Q, ...] if the word is P*D_x^-1*Q*D_x^-1*..., with one integral at least."""
+    chain = [whole.left]
+    for letter in whole.tail:
+        if isinstance(letter, Function):
+            chain[-1] = letter
+        elif letter == INTEGRAL:
+            chain.append(ONE)
+        else:
+            return None
+    return chain if len(chain) > 1 else None
+
+
+def differential_word(coefficient: Function, power: int) -> Word:
+    return word((coefficient, Symbol(D_X, power)))
+
+
+def _sign(tail: tuple[Letter, ...]) -> Function:
+    return -ONE if order(tail) % 2 else ONE
