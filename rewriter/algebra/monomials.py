@@ -52,7 +52,7 @@ class Laurent(NamedTuple):
     denominator: int
     roots: tuple[tuple[int, Fraction], ...]
 
-    def __mul__(self, other: Monomial) -> Monomial:  # type: ignore[override]
+    def __mul__(self, other: Monomial) -> Monomial:
         if isinstance(other, int):
             return _laurent(self.numerator * other, self.denominator, self.roots)
         numerator, roots = self.numerator * other.numerator, self.roots or other.roots
