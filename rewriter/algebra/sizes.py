@@ -45,7 +45,8 @@ def check_power(base: Function, exponent: Fraction) -> None:
 
 
 def check_derivative(function: Function) -> None:
-    _check_work(_size(function) * 50)
+    size = _size(function) if function.divisors else len(function.terms)
+    _check_work(size * 25)
 
 
 def _exponent_box(base: Function, times: int) -> int:

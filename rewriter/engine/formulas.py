@@ -179,6 +179,13 @@ def located(node: Node) -> Iterator[None]:
         raise
 
 
+def derivative(operand: Function, order: int) -> Function:
+    for _ in range(order):
+        check_derivative(operand)
+        operand = operand.diff()
+    return operand
+
+
 def _as_function(value: int | Function) -> Function:
     return Function.constant(value) if isinstance(value, int) else value
 
@@ -195,7 +202,4 @@ def _derivative(node: nodes.Derivative, operand: Function, order: int) -> Functi
     if order > limits.MAX_EXPONENT:
         raise LimitError(f"a derivative's order may be at most {limits.MAX_EXPONENT}", node.span)
     with located(node):
-        for _ in range(order):
-            check_derivative(operand)
-            operand = operand.diff()
-    return operand
+        return derivative(operand, order)

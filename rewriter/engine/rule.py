@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from rewriter.algebra.function import ONE, Function
 from rewriter.engine import formulas
 from rewriter.engine.formulas import Names
+from rewriter.engine.instances import Instances
 from rewriter.engine.pattern import (
     AnyFunction,
     Bindings,
@@ -22,7 +23,6 @@ from rewriter.engine.template import (
     Condition,
     Environment,
     Scope,
-    Template,
     compile_condition,
     compile_template,
 )
@@ -37,7 +37,7 @@ class Rule:
     definition: nodes.RuleDefinition
     scope: Scope
     pattern: tuple[Element, ...]
-    replacement: Template
+    replacement: Instances
     condition: Condition | None
 
     @property
@@ -55,10 +55,8 @@ class Rule:
     def apply(self, whole: Word, found: Match, series: bool) -> list[Word]:
         """What a word becomes. `found` is a match in its `letters`."""
         constant = whole.left if whole.left.is_constant else ONE
-        replacement = formulas.words(self.replacement(environment(found.bindings, series)))
-        results = (
-            word((constant, *found.before, left, *tail, *found.after)) for left, tail in replacement
-        )
+        replacement = self.replacement(environment(found.bindings, series))
+        results = (word((constant, *found.before, *own, *found.after)) for own in replacement)
         return [result for result in results if result.left]
 
 
@@ -81,7 +79,7 @@ def compile_rule(definition: nodes.RuleDefinition, names: Names) -> Rule:
         definition,
         scope,
         pattern,
-        compile_template(definition.replacement, scope),
+        Instances(definition.replacement, compile_template(definition.replacement, scope)),
         compile_condition(definition.condition, scope) if definition.condition else None,
     )
 

@@ -6,13 +6,17 @@ from dataclasses import dataclass
 from enum import Enum
 
 from rewriter.algebra.function import Function, Vector
+from rewriter.algebra.rationals import common_denominator
+from rewriter.algebra.scalars import divide
 from rewriter.budget import stage
-from rewriter.engine.words import negated
+from rewriter.engine.words import Word, negated, split_last_function, word
 from rewriter.errors import InputError
 from rewriter.integrability.system import System
 from rewriter.operators.application import apply
 from rewriter.operators.matrix import Matrix
 from rewriter.operators.operator import Operator
+
+_LARGE_OPERATOR = 300
 
 
 class Side(Enum):
@@ -58,15 +62,39 @@ class Kind:
         with stage("linearization"):
             before, after = self.source.generator(system), self.target.generator(system)
 
+        # Large operators are multiplied up to whole coefficients, which are many times faster.
+        # Small ones stay as they are, so that a trace shows the user's own terms.
+        pace = scale = 1
+        if sum(len(function.terms) for function in operator.functions()) > _LARGE_OPERATOR:
+            pace = common_denominator(c for flow in system.flows for c in flow.coefficients())
+            before, after = before.scaled(pace), after.scaled(pace)
+            operator, scale = _with_whole_coefficients(operator)
+        rate = system.time_derivation(pace)
+
         def residual_entry(i: int, j: int) -> Operator:
             return Operator.of(
-                operator[i, j].derived(system.time_derivative)
+                operator[i, j].derived(rate)
                 + operator.product_words(before, i, j)
                 + negated(after.product_words(operator, i, j))
-            )
+            ).scaled(divide(1, pace * scale))
 
         with stage("defining equation"):
             return Matrix.build(system.size, residual_entry)
+
+
+def _with_whole_coefficients(matrix: Matrix) -> tuple[Matrix, int]:
+    """A multiple of the matrix, in words that are not canonical, and the factor."""
+
+    def balanced(whole: Word) -> Word:
+        stem, last = split_last_function(whole.tail)
+        factor = common_denominator(last.coefficients())
+        return word((whole.left.scaled(divide(1, factor)), *stem, last.scaled(factor)))
+
+    matrix = matrix.map(lambda entry: Operator(tuple(map(balanced, entry.words))))
+    scale = common_denominator(
+        c for function in matrix.functions() for c in function.coefficients()
+    )
+    return matrix.scaled(scale), scale
 
 
 RECURSION = Kind("recursion", Side.SYMMETRY, Side.SYMMETRY)

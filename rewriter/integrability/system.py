@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 from rewriter.algebra.calculus import directional_derivative
 from rewriter.algebra.function import ONE, Function, Vector
@@ -41,8 +42,13 @@ class System:
 
     def time_derivative(self, function: Function) -> Function:
         """D_t on solutions."""
+        return self.time_derivation()(function)
+
+    def time_derivation(self, factor: int = 1) -> Callable[[Function], Function]:
+        """factor * D_t. It remembers the derivatives of the right sides from call to call."""
         direction = dict(zip(self.fields, self.flows, strict=True), t=ONE)
-        return directional_derivative(function, direction)
+        scaled = {name: flow.scaled(factor) for name, flow in direction.items()}
+        return partial(directional_derivative, direction=scaled)
 
     def linearization(self) -> Matrix:
         return linearization(self.flows, self.fields)
