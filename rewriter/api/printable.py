@@ -30,6 +30,11 @@ class Printable(ABC):
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self}>"
 
+    def _repr_latex_(self) -> str:
+        from rewriter.export.latex import for_notebook
+
+        return for_notebook(self._document())
+
     @abstractmethod
     def _document(self) -> Document: ...
 

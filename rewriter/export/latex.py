@@ -1,0 +1,124 @@
+"""Documents as LaTeX that needs only amsmath, and fits the line of the standard article."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import groupby
+from textwrap import wrap
+from typing import NamedTuple
+
+from rewriter.export import latex_math
+from rewriter.export.document import Block, Document, Equations, Formula, Heading, Remark
+from rewriter.export.latex_math import Piece, symbol
+from rewriter.export.latex_prose import prose, prose_in_math
+from rewriter.notation import trees
+from rewriter.syntax import nodes
+from rewriter.syntax.nodes import Node
+
+_PREAMBLE = r"""\documentclass{article}
+\usepackage{amsmath}
+\allowdisplaybreaks
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{0.5\baselineskip}
+\raggedright
+\begin{document}"""
+# In points. The line is 345 wide; the rest is for the equals sign and errors of the estimates.
+_LINE = 315
+_MOST_COLUMNS = 10
+_MOST_ROWS = 25
+
+
+class _Row(NamedTuple):
+    label: Piece
+    tree: Node
+    comment: str = ""
+
+
+def render(document: Document) -> str:
+    parts = [_PREAMBLE]
+    for part in _parts(document, "align*"):
+        match part:
+            case Heading(text):
+                parts.append(f"\n\\section*{{{prose(text)}}}")
+            case Remark(text):
+                parts.append(f"\n{prose(text)}")
+            case _:
+                parts.append(part)
+    return "\n".join([*parts, r"\end{document}"])
+
+
+def for_notebook(document: Document) -> str:
+    """One formula, as Jupyter shows it."""
+    match document:
+        case [Formula() as only] if (bare := latex_math.formula(only.tree())).width < 2 * _LINE:
+            return rf"$\displaystyle {bare.code}$"
+    rows = []
+    for part in _parts(document, "aligned"):
+        if isinstance(part, str):
+            rows.append(rf"\quad {part}")
+        else:
+            wrapped = wrap(part.text, break_long_words=False, break_on_hyphens=False)
+            rows += map(prose_in_math, wrapped)
+    body = " \\\\[4pt]\n".join(rows)
+    return f"$\\displaystyle \\begin{{array}}{{l}}\n{body}\n\\end{{array}}$"
+
+
+def _parts(document: Document, environment: str) -> Iterator[Heading | Remark | str]:
+    """Formulas that follow each other share a display."""
+    for is_math, blocks in groupby(document, lambda b: isinstance(b, Equations | Formula)):
+        if is_math:
+            yield _aligned(list(blocks), environment)
+        else:
+            yield from (block for block in blocks if isinstance(block, Heading | Remark))
+
+
+def _aligned(blocks: Document, environment: str) -> str:
+    rows = [row for block in blocks for row in _rows(block)]
+    width = _LINE - max((row.label.width for row in rows), default=0)
+    body = " \\\\\n".join(_broken(row, width) for row in rows)
+    return f"\\begin{{{environment}}}\n{body}\n\\end{{{environment}}}"
+
+
+def _rows(block: Block) -> Iterator[_Row]:
+    if isinstance(block, Equations):
+        for name, flow in zip(block.system.fields, block.system.flows, strict=True):
+            yield _Row(symbol(name, "t"), trees.function_tree(flow))
+    elif isinstance(block, Formula):
+        whole = _Row(symbol(block.name), block.tree(), block.comment)
+        yield from [whole] if _fits(whole) else _entries(block.name, whole)
+
+
+def _fits(row: _Row) -> bool:
+    """Whether the formula can be written as it is: a matrix cannot break across lines."""
+    if not isinstance(row.tree, nodes.List):
+        return True
+    items = row.tree.items
+    most = _MOST_COLUMNS if isinstance(items[0], nodes.List) else _MOST_ROWS
+    return len(items) <= most and row.label.width + latex_math.formula(row.tree).width <= _LINE - 15
+
+
+def _entries(name: str, whole: _Row) -> Iterator[_Row]:
+    assert isinstance(whole.tree, nodes.List)
+    comma = "," if len(whole.tree.items) > 9 else ""
+    comment = whole.comment
+    for i, item in enumerate(whole.tree.items, 1):
+        if isinstance(item, nodes.List):
+            labelled = [(symbol(name, f"{i}{comma}{j}"), e) for j, e in enumerate(item.items, 1)]
+        else:
+            labelled = [(symbol(name, str(i)), item)]
+        for label, entry in labelled:
+            yield _Row(label, entry, comment)
+            comment = ""
+
+
+def _broken(row: _Row, width: float) -> str:
+    first, *rest = latex_math.lines(row.tree, width - 10)
+    lines = [f"  {row.label.code} &= {first}", *(rf"    &\quad {line}" for line in rest)]
+    if row.comment:
+        room = width - latex_math.formula(row.tree).width
+        note = r"\qquad " + prose_in_math(f"({row.comment})")
+        if room > 25 + 5.5 * len(row.comment):
+            lines[-1] += f" {note}"
+        else:
+            lines.append(f"    &{note}")
+    return " \\\\\n".join(lines)

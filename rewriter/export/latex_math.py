@@ -1,0 +1,198 @@
+"""Syntax trees as LaTeX formulas, in pieces between which a line may break.
+
+TeX does not break displays by itself, so each piece carries an estimate of its width, in points
+at the 10 pt size. Brackets are plain or \\bigl, since \\left and \\right cannot span lines.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from rewriter.notation import trees
+from rewriter.notation.text import is_atom, number_text
+from rewriter.syntax import nodes
+from rewriter.syntax.names import GREEK
+from rewriter.syntax.nodes import Node
+
+# The other Greek letters look like Latin ones, and have no command.
+_CAPITALS = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+_COMMANDS = {n for n in GREEK if n.islower() and n != "omicron"} | set(_CAPITALS.split())
+_SCRIPT_SCALE = 0.8
+_WIDEST_PIECE = 230
+
+
+class Piece(NamedTuple):
+    code: str
+    width: float
+
+
+Pieces = list[Piece]
+
+_PLUS, _MINUS, _SIGN = Piece(" + ", 12.3), Piece(" - ", 12.3), Piece("-", 7.8)
+_TIMES = Piece(r"\,", 1.7)
+_DOT = Piece(r" \cdot ", 7.3)
+
+
+def joined(pieces: Iterable[Piece]) -> Piece:
+    listed = list(pieces)
+    return Piece("".join(p.code for p in listed), sum(p.width for p in listed))
+
+
+def formula(tree: Node) -> Piece:
+    """The whole tree on one line."""
+    return joined(pieces(tree))
+
+
+def lines(tree: Node, width: float) -> list[str]:
+    """The tree on lines of at most this width. A term is split only if no line can hold it."""
+    terms = _signed_terms(tree.terms) if isinstance(tree, nodes.Sum) else [pieces(tree)]
+    filled: list[Pieces] = [[]]
+    for term in terms:
+        for piece in [joined(term)] if joined(term).width <= width else term:
+            if filled[-1] and joined([*filled[-1], piece]).width > width:
+                filled.append([])
+            filled[-1].append(piece)
+    return [joined(line).code.strip() for line in filled]
+
+
+def pieces(tree: Node) -> Pieces:
+    match tree:
+        case nodes.Number(value) if value.denominator != 1:
+            top, bottom = (formula(trees.number(n)) for n in value.as_integer_ratio())
+            return [_fraction(top, bottom, r"\tfrac", _SCRIPT_SCALE)]
+        case nodes.Number(value):
+            digits = number_text(value)
+            return [Piece(digits, 5 * len(digits))]
+        case nodes.Name(name):
+            return [symbol(name)]
+        case nodes.Derivative(nodes.Name(name), variable, nodes.Number(order)):
+            return [symbol(name, f"{'' if order == 1 else order}{variable}")]
+        case nodes.Sum(terms):
+            return [piece for term in _signed_terms(terms) for piece in term]
+        case nodes.Negation(operand):
+            is_compound = isinstance(operand, nodes.Sum | nodes.Negation)
+            return _after(_SIGN, _bracketed(operand) if is_compound else pieces(operand))
+        case nodes.Product(factors):
+            return _product(factors)
+        case nodes.Power(base, exponent):
+            return _power(base, exponent)
+        case nodes.Call("sqrt", (radicand,)):
+            inner = formula(radicand)
+            return [Piece(rf"\sqrt{{{inner.code}}}", inner.width + 8.4)]
+        case nodes.List(items):
+            return [_matrix(items)]
+    raise TypeError(f"{type(tree).__name__} has no form in LaTeX")
+
+
+def symbol(name: str, subscript: str = "") -> Piece:
+    """Digits at the end of a name, and whatever follows an underscore, are an index."""
+    stem, _, index = name.partition("_")
+    if not index and (numbered := re.fullmatch(r"(\D+)([0-9]+)", stem)):
+        stem, index = numbered.groups()
+    stem = _letters(stem)
+    if stem in _COMMANDS:
+        head = Piece(f"\\{stem}", 8.4 if stem[0].isupper() else 6.6)
+    else:
+        head = Piece(stem if len(stem) == 1 else rf"\mathit{{{stem}}}", _width(stem))
+    lowered = ",".join(filter(None, (_letters(index), subscript)))
+    if not lowered:
+        return head
+    braced = lowered if len(lowered) == 1 else f"{{{lowered}}}"
+    return Piece(f"{head.code}_{braced}", head.width + _SCRIPT_SCALE * _width(lowered) + 0.5)
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[^A-Za-z0-9]", lambda m: "." if m[0].isascii() else f"U{ord(m[0]):X}", text)
+
+
+def _width(text: str) -> float:
+    return sum(10.8 if c in "MW" else 8.8 if c.isupper() or c in "mw" else 5.8 for c in text)
+
+
+def _after(lead: Piece, rest: Pieces) -> Pieces:
+    return [joined((lead, rest[0])), *rest[1:]]
+
+
+def _before(most: Pieces, end: Piece) -> Pieces:
+    return [*most[:-1], joined((most[-1], end))]
+
+
+def _signed_terms(terms: Sequence[Node]) -> list[Pieces]:
+    later = (
+        _after(_MINUS, _factor(term.operand))
+        if isinstance(term, nodes.Negation)
+        else _after(_PLUS, pieces(term))
+        for term in terms[1:]
+    )
+    return [pieces(terms[0]), *later]
+
+
+def _bracketed(tree: Node) -> Pieces:
+    return _before(_after(Piece(r"\bigl(", 4.6), pieces(tree)), Piece(r"\bigr)", 4.6))
+
+
+def _factor(tree: Node) -> Pieces:
+    return _bracketed(tree) if isinstance(tree, nodes.Sum | nodes.Negation) else pieces(tree)
+
+
+def _product(factors: Sequence[Node]) -> Pieces:
+    """A division covers the factors before it, which all commute with it."""
+    for place, factor in enumerate(factors):
+        if isinstance(factor, nodes.Reciprocal):
+            lead = _quotient(factors[:place], factor.operand)
+            return _juxtaposed(lead, factors[place + 1 :])
+    return _juxtaposed(_factor(factors[0]), factors[1:])
+
+
+def _juxtaposed(lead: Pieces, factors: Sequence[Node]) -> Pieces:
+    result = list(lead)
+    for factor in factors:
+        following = _factor(factor)
+        # A number directly after another factor would read as a part of it.
+        is_number = following[0].code[0].isdigit() or isinstance(factor, nodes.Number)
+        first, *rest = _after(_DOT if is_number else _TIMES, following)
+        stays = result[-1].width + first.width <= _WIDEST_PIECE
+        result = [*_before(result, first), *rest] if stays else [*result, first, *rest]
+    return result
+
+
+def _quotient(above: Sequence[Node], below: Node) -> Pieces:
+    if above and isinstance(above[0], nodes.Number):
+        numerator, denominator = map(trees.number, above[0].value.as_integer_ratio())
+        above, below = [numerator, *above[1:]], trees.multiplied([denominator, below])
+    top = trees.multiplied(above)
+    fraction = _fraction(formula(top), formula(below), r"\frac", 1)
+    if fraction.width <= _WIDEST_PIECE:
+        return [fraction]
+    return [*_factor(top), *_after(_TIMES, _power(below, trees.number(-1)))]
+
+
+def _fraction(top: Piece, bottom: Piece, command: str, scale: float) -> Piece:
+    width = scale * max(top.width, bottom.width) + 2.4
+    return Piece(f"{command}{{{top.code}}}{{{bottom.code}}}", width)
+
+
+def _power(base: Node, exponent: Node) -> Pieces:
+    match exponent:
+        case nodes.Number(value):
+            raised = str(value)
+        case nodes.Negation(nodes.Number(value)):
+            raised = f"-{value}"
+        case _:
+            raise TypeError("only a number has a form in LaTeX as an exponent")
+    width = 4.1 * len(raised) + 2.2 * raised.count("-") + 0.5
+    if is_atom(base) and "_" in formula(base).code:
+        # The exponent stands above the subscript, which is at least this wide.
+        width = max(0, width - 4)
+    script = Piece(f"^{raised}" if len(raised) == 1 else f"^{{{raised}}}", width)
+    return _before(pieces(base) if is_atom(base) else _bracketed(base), script)
+
+
+def _matrix(items: Sequence[Node]) -> Piece:
+    """A vector is a column."""
+    rows = [list(map(formula, i.items if isinstance(i, nodes.List) else [i])) for i in items]
+    body = r" \\[3pt] ".join(" & ".join(cell.code for cell in row) for row in rows)
+    columns = [max(cell.width for cell in column) for column in zip(*rows, strict=True)]
+    return Piece(rf"\begin{{pmatrix}} {body} \end{{pmatrix}}", sum(columns) + 10 * len(columns) + 8)

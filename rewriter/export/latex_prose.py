@@ -1,0 +1,77 @@
+"""Plain text in LaTeX. It stays text, whatever it holds; only exact formulas are typeset."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from itertools import groupby
+
+from rewriter.errors import RewriterError, Source
+from rewriter.export import latex_math
+from rewriter.notation.text import to_text
+from rewriter.syntax.parse import parse_expression
+from rewriter.syntax.words import GREEK, spelled
+
+# Words joined by signs, without the punctuation that closes a clause.
+_PHRASE = re.compile(r"([^ .,:;]+(?: [-+=] [^ .,:;]+)*)")
+_LOOKS_LIKE_MATH = re.compile(r"^[b-zB-HJ-Z]$|^[A-Za-z][0-9]+$|[_^*]| [-+=] ")
+_WEIGHT = re.compile(r"W\((\w+)\)")
+# In math mode these signs need no further font, and LaTeX, MathJax and KaTeX agree on them.
+_SIGNS = (
+    {c: f"\\{c}" for c in "#$%&_{}"}
+    | {c: f"{{{c}}}" for c in "<>|"}
+    | {"\\": r"{\backslash}", "^": r"{}^{\wedge}", "~": r"{\sim}", '"': "{}''", "`": "{}'"}
+)
+
+
+def prose(text: str) -> str:
+    """For text mode."""
+    return "".join(f"${code}$" if is_math else code for is_math, code in _runs(text))
+
+
+def prose_in_math(text: str) -> str:
+    """For math mode."""
+    return "".join(code if is_math else rf"\text{{{code}}}" for is_math, code in _runs(text))
+
+
+def _runs(text: str) -> Iterator[tuple[bool, str]]:
+    for is_math, parts in groupby(_parts(" ".join(text.split())), lambda part: part[0]):
+        yield is_math, ("{}" if is_math else "").join(code for _, code in parts)
+
+
+def _parts(text: str) -> Iterator[tuple[bool, str]]:
+    for phrase in _PHRASE.split(text):
+        if code := _typeset(phrase):
+            yield True, code
+            continue
+        for place, character in enumerate(phrase):
+            if phrase.startswith("--", place):
+                # An empty formula keeps the two hyphens of an option from becoming a dash.
+                yield from ((False, "-"), (True, "{}"))
+            elif character in _SIGNS:
+                yield True, _SIGNS[character]
+            elif " " <= character <= "~":
+                yield False, character
+            elif (name := spelled(character)) in GREEK:
+                yield True, latex_math.symbol(name).code
+            else:
+                yield False, f"(U+{ord(character):04X})"
+
+
+def _typeset(phrase: str) -> str:
+    if not (_LOOKS_LIKE_MATH.search(phrase) or phrase.rstrip("0123456789") in GREEK):
+        return ""
+    sides = [_math(side) for side in phrase.split(" = ")]
+    return " = ".join(sides) if all(sides) else ""
+
+
+def _math(text: str) -> str:
+    """Empty unless the text is a formula just as the text format writes it."""
+    if weight := _WEIGHT.fullmatch(text):
+        inner = _math(weight[1])
+        return inner and f"W({inner})"
+    try:
+        tree = parse_expression(Source(text))
+        return latex_math.formula(tree).code if to_text(tree) == text else ""
+    except (RewriterError, TypeError, ValueError):
+        return ""
