@@ -12,6 +12,7 @@ from sympy.polys.matrices import DomainMatrix
 from sympy.polys.matrices.sdm import sdm_irref
 
 from rewriter.algebra.rationals import Scalar, is_rational
+from rewriter.algebra.substitution import solve_by_substitution, whole_multiple
 from rewriter.algebra.terms import Key, add_multiple, pruned
 from rewriter.budget import checkpoint
 
@@ -62,13 +63,23 @@ def combination(vectors: Sequence[Mapping[Key, Scalar]], weights: Row) -> dict[K
 def nullspace(columns: Sequence[Mapping[Any, Scalar]]) -> list[Row]:
     """The linear relations between the columns, in reduced row echelon form."""
     alive = _without_forced_zeros(columns)
-    basis: dict[int, Row] = {index: {index: 1} for index in alive}
-    for row in reduced_rows(_transposed(alive)):
+    rows = _transposed(alive)
+    types = set(map(type, chain.from_iterable(column.values() for column in alive.values())))
+    if not types <= {int, QQ.dtype}:
+        return reduced_rows(_eliminated(rows, alive))
+    if QQ.dtype in types:
+        rows = [whole_multiple(row) for row in rows]
+    return reduced_rows(solve_by_substitution(rows, alive, _eliminated))
+
+
+def _eliminated(rows: Sequence[Row], unknowns: Iterable[int]) -> list[Row]:
+    basis: dict[int, Row] = {index: {index: 1} for index in unknowns}
+    for row in reduced_rows(rows):
         pivot = min(row)
         del basis[pivot], row[pivot]
         for index, value in row.items():
             basis[index][pivot] = -value
-    return reduced_rows(basis.values())
+    return list(basis.values())
 
 
 def _without_forced_zeros(

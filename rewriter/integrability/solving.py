@@ -14,8 +14,8 @@ from dataclasses import dataclass
 from rewriter.algebra.function import Function
 from rewriter.algebra.linear import Row, nullspace
 from rewriter.algebra.monomials import Exponent, Monomial, degree
-from rewriter.algebra.rationals import common_denominator
-from rewriter.algebra.terms import Terms, add_multiple, pruned
+from rewriter.algebra.substitution import whole_multiple
+from rewriter.algebra.terms import Terms, add_multiple
 from rewriter.budget import checkpoint
 from rewriter.integrability.expansion import Expansion, Slot
 
@@ -61,8 +61,7 @@ def solve(
         columns += filter(None, due)
         equations += len(set().union(*columns))
         for relation in nullspace(columns):
-            scale = common_denominator(relation.values())
-            whole = pruned({k: value * scale for k, value in relation.items()})
+            whole = whole_multiple(relation)
             new = {indices[k]: value for k, value in whole.items() if k < len(indices)}
             old = {k - len(indices): value for k, value in whole.items() if k >= len(indices)}
             partial = _combined(involved, old)
