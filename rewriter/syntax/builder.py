@@ -79,6 +79,11 @@ class ExpressionBuilder:
     def subscripted(self, parts: Parts) -> Node:
         operand, subscript = parts
         span = whole(parts)
+        match operand:
+            # The index of q^*_1 belongs to q.
+            case nodes.Call("conj", (Name() as name,)) if not is_enclosed(operand):
+                inner = subscripted(name, subscript.text, cover(name, subscript))
+                return nodes.Call("conj", (inner,), span=span)
         if not isinstance(operand, Power) or is_enclosed(operand):
             return subscripted(operand, subscript.text, span)
         if not self._stacks_scripts(operand.base):

@@ -3,38 +3,91 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterator
-from functools import cache
-from typing import cast
+from functools import cache, lru_cache
+from typing import Any, Literal, cast
 
 import lark
 
 from rewriter.errors import InputError, LimitError, Source, Span
 from rewriter.limits import MAX_INPUT_CHARACTERS, MAX_NESTING
+from rewriter.syntax.latex import LatexBuilder, unwrap_environments
 from rewriter.syntax.nodes import Node
 from rewriter.syntax.statements import StatementBuilder
 from rewriter.syntax.tables import load_parser
 from rewriter.syntax.tokens import Token, classify, join_lines, match_brackets
 from rewriter.syntax.trees import check_depth, quoted, too_deep
 
+Dialect = Literal["plain", "latex", "mathematica"]
+
 # A level of brackets leaves a few symbols on the parser's stack; a chain of signs, one each.
 _MAX_STACK = 10 * MAX_NESTING
 
+_QUOTED_OR_COMMENT = re.compile(r'"[^"\n]*"|#[^\n]*')
+_SURELY_MATHEMATICA = re.compile(r"RecursionOperator\[|\\\[[A-Z][A-Za-z]+\]|\(\*")
+_LATEX = re.compile(r"\\ *\S|&|^[ \t]*[$%]", re.MULTILINE)
+_MATHEMATICA = re.compile(r"\b(?:D|Derivative|In)\[|\w\[ *x *, *t *\]")
+_SCRIPT = re.compile(r"^[ \t]*(?:let|print|assert)\b", re.MULTILINE)
+# Italic and full-width letters, as copied from a PDF.
+_LOOK_ALIKES = re.compile("[\U0001d434-\U0001d467\U0001d6e2-\U0001d71b\u210e\uff01-\uff5e]")
+_LINE_BREAKS = re.compile("\r(?!\n)|[\v\f\x85\u2028\u2029]")
 
-def is_latex(text: str) -> bool:
-    return bool(re.search(r"\\[A-Za-z]", text))
+_EXPECTED = {
+    "NUMBER": "an expression",
+    "WORD": "a name",
+    "STRING": "a file's name in quotes",
+    "COLON": "':'",
+    "ARROW": "'->'",
+    "BEGIN_BLOCK": "'{'",
+    "END_BLOCK": "'}'",
+    "EQUALS": "'='",
+}
+_HINTS = {
+    "'": "write a derivative as u_x",
+    "′": "write a derivative as u_x",
+    "_": "a subscript follows its name with no space, as in u_x",
+    '"': "this string is never closed",
+    "∫": "write an integral as D_x^-1",
+    "\ufffd": "save the file as UTF-8",
+}
+
+
+@lru_cache(maxsize=4)
+def dialect_of(text: str) -> Dialect:
+    text = _QUOTED_OR_COMMENT.sub("", text)
+    is_script = _SCRIPT.search(text)
+    if _SURELY_MATHEMATICA.search(text) and not is_script:
+        return "mathematica"
+    if _LATEX.search(text):
+        return "latex"
+    return "mathematica" if _MATHEMATICA.search(text) and not is_script else "plain"
 
 
 @cache
-def _parser() -> lark.Lark:
-    return load_parser(("expression", "statements"), StatementBuilder())
+def _parser(dialect: Dialect) -> lark.Lark:
+    if dialect == "plain":
+        return load_parser(("expression", "statements"), StatementBuilder())
+    if dialect == "latex":
+        return load_parser(("expression", "statements", "latex"), LatexBuilder())
+    # Imported here to keep it out of every other run's start-up time.
+    from rewriter.syntax.mathematica import MathematicaBuilder
+
+    return load_parser(("mathematica",), MathematicaBuilder())
 
 
 def read_statements(source: Source, *, indexing: bool = False) -> list[Node]:
+    """The statements of a text in any dialect. With `indexing`, `R[0]` is not a product."""
     if len(source.text) > MAX_INPUT_CHARACTERS:
         raise LimitError(f"{source.name} has more than {MAX_INPUT_CHARACTERS} characters")
-    parser = _parser().parse_interactive(source.text)
-    tokens = classify(_lex(parser, source), indexing=indexing)
+    text = _plain_characters(source.text)
+    dialect = dialect_of(text)
+    parser = _parser(dialect).parse_interactive(text)
+    tokens = _lex(parser.lexer_thread, source)
+    if dialect == "latex":
+        tokens = classify(unwrap_environments(tokens), indexing=False)
+    elif dialect == "plain":
+        tokens = classify(tokens, indexing=indexing)
     state = parser.parser_state
     token = Token("NEWLINE", "", Span(source, 0, 0))
     try:
@@ -45,23 +98,42 @@ def read_statements(source: Source, *, indexing: bool = False) -> list[Node]:
         token = Token("$END", "", Span(source, token.span.end, token.span.end))
         statements: list[Node] = state.feed_token(cast(lark.Token, token), is_end=True)
     except lark.UnexpectedToken as error:
-        raise _unexpected(token, error.expected) from None
+        raise _unexpected_token(token, error.expected) from None
     check_depth(statements)
     return statements
 
 
-def _lex(
-    parser: lark.parsers.lalr_interactive_parser.InteractiveParser, source: Source
-) -> Iterator[Token]:
+def _plain_characters(text: str) -> str:
+    """Replace characters one for one, so that positions stay as they are."""
+    text = _LOOK_ALIKES.sub(lambda found: unicodedata.normalize("NFKC", found[0]), text)
+    return _LINE_BREAKS.sub("\n", text)
+
+
+def _lex(lexer: Any, source: Source) -> Iterator[Token]:
     try:
-        for token in parser.lexer_thread.lex(None):
+        for token in lexer.lex(None):
             yield Token(token.type, token.value, Span(source, token.start_pos, token.end_pos))
     except lark.UnexpectedCharacters as error:
-        at = error.pos_in_stream or 0
-        raise InputError(
-            f"unexpected character {source.text[at]!r}", Span(source, at, at + 1)
-        ) from None
+        raise _unexpected_character(source, error.pos_in_stream or 0) from None
 
 
-def _unexpected(token: Token, expected: set[str]) -> InputError:
-    return InputError(f"unexpected '{quoted(token)}'", token.span)
+def _unexpected_character(source: Source, at: int) -> InputError:
+    command = re.match(r"\\[A-Za-z]+", source.text[at : at + 40])
+    if command:
+        message = f"the LaTeX command {command[0]} is not supported"
+        return InputError(message, Span(source, at, at + len(command[0])))
+    character = source.text[at]
+    message = f"unexpected character {character!r}"
+    if character in _HINTS:
+        message += f": {_HINTS[character]}"
+    elif not character.isascii():
+        message += f" ({unicodedata.name(character, 'no name').lower()})"
+    return InputError(message, Span(source, at, at + 1))
+
+
+def _unexpected_token(token: Token, expected: set[str]) -> InputError:
+    names = {"$END": "end of input", "NEWLINE": "end of line"}
+    message = f"unexpected {names.get(token.type) or repr(quoted(token))}"
+    # Where an operand has just ended, too much could follow for a list to help.
+    wanted = [] if "TIMES" in expected else [_EXPECTED[k] for k in _EXPECTED if k in expected]
+    return InputError(f"{message}; expected {wanted[0]}" if wanted else message, token.span)

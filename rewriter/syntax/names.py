@@ -60,6 +60,11 @@ class _OperatorResolver(Resolver):
             return [Name(f"D_{variable}", span=node.span), inner]
         return [replace(node, name=f"D_{variable}", arguments=(inner,))]
 
+    def is_factor(self, node: Call, subscripted: bool) -> bool:
+        # With R an operator of a script, R(u + v) would be meant as applying it.
+        may_be_operator = node.name in self.known and node.name[0].isupper()
+        return not may_be_operator and super().is_factor(node, subscripted)
+
     def function(self, node: Call) -> Node:
         match node:
             # Papers abbreviate the right side of u_t = F(u) in their operators.

@@ -2,29 +2,27 @@
 
 from __future__ import annotations
 
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from rewriter.errors import InputError, Source, Span
+from rewriter.syntax.definitions import defined_value
 from rewriter.syntax.dialects import read_statements
 from rewriter.syntax.nodes import (
     Declaration,
     Equation,
+    Name,
     Node,
     Print,
     RuleDefinition,
     SystemDefinition,
 )
-from rewriter.syntax.statements import Bare, equations_in, holds_equations
+from rewriter.syntax.statements import Bare, equations_in, has_time_derivative, holds_equations
 from rewriter.syntax.trees import cover
 
 
 def parse_expression(source: Source) -> Node:
     """A function, an operator, a vector or a matrix."""
-    match _not_empty(source, "an expression"):
-        case [Bare((item,))]:
-            return item
-        case statements:
-            raise InputError("expected one expression", statements[-1].span)
+    return defined_value(_not_empty(source, "an expression"))
 
 
 def parse_equations(source: Source) -> tuple[Equation, ...]:
@@ -44,7 +42,9 @@ def parse_rules(source: Source) -> tuple[RuleDefinition | Declaration, ...]:
 
 def parse_script(source: Source) -> tuple[Node, ...]:
     script: list[Node] = []
-    for are_equations, group in groupby(read_statements(source, indexing=True), holds_equations):
+    statements = read_statements(source, indexing=True)
+    _check_intent(statements)
+    for are_equations, group in groupby(statements, holds_equations):
         if are_equations:
             equations = tuple(each for statement in group for each in equations_in(statement))
             span = cover(equations[0], equations[-1])
@@ -55,6 +55,21 @@ def parse_script(source: Source) -> tuple[Node, ...]:
                 for each in group
             )
     return tuple(script)
+
+
+def _check_intent(statements: list[Node]) -> None:
+    """Refuse statements that would parse as something their author did not mean."""
+    for statement in statements:
+        match statement:
+            case Bare((Equation(Name(name)),)) if not has_time_derivative(statement):
+                message = f"write 'let {name} = ...' to name a value; an equation needs a u_t"
+                raise InputError(message, statement.span)
+    for before, after in pairwise(statements):
+        if isinstance(after, Bare) and holds_equations(before) and not holds_equations(after):
+            gap = after.span.source.text[before.span.end : after.span.start]
+            if gap.count("\n") == 1 and after.span.column > before.span.column:
+                message = "a line that continues an equation starts with an operator, such as +"
+                raise InputError(message, after.span)
 
 
 def _not_empty(source: Source, wanted: str) -> list[Node]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from rewriter.errors import InputError, Span
@@ -18,7 +19,7 @@ def product(factors: Sequence[Node], span: Span) -> Node:
 def ambiguous_quotient(denominator: str, following: str, span: Span) -> InputError:
     return InputError(
         f"it is not clear whether {following} is in the denominator: "
-        f"write /{denominator}*{following} or /({denominator}*{following})",
+        f"write .../{denominator}*{following} or .../({denominator}*{following})",
         span,
     )
 
@@ -32,7 +33,7 @@ def read_product(parts: Sequence[Node | Token], *, strict: bool = True) -> Node:
             sign = part.type
             continue
         if sign == "DIVIDE":
-            factors.append(Reciprocal(part, span=part.span))
+            _divide(factors, part)
         elif sign or not _close_derivative(factors, part):
             if strict and not sign:
                 _check_juxtaposition(factors, part)
@@ -51,11 +52,45 @@ def is_named(node: Node, *names: str) -> bool:
     return isinstance(node, Name) and node.name in names
 
 
+def differential(factors: Sequence[Node]) -> list[Node]:
+    """The factors with the leading ∂ or d on its own (`dx^2` gives d and x^2), if there is one."""
+    first, *rest = factors
+    base, exponent = split_power(first)
+    if is_named(base, PARTIAL, "d"):
+        return [first, *rest]
+    if not (isinstance(base, Name) and re.fullmatch("d[A-Za-z][0-9]*", base.name)):
+        return []
+    letter: Node = Name(base.name[1:], span=base.span)
+    if base is not first:
+        letter = Power(letter, exponent, span=first.span)
+    return [Name("d", span=base.span), letter, *rest]
+
+
+def _divide(factors: list[Node], below: Node) -> None:
+    """Append a divisor, or finish the derivative du/dx or d^2u/dx^2."""
+    if is_named(split_power(below)[0], "dx", "dy", "dz", "dt"):
+        for at in reversed(range(len(factors))[-2:]):
+            if _replace_tail(factors, at, differential([below])[1], len(factors)):
+                return
+    factors.append(Reciprocal(below, span=below.span))
+
+
+def _replace_tail(factors: list[Node], start: int, below: Node, stop: int) -> bool:
+    """Replace the last factors by a derivative, if those from `start` to `stop` are its top."""
+    first = factors[start]
+    unsigned = first.operand if isinstance(first, Negation) else first
+    above = differential([unsigned, *factors[start + 1 : stop]])
+    if above:
+        node = leibniz_quotient(above, below, cover(first, below))
+        factors[start:] = [node if unsigned is first else Negation(node, span=node.span)]
+    return bool(above)
+
+
 def leibniz_quotient(above: Sequence[Node], below: Node, span: Span) -> Node:
     """The derivative ∂ⁿf/∂xⁿ, or the operator ∂ⁿ/∂xⁿ, from (∂ⁿ, f) above and xⁿ below."""
     order = split_power(above[0])[1]
     variable, power = split_power(below)
-    if not isinstance(variable, Name) or power != order:
+    if not isinstance(variable, Name) or not isinstance(order, Number) or power != order:
         raise InputError("a derivative needs one variable, and one order above and below", span)
     if len(above) == 1:
         letter = Name(f"D_{variable.name}", span=span)
@@ -73,9 +108,7 @@ def _close_derivative(factors: list[Node], below: Node) -> bool:
         first = factors[at]
         unsigned = first.operand if isinstance(first, Negation) else first
         if is_named(split_power(unsigned)[0], PARTIAL):
-            node = leibniz_quotient([unsigned, *factors[at + 1 : -1]], below, cover(first, below))
-            factors[at:] = [node if unsigned is first else Negation(node, span=node.span)]
-            return True
+            return _replace_tail(factors, at, below, len(factors) - 1)
     return False
 
 
@@ -91,8 +124,9 @@ def _check_juxtaposition(factors: list[Node], factor: Node) -> None:
     if is_named(last, "Delta"):
         raise InputError("write a Laplacian as u_xx, or a parameter Delta with a '*'", span)
     if isinstance(last, Reciprocal):
-        # Everybody reads "2/3 u" as two thirds of u.
+        # Everybody reads "2/3 u" and "1/(2t) u" with u outside the denominator.
         is_coefficient = _is_literal(last.operand) and _is_literal(factors[-2])
+        is_coefficient |= is_enclosed(last.operand) and not is_enclosed(factor)
         if not (is_coefficient and last.span.end < factor.span.start):
             raise ambiguous_quotient(quoted(last), quoted(factor), span)
 

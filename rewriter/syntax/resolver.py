@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from rewriter.errors import InputError, Span
-from rewriter.syntax.dialects import is_latex
+from rewriter.syntax.dialects import dialect_of
 from rewriter.syntax.nodes import (
     Call,
     Derivative,
@@ -66,7 +66,7 @@ class Resolver:
             frozenset(symbols | self.known if functions is None else functions),
             tuple(renaming),
             open=functions is None,
-            typeset=is_latex(roots[0].span.source.text),
+            typeset=dialect_of(roots[0].span.source.text) == "latex",
         )
         self._families = tuple({n.rstrip("0123456789") for n in self.known} - self.known)
         self._splits: dict[tuple[str, bool], list[str]] = {}
@@ -198,6 +198,9 @@ class Resolver:
             return False
         if name in self.known:
             return order.value == 1 and f"{name}1" in self.known
+        if not self.closed and f"{name}1" in self.vocabulary.known and "{" in order.span.text:
+            advice = f"write {name}{order.value}_x or {name}_{order.value}x"
+            raise InputError(f"the digits may be an index or an order: {advice}", order.span)
         return name.endswith(self._families)
 
     def _differentiable(self, stem: Node, node: Derivative) -> Node:
@@ -224,7 +227,7 @@ class Resolver:
             argument = enclose(node.arguments[0], replace(node.span, start=head.span.end))
             if node.name.startswith("D_") and node.name[2:] in self.renaming:
                 return self.applied(self.renaming[node.name[2:]], argument, node)
-            if self._is_factor(node, subscripted):
+            if self.is_factor(node, subscripted):
                 return [*self.name(head), self.resolve(argument)]
         return [self.function(node)]
 
@@ -242,18 +245,24 @@ class Resolver:
         written = [self.renaming.get(a.name) if isinstance(a, Name) else "" for a in node.arguments]
         return written in (["x"], ["x", "t"], ["t", "x"])
 
-    def _is_factor(self, node: Call, subscripted: bool) -> bool:
+    def is_factor(self, node: Call, subscripted: bool) -> bool:
         """Whether `a(...)` is a product, rather than a function that is not known here."""
         name, argument = node.name, node.arguments[0]
         if name in ("i", "I", *self.renaming):
             return True
+        functions = self.vocabulary.functions
+        if name in functions and is_symbol(name):
+            # u(x + 1) is a shift.
+            inside = {each.name for each in walk(argument) if isinstance(each, Name)}
+            is_shift = not inside.isdisjoint(self.renaming) and inside.isdisjoint(functions)
+            return not isinstance(argument, Name) and not is_shift
+        is_formula = isinstance(argument, Sum | Negation | Product)
         if is_symbol(name):
-            if name in _FUNCTION_LETTERS and name not in self.vocabulary.known:
-                return False
-            return subscripted or isinstance(argument, Sum | Negation | Product)
-        letters = self.vocabulary.functions.union("i", self.renaming)
-        is_run = all(letter in letters for letter in name) and len(name) <= 3
-        return name != "abs" and is_run and isinstance(argument, Sum)
+            is_spaced = _head_span(node).text.endswith(" ") and not isinstance(argument, Name)
+            is_formula |= is_spaced or (subscripted and isinstance(argument, Power))
+            return is_formula and (name not in _FUNCTION_LETTERS or name in self.vocabulary.known)
+        is_run = len(name) <= 3 and set(name) <= functions.union("i", self.renaming)
+        return is_formula and is_run and name != "abs"
 
 
 def no_equation(name: str, node: Derivative) -> InputError:
@@ -265,7 +274,12 @@ def no_equation(name: str, node: Derivative) -> InputError:
 
 
 def spelling(node: Node) -> str:
-    return node.name if isinstance(node, Name) else quoted(node)
+    match node:
+        case Name(name):
+            return name
+        case Derivative(Name(name), variable, Number(order)):
+            return f"{name}_{'' if order == 1 else order}{variable}"
+    return quoted(node)
 
 
 def _head_span(node: Call) -> Span:

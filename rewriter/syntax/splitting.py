@@ -47,7 +47,9 @@ class Vocabulary:
         words = words or self._only_reading(name, span, unknowns=1)
         if words is None and self.typeset:
             words = re.findall(rf"[A-Za-z](?:_?[0-9]+(?![0-9xt]))?(?:{self._subscript})?", name)
-            words = words if "".join(words) == name else None
+            # A longer name with no function in it, such as eps, was hardly meant as a product.
+            is_product = differentiated or len(words) == 2 or self.functions.intersection(words)
+            words = words if "".join(words) == name and (is_product or "_" in name) else None
         self._check_underscores(name, words, span)
         if words is None or len(words) == 1:
             return [name]

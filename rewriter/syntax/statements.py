@@ -31,6 +31,11 @@ class StatementBuilder(ExpressionBuilder):
     def let(self, parts: Parts) -> Node:
         return nodes.Let(_new_name(parts[1]).name, parts[3], span=whole(parts))
 
+    def assignment(self, parts: Parts) -> Node:
+        """Maple's `name := ...`, which around equations is only a label."""
+        value = self.bare(parts[2:])
+        return value if holds_equations(value) else self.let([parts[0], *parts])
+
     def print(self, parts: Parts) -> Node:
         return nodes.Print(nodes_in(parts), span=whole(parts))
 
@@ -84,16 +89,15 @@ def holds_equations(statement: Node) -> bool:
     if isinstance(first, List) and first.items:
         first = first.items[0]
     if isinstance(first, Comparison) and first.relation == "==":
-        return any(map(_is_time_derivative, walk(first)))
+        return has_time_derivative(first)
     return isinstance(first, Equation)
 
 
-def _is_time_derivative(node: Node) -> bool:
-    match node:
-        case Derivative(_, variable):
-            return variable in ("t", "T", "tau")
-        case Name(name) | Call(name):
-            return name == "D_t"
+def has_time_derivative(root: Node) -> bool:
+    for node in walk(root):
+        match node:
+            case Derivative(_, "t" | "T" | "tau") | Name("D_t") | Call("D_t"):
+                return True
     return False
 
 
@@ -102,6 +106,8 @@ def equations_in(statement: Node) -> Iterator[Equation]:
         case Bare(items) | List(items) if items:
             for item in items:
                 yield from equations_in(item)
+        case Equation(Name(), Comparison() | List() as labelled):
+            yield from equations_in(labelled)
         case Equation(Equation(left, middle), right):
             if not is_label(middle) or isinstance(left, Equation):
                 message = "an equation has one '='; separate equations by ';' or a line break"

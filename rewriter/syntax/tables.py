@@ -7,8 +7,8 @@ import os
 import sys
 import tempfile
 from contextlib import suppress
-from functools import partial
 from importlib.resources import files
+from io import BytesIO
 from pathlib import Path
 
 import lark
@@ -18,28 +18,33 @@ def load_parser(grammars: tuple[str, ...], builder: object) -> lark.Lark:
     """The parser of the joined grammar files. It calls `builder`'s methods as it reduces."""
     folder = files("rewriter.grammar")
     grammar = "\n".join((folder / f"{name}.lark").read_text("utf-8") for name in grammars)
-    build = partial(
-        lark.Lark, grammar, parser="lalr", lexer="basic", keep_all_tokens=True, transformer=builder
-    )
-    key = _digest(f"{grammar}{lark.__version__}{sys.version_info[:2]}".encode())
+    name = _digest(f"{grammar}{lark.__version__}{sys.version_info[:2]}".encode()).hex()
     # The cache only saves time, so any trouble with it means building the tables afresh.
+    with suppress(Exception):
+        data = (_private_directory() / name).read_bytes()
+        checksum, saved = data[:32], data[32:]
+        if checksum == _digest(saved):
+            # Lark.load takes no transformer, and Lark's own cache is neither atomic nor checked.
+            return lark.Lark.__new__(lark.Lark)._load(BytesIO(saved), transformer=builder)
+    parser = lark.Lark(
+        grammar, parser="lalr", lexer="basic", keep_all_tokens=True, transformer=builder
+    )
     with suppress(OSError, RuntimeError):
-        directory = _private_directory()
-        # A file is named after its contents, so a damaged one is never unpickled.
-        for path in directory.glob(f"{key}-*"):
-            if path.name == f"{key}-{_digest(path.read_bytes())}":
-                return build(cache=str(path))
-            path.unlink()
-        with tempfile.TemporaryDirectory(dir=directory) as scratch:
-            draft = Path(scratch, key)
-            parser = build(cache=str(draft))
-            draft.replace(directory / f"{key}-{_digest(draft.read_bytes())}")
-            return parser
-    return build()
+        _save(parser, _private_directory() / name)
+    return parser
 
 
-def _digest(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()[:24]
+def _save(parser: lark.Lark, path: Path) -> None:
+    tables = BytesIO()
+    parser.save(tables, exclude_options=("transformer",))
+    with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
+        draft = Path(scratch, path.name)
+        draft.write_bytes(_digest(tables.getvalue()) + tables.getvalue())
+        draft.replace(path)
+
+
+def _digest(data: bytes) -> bytes:
+    return hashlib.sha256(data).digest()
 
 
 def _private_directory() -> Path:

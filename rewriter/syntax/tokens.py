@@ -23,10 +23,10 @@ _CLOSERS = {
 }
 _CLOSING = frozenset(_CLOSERS.values())
 _OPERAND_ENDS = _CLOSING | {"WORD", "NUMBER", "WILDCARD", "SUBSCRIPT", "SUPERSCRIPT", "STAR"}
-_OPERAND_ENDS |= {"ATTRIBUTE", "CONJUGATE_LETTER"}
+_OPERAND_ENDS |= {"ATTRIBUTE", "ACCENTED_LETTER"}
 _SIGNS = frozenset({"PLUS", "MINUS"})
 _INFIX = frozenset({"TIMES", "DIVIDE", "CARET", "EQUALS", "RELATION", "ARROW", "IF", "AND", "OR"})
-_UNFINISHED = _INFIX | _SIGNS | {"COLON", "NOT"}
+_UNFINISHED = _INFIX | _SIGNS | {"COLON", "ASSIGN", "NOT"}
 _SEPARATORS = frozenset({"NEWLINE", "SEMICOLON", "BEGIN_BLOCK", "END_BLOCK"})
 _CONNECTIVES = frozenset({"if", "and", "or", "not"})
 _KEYWORDS = {
@@ -35,7 +35,10 @@ _KEYWORDS = {
     "weight": "WEIGHT",
 }
 _KEYWORD_TYPES = frozenset(_KEYWORDS.values())
-_ARGUMENTS = re.compile(r"\(\s*(\w+)\s*,\s*(\w+)\s*\)")
+_NEVER_FUNCTIONS = frozenset({PARTIAL, "x", "t", "dx", "dt"})
+_ARGUMENTS = re.compile(r"\(\s*(?:(\w+)\s*,\s*(\w+)|(x))\s*\)")
+# How far a line is searched for its "=". One further on is refused as a second "=".
+_MAX_LOOKAHEAD = 5000
 
 
 class Token(NamedTuple):
@@ -82,7 +85,11 @@ def classify(tokens: Iterable[Token], *, indexing: bool) -> Iterator[Token]:
     for token in stream:
         kind = token.type
         if kind == "WORD":
-            kind = _word_type(token, previous, stream)
+            starts_statement = previous in _SEPARATORS and len(open_bars) == 1
+            if starts_statement and token.text in _KEYWORDS and stream.peek_type() not in _INFIX:
+                kind = _KEYWORDS[token.text]
+            else:
+                kind = _word_type(token, previous, stream)
         elif kind == "ATTRIBUTE" and stream.peek_type() == "LPAR":
             kind = "METHOD"
         elif kind == "BAR":
@@ -108,17 +115,12 @@ def classify(tokens: Iterable[Token], *, indexing: bool) -> Iterator[Token]:
 def _word_type(token: Token, previous: str, stream: Stream) -> str:
     if token.text in _CONNECTIVES:
         return token.text.upper()
-    following = stream.peek_type()
-    if token.text in _KEYWORDS and previous in _SEPARATORS and following not in _INFIX:
-        # Inside brackets a line may start with a variable of the same name.
-        is_variable = following in ("COMMA", "RPAR", "RSQB", "ATTRIBUTE")
-        return "WORD" if is_variable else _KEYWORDS[token.text]
     bracket = stream.peek()
-    if bracket is None or following != "LPAR" or previous == "CARET":
+    if bracket is None or bracket.type != "LPAR" or previous == "CARET":
         return "WORD"
     word = read_word(token.text, token.span)
     if isinstance(word, Name):
-        return "WORD" if word.name == PARTIAL else "FUNCTION"
+        return "WORD" if word.name in _NEVER_FUNCTIONS else "FUNCTION"
     # The arguments of u_x(x, t) say nothing new.
     arguments = _ARGUMENTS.match(bracket.span.source.text, bracket.span.start)
     if arguments and getattr(word, "variable", None) in arguments.groups():
@@ -179,12 +181,14 @@ def join_lines(tokens: Iterable[Token]) -> Iterator[Token]:
 
 def _has_equals(stream: Stream, *, double: bool) -> bool:
     """Whether the coming line has `=` (or `==`, if `double`) outside brackets."""
-    depth = offset = 0
-    while (token := stream.peek(offset)) and token.type not in _SEPARATORS:
+    depth = 0
+    for offset in range(_MAX_LOOKAHEAD):
+        token = stream.peek(offset)
+        if token is None or token.type in _SEPARATORS:
+            break
         depth += (token.type in _CLOSERS) - (token.type in _CLOSING)
         if depth == 0 and (token.type == "EQUALS" or (double and token.text == "==")):
             return True
-        offset += 1
     return False
 
 

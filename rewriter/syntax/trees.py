@@ -52,9 +52,14 @@ def quoted(item: Located) -> str:
     return text if len(text) <= 40 else text[:37] + "..."
 
 
+def _fields(node: Node) -> tuple[str, ...]:
+    """The node's fields but for its span."""
+    return node.__match_args__
+
+
 def children(node: Node) -> list[Node]:
     found: list[Node] = []
-    for field in node.__match_args__:
+    for field in _fields(node):
         value = getattr(node, field)
         if isinstance(value, Node):
             found.append(value)
@@ -74,7 +79,7 @@ def walk(*roots: Node) -> Iterator[Node]:
 
 def map_children(node: N, change: Callable[[Node], Node]) -> N:
     changed: dict[str, Any] = {}
-    for field in node.__match_args__:
+    for field in _fields(node):
         value = getattr(node, field)
         if isinstance(value, Node):
             changed[field] = change(value)

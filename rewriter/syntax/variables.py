@@ -15,6 +15,7 @@ from rewriter.syntax.trees import walk
 from rewriter.syntax.words import GREEK, USUAL_VARIABLES, Counted
 
 _TIME_NAMES = ("t", "tau", "T")
+_DERIVATIONS = frozenset(f"D_{variable}" for variable in USUAL_VARIABLES)
 _RESERVED = {"I": "the identity operator", "x": "the space variable", "t": "time"}
 
 
@@ -40,12 +41,21 @@ def find_variables(equations: Sequence[Equation]) -> Variables:
     names = {node.name for node in walk(*equations) if isinstance(node, Name | Call)}
     fields = _fields([use for use in uses if use.variable == time and use.name], uses, names)
     if not fields:
+        if compound := next((use for use in uses if use.variable == time), None):
+            message = "a time derivative must be that of a variable itself, as in u_t = ..."
+            raise InputError(message, compound.span)
         message = "no variable has a time derivative: write an evolution equation, u_t = ..."
         glued = [n for n in walk(equations[0].left) if isinstance(n, Name) and n.name[1:] == "t"]
         if glued:
             message += f" ({glued[0].name} needs an underscore)"
         raise InputError(message, equations[0].left.span)
     return Variables(fields, space, time)
+
+
+def first_evolving(equation: Equation, time: str) -> str:
+    """The name under the equation's first time derivative."""
+    uses = (use for node in walk(equation) for use in _uses(node))
+    return next((use.name for use in uses if use.variable == time), "")
 
 
 def _uses(node: Node) -> Iterator[Use]:
@@ -59,9 +69,8 @@ def _uses(node: Node) -> Iterator[Use]:
             for factor, operand in pairwise(factors):
                 unsigned = factor.operand if isinstance(factor, Negation) else factor
                 base, order = split_power(unsigned)
-                if isinstance(base, Name) and base.name.removeprefix("D_") in USUAL_VARIABLES:
-                    if base.name.startswith("D_"):
-                        yield Use(_core(operand), base.name[2:], _whole(order), False, base.span)
+                if isinstance(base, Name) and base.name in _DERIVATIONS:
+                    yield Use(_core(operand), base.name[2:], _whole(order), False, base.span)
 
 
 def _whole(order: Node) -> int:
@@ -76,7 +85,7 @@ def _core(node: Node) -> str:
                 node = operand
             case Call(name, (operand,)) if name.startswith("D_"):
                 node = operand
-            case Name(name) | Call(name, (Name(), Name())) if not name.startswith("D_"):
+            case Name(name) | Call(name, (Name(), Name(), *_)) if not name.startswith("D_"):
                 return name
             case _:
                 return ""

@@ -39,6 +39,7 @@ class Counted(Span):
 
 def spelled(text: str) -> str:
     """`text` with Greek letters spelled out, and Unicode subscripts on the line."""
+    text = text.replace("\\partial", PARTIAL).removeprefix("\\")
     if text.isascii():
         return text
     return "".join(_SPELLINGS.get(c, c) for c in unicodedata.normalize("NFKC", text))
