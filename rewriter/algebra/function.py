@@ -62,7 +62,10 @@ class Function:
 
     @staticmethod
     def sum(functions: Iterable[Function]) -> Function:
-        numerators, divisors = over_common_denominator(list(functions))
+        listed = list(functions)
+        if len(listed) == 1:
+            return listed[0]
+        numerators, divisors = over_common_denominator(listed)
         total = dict(numerators[0]) if numerators else {}
         for terms in numerators[1:]:
             add_multiple(total, terms)

@@ -174,12 +174,20 @@ def as_scalar(exponent: Exponent) -> Scalar:
 def derivative(packed: Monomial) -> tuple[tuple[Monomial, Scalar], ...]:
     """The terms of the total x-derivative."""
     return tuple(
-        (without(packed, v) * (1 if v == X else prime_of(v.shifted(1))), as_scalar(exponent))
-        for v, exponent in factors(packed)
-        if v != T
+        [
+            (without(packed, v) * _slope(v), as_scalar(exponent))
+            for v, exponent in factors(packed)
+            if v != T
+        ]
     )
 
 
+@lru_cache(maxsize=4096)
+def _slope(variable: Variable) -> int:
+    return 1 if variable == X else prime_of(variable.shifted(1))
+
+
+@lru_cache(maxsize=CACHED_MONOMIALS)
 def degree(packed: Monomial) -> Exponent:
     """The degree in the functions and their derivatives; x and t do not count."""
     return sum([exponent for variable, exponent in factors(packed) if variable.is_jet])

@@ -8,7 +8,7 @@ from math import comb, prod
 
 from rewriter import limits
 from rewriter.algebra.algebraic import Algebraic
-from rewriter.algebra.function import Function
+from rewriter.algebra.function import ONE, Function
 from rewriter.algebra.monomials import factors
 from rewriter.algebra.parametric import Parametric
 from rewriter.algebra.rationals import Scalar
@@ -22,6 +22,8 @@ _MAX_MONOMIAL_DEGREE = 10 * limits.MAX_EXPONENT
 
 def check_product(first: Sequence[Function], second: Sequence[Function]) -> None:
     """The factors are the sums of the two lists."""
+    if any(len(side) == 1 and side[0] is ONE for side in (first, second)):
+        return
     _check_work(sum(map(_size, first)) * sum(map(_size, second)))
     _check_bits(max(map(_bits, first), default=0) + max(map(_bits, second), default=0))
 

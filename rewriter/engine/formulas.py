@@ -88,7 +88,10 @@ def combine(node: Node, values: Sequence[Value]) -> Value:
                 raise InputError("cannot divide by an operator; write D_x^-1", operand.span)
             return power(function(values[0], operand), Fraction(-1), operand)
         case nodes.Power(_, exponent):
-            return power(values[0], number(values[1], exponent), node)
+            whole = values[1]
+            return power(
+                values[0], whole if isinstance(whole, int) else number(whole, exponent), node
+            )
     assert isinstance(node, nodes.Derivative)
     return _derivative(node, function(values[0], node.operand), integer(values[1], node.order))
 
@@ -117,14 +120,14 @@ def product(values: Sequence[Value]) -> Value:
     return result
 
 
-def power(base: Value, exponent: Fraction, node: Node) -> Value:
+def power(base: Value, exponent: Fraction | int, node: Node) -> Value:
     if base == -1 and exponent.denominator == 1:
         return -1 if exponent % 2 else 1
     if max(abs(exponent.numerator), exponent.denominator) > limits.MAX_EXPONENT:
         raise LimitError(f"an exponent may be at most {limits.MAX_EXPONENT}", node.span)
     if not isinstance(base, list) or not any(tail for _, tail in base):
         with located(node):
-            check_power(function(base, node), exponent)
+            check_power(function(base, node), Fraction(exponent))
             return function(base, node) ** exponent
     if exponent.denominator != 1:
         raise InputError("an operator has only whole powers", node.span)
@@ -132,7 +135,9 @@ def power(base: Value, exponent: Fraction, node: Node) -> Value:
         case [Word(left, (Symbol(name, inner),))] if left.is_constant:
             if abs(inner * exponent) > limits.MAX_EXPONENT:
                 raise LimitError(f"an exponent may be at most {limits.MAX_EXPONENT}", node.span)
-            return [word((left**exponent, Symbol(name, inner * int(exponent))))]
+            return [
+                word((left if left is ONE else left**exponent, Symbol(name, inner * int(exponent))))
+            ]
     if exponent < 0:
         raise InputError("of operators, only D_x and single letters have inverses", node.span)
     with located(node):

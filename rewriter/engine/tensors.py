@@ -46,7 +46,9 @@ def canonical(words: Iterable[Word]) -> tuple[Word, ...]:
         for stem, pairs in groups.items()
         for left, right in _fewest_terms(pairs)
     ]
-    return tuple(sorted(found, key=lambda whole: _writing_key(whole.tail)))
+    if len(found) > 1:
+        found.sort(key=lambda whole: _writing_key(whole.tail))
+    return tuple(found)
 
 
 def coordinates(sums: Sequence[Words]) -> list[dict[Hashable, Scalar]]:

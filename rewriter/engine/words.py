@@ -58,7 +58,7 @@ def word(letters: Iterable[Letter]) -> Word:
             tail.pop()
             letter = last * letter
         if last is None or letter.is_constant:
-            left = left * letter
+            left = letter if left is ONE else left if letter is ONE else left * letter
         else:
             tail.append(letter)
     return Word(left, tuple(tail))

@@ -7,15 +7,17 @@ each term then only fills in. Tags (see `monomials.tag`) say where in the result
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import count
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
-from rewriter.algebra.function import Function
-from rewriter.algebra.monomials import Exponent, T, degree
+from rewriter.algebra.function import ZERO, Function
+from rewriter.algebra.monomials import Exponent, Monomial, T, Variable, degree
 from rewriter.algebra.rationals import common_denominator
-from rewriter.algebra.terms import Terms, add_multiple, add_product, partial_derivatives, pruned
+from rewriter.algebra.terms import Terms, add_product, partial_derivatives, pruned, total_derivative
+from rewriter.budget import checkpoint
 from rewriter.integrability.system import System
 
 Slot: TypeAlias = Hashable
@@ -56,7 +58,8 @@ class Shape:
     def add(self, order: int, terms: Terms, place: int, factor: int) -> None:
         for packed, coefficient in terms.items():
             target = self.multipliers.setdefault(degree(packed), {}).setdefault(order, {})
-            add_multiple(target, {packed * place: coefficient}, factor)
+            key = packed * place
+            target[key] = target.get(key, 0) + factor * coefficient
 
 
 class Expansion:
@@ -68,8 +71,8 @@ class Expansion:
 
     def __init__(self, system: System, shapes: Callable[[Slot], list[tuple[Shape, int]]]) -> None:
         self.scale = common_denominator(c for flow in system.flows for c in flow.terms.values())
-        self._make_shapes = shapes
-        self._shapes: dict[Slot, list[tuple[Shape, int]]] = {}
+        self._shapes = cache(shapes)
+        self._part = cache(self._make_part)
         self._flows: dict[Exponent, dict[str, Function]] = {}
         for name, flow in zip(system.fields, system.flows, strict=True):
             for own, terms in by_degree(flow.scaled(self.scale).terms).items():
@@ -77,46 +80,105 @@ class Expansion:
         self._flows.setdefault(0, {})[T.name] = Function.constant(self.scale)
         self.parts = sorted(self._flows)
 
-    def shapes(self, slot: Slot) -> list[tuple[Shape, int]]:
-        if slot not in self._shapes:
-            self._shapes[slot] = self._make_shapes(slot)
-            if any(
-                part not in self._flows
-                for shape, _ in self._shapes[slot]
-                for part in shape.multipliers
-            ):
-                raise UnusualRules
-        return self._shapes[slot]
-
-    def image(self, slot: Slot, function: Function, parts: Iterable[Exponent]) -> Terms:
-        (result,) = self.images([slot], function, parts)
-        return result
-
-    def images(
-        self, slots: Iterable[Slot], function: Function, parts: Iterable[Exponent]
+    def columns(
+        self, unknowns: Sequence[tuple[Slot, Monomial]], parts: Sequence[Exponent]
     ) -> list[Terms]:
-        """The given parts of the equation, for one function in each of several slots."""
-        parts = list(parts)
-        time_derivative = self._time_derivative(function.terms, parts)
-        filled: dict[Shape, Terms] = {}
-        results = []
-        for slot in slots:
-            result: Terms = {}
-            for shape, place in self.shapes(slot):
-                if shape not in filled:
-                    filled[shape] = _filled(shape, function, time_derivative, parts)
-                placed = {key * place: value for key, value in filled[shape].items()}
-                result = _merged(result, placed)
-            results.append(result)
-        return results
+        """The given parts of the equation for each term. Terms with one monomial share work."""
+        sharing: dict[Monomial, list[int]] = {}
+        for index, (_, packed) in enumerate(unknowns):
+            sharing.setdefault(packed, []).append(index)
+        part = self._part(tuple(parts))
+        columns: list[Terms] = [{}] * len(unknowns)
+        for packed, indices in sharing.items():
+            checkpoint()
+            images = _images({packed: 1}, [unknowns[index][0] for index in indices], part)
+            for index, image in zip(indices, images, strict=True):
+                columns[index] = image
+        return columns
 
-    def _time_derivative(self, terms: Terms, parts: list[Exponent]) -> Terms:
+    def image(self, slot: Slot, function: Function, part: Exponent) -> Terms:
+        return next(_images(function.terms, [slot], self._part((part,))))
+
+    def _make_part(self, degrees: tuple[Exponent, ...]) -> _Part:
+        names = dict.fromkeys(name for own in degrees for name in self._flows[own])
+        flows = {n: Function.sum(self._flows[d].get(n, ZERO) for d in degrees) for n in names}
+
+        @cache
+        def restricted(shape: Shape) -> _Multipliers:
+            if not shape.multipliers.keys() <= self._flows.keys():
+                raise UnusualRules
+            merged: dict[int, Terms] = {}
+            for own in degrees:
+                for order, terms in shape.multipliers.get(own, {}).items():
+                    merged.setdefault(order, {}).update(pruned(terms))
+            return _Multipliers(shape.time_tag, merged)
+
+        return _Part(
+            cache(lambda variable: flows.get(variable.name, ZERO).diff(variable.order).terms),
+            cache(lambda slot: [(restricted(shape), place) for shape, place in self._shapes(slot)]),
+        )
+
+
+class _Multipliers:
+    """A shape within some parts of the equation, laid out for the inner loop."""
+
+    __slots__ = ("entries", "factor", "order", "time_tag")
+
+    def __init__(self, time_tag: int, by_order: dict[int, Terms]) -> None:
+        self.time_tag = time_tag
+        self.order = max(by_order, default=0)
+        self.entries = [(a, key, c) for a, terms in by_order.items() for key, c in terms.items()]
+        # Set if the shape only multiplies.
+        self.factor = None if time_tag or self.order else by_order.get(0, {})
+
+
+class _Part(NamedTuple):
+    flow: Callable[[Variable], Terms]
+    shapes: Callable[[Slot], list[tuple[_Multipliers, int]]]
+
+
+def _images(function: Terms, slots: Iterable[Slot], part: _Part) -> Iterator[Terms]:
+    """Put one function into several slots. This is the inner loop of every search."""
+    derivatives = [function]
+    filled: dict[_Multipliers, Terms] = {}
+    rate: Terms = {}
+    for variable, partial in partial_derivatives(function).items():
+        add_product(rate, partial, part.flow(variable))
+    monomial = next(iter(function)) if list(function.values()) == [1] else None
+    for slot in slots:
         result: Terms = {}
-        for variable, partial in partial_derivatives(terms).items():
-            for part in parts:
-                if flow := self._flows[part].get(variable.name):
-                    add_product(result, partial, flow.diff(variable.order).terms)
-        return result
+        for shape, place in part.shapes(slot):
+            if monomial is not None and shape.factor is not None:
+                terms, place = shape.factor, place * monomial
+            elif shape in filled:
+                terms = filled[shape]
+            else:
+                terms = filled[shape] = _filled(shape, derivatives, rate)
+            if not result:
+                result = {key * place: value for key, value in terms.items()}
+                continue
+            for key, value in terms.items():
+                key *= place
+                if key not in result:
+                    result[key] = value
+                elif total := result[key] + value:
+                    result[key] = total
+                else:
+                    del result[key]
+        yield result
+
+
+def _filled(shape: _Multipliers, derivatives: list[Terms], rate: Terms) -> Terms:
+    while len(derivatives) <= shape.order:
+        derivatives.append(total_derivative(derivatives[-1]))
+    place = shape.time_tag
+    result = {key * place: value for key, value in rate.items()} if place else {}
+    get = result.get
+    for order, first, factor in shape.entries:
+        for second, coefficient in derivatives[order].items():
+            key = first * second
+            result[key] = get(key, 0) + factor * coefficient
+    return result if all(result.values()) else {key: c for key, c in result.items() if c}
 
 
 def by_degree(terms: Terms) -> dict[Exponent, Terms]:
@@ -124,27 +186,3 @@ def by_degree(terms: Terms) -> dict[Exponent, Terms]:
     for packed, coefficient in terms.items():
         parts.setdefault(degree(packed), {})[packed] = coefficient
     return parts
-
-
-def _filled(
-    shape: Shape, function: Function, time_derivative: Terms, parts: list[Exponent]
-) -> Terms:
-    place = shape.time_tag
-    result = {key * place: value for key, value in time_derivative.items()} if place else {}
-    for part in parts:
-        for order, multiplier in shape.multipliers.get(part, {}).items():
-            add_product(result, function.diff(order).terms, multiplier)
-    return pruned(result)
-
-
-def _merged(first: Terms, second: Terms) -> Terms:
-    """The sum, made from its arguments. Few keys are shared, so only those are added by hand."""
-    if not first:
-        return second
-    shared = {key: first[key] + second[key] for key in first.keys() & second.keys()}
-    first.update(second)
-    first.update(shared)
-    for key, value in shared.items():
-        if not value:
-            del first[key]
-    return first

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from rewriter.algebra.function import Function
 from rewriter.algebra.linear import Row, nullspace
@@ -42,19 +43,15 @@ def solve(
     expanded: Sequence[dict[Exponent, Terms]] = (),
 ) -> Solutions:
     """`expanded` are further unknowns, numbered after the others, with their images by degree."""
-    by_degree: dict[Exponent, dict[Monomial, list[int]]] = {}
+    by_degree: dict[Any, list[int]] = {}
     for index, (_, packed) in enumerate(unknowns):
-        by_degree.setdefault(degree(packed), {}).setdefault(packed, []).append(index)
+        by_degree.setdefault(degree(packed), []).append(index)
     partials = [_Partial({index: 1}, image) for index, image in enumerate(expanded, len(unknowns))]
     lowest, equations = expansion.parts[0], 0
+    # The last round has no new unknowns, and takes all that is left of the equation.
     for own in [*sorted(by_degree), None]:
-        indices: list[int] = []
-        columns: list[Terms] = []
-        for packed, shared in by_degree.get(own, {}).items() if own is not None else ():
-            checkpoint()
-            indices += shared
-            slots = [unknowns[index][0] for index in shared]
-            columns += expansion.images(slots, Function({packed: 1}), [lowest])
+        indices = by_degree.get(own, [])
+        columns = expansion.columns([unknowns[index] for index in indices], [lowest])
         due = [_take_due(partial, None if own is None else own + lowest) for partial in partials]
         involved = [partial for partial, terms in zip(partials, due, strict=True) if terms]
         partials = [partial for partial, terms in zip(partials, due, strict=True) if not terms]
@@ -98,7 +95,7 @@ def _extend(
     for slot, function in functions_by_slot(unknowns, values).items():
         checkpoint()
         for part in expansion.parts[1:]:
-            image = expansion.image(slot, function, [part])
+            image = expansion.image(slot, function, part)
             add_multiple(partial.residual.setdefault(own + part, {}), image)
 
 
