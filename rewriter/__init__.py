@@ -42,6 +42,8 @@ if TYPE_CHECKING:
     from rewriter.errors import LimitError as LimitError
     from rewriter.errors import NotLocalError as NotLocalError
     from rewriter.errors import RewriterError as RewriterError
+    from rewriter.script.running import RunResult as RunResult
+    from rewriter.script.running import run as run
 
 __version__ = "0.1.0"
 
@@ -58,6 +60,7 @@ _EXPORTS = {
     " cosymmetries densities symmetries",
     "api.finding": "Finding FindResult HierarchyResult find hierarchy",
     "api.verifying": "VerifyResult verify",
+    "script.running": "RunResult run",
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 __all__ = sorted(_MODULE_OF)

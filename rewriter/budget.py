@@ -34,9 +34,13 @@ class Budget:
     finished_ranks: list[str] = field(default_factory=list)
     started: float = field(default_factory=time.monotonic)
     last_report: float = 0.0
+    # A call with limits of its own, in a script for one, stays under those around it.
+    outer: Budget | None = None
 
     @contextmanager
     def active(self) -> Iterator[None]:
+        if (outer := _budget.get()) is not None and outer is not self:
+            self.outer, self.finished_ranks = outer, outer.finished_ranks
         token = _budget.set(self)
         try:
             yield
@@ -50,6 +54,8 @@ class Budget:
         return f"Finished ranks: {', '.join(self.finished_ranks)}."
 
     def check(self, message: str) -> None:
+        if self.outer is not None:
+            self.outer.check("" if self.progress else message)
         now = time.monotonic()
         if self.timeout is not None and now - self.started > self.timeout:
             raise LimitError(f"the time limit of {self.timeout:g} s was reached. {self.finished()}")
@@ -76,6 +82,12 @@ def finish_rank(rank: object) -> None:
         budget.finished_ranks.append(str(rank))
 
 
+def forget_ranks() -> None:
+    """A new search starts under the same budget."""
+    if (budget := _budget.get()) is not None:
+        budget.finished_ranks.clear()
+
+
 def current_stage() -> str:
     return _stage.get()
 
@@ -95,4 +107,6 @@ def stage(name: str) -> Iterator[None]:
 def is_reporting() -> bool:
     """Whether anyone listens, so that a long message is worth building."""
     budget = _budget.get()
-    return budget is not None and budget.progress is not None
+    while budget is not None and budget.progress is None:
+        budget = budget.outer
+    return budget is not None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Any
 
 _EXCERPT_WIDTH = 100
 
@@ -52,6 +53,9 @@ class Span:
 
 class RewriterError(Exception):
     """Base class of every error that the package raises on purpose."""
+
+    # The result of `run` up to the error.
+    partial: Any = None
 
     def __init__(self, message: str, span: Span | None = None) -> None:
         super().__init__(message)

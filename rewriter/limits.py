@@ -9,5 +9,7 @@ MAX_NUMBER_DIGITS = 4000
 # Pairs of terms that one product or power in the input may multiply.
 MAX_INPUT_PRODUCT = 500_000
 MAX_CANDIDATE_TERMS = 500_000
+MAX_INCLUDES = 1000
+MAX_LIST_ITEMS = 100_000
 # Firings in one run of the engine, unless the caller sets another bound.
 DEFAULT_MAX_STEPS = 100_000

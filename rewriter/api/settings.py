@@ -29,7 +29,7 @@ NameList: TypeAlias = str | Sequence[str]
 class Settings(TypedDict, total=False):
     """What every command takes."""
 
-    rules: Text | None
+    rules: Text | RuleSet | None
     add_rules: Text | Sequence[Text] | None
     constants: NameList | None
     timeout: float | None
@@ -168,11 +168,10 @@ def _weight(value: Number, name: str) -> Fraction | str:
 
 def _rules(settings: Settings, inherited: RuleSet) -> RuleSet:
     replacement, added = settings.get("rules"), settings.get("add_rules") or ()
-    rules = (
-        inherited
-        if replacement is None
-        else RuleSet().with_source(source_of(replacement, "<rules>"))
-    )
+    if replacement is None or isinstance(replacement, RuleSet):
+        rules = replacement or inherited
+    else:
+        rules = RuleSet().with_source(source_of(replacement, "<rules>"))
     for text in added if isinstance(added, list | tuple) else [added]:
         rules = rules.with_source(source_of(text, "<rules>"))
     return rules

@@ -30,6 +30,7 @@ from rewriter.notation.trees import NOWHERE
 from rewriter.operators.evaluation import Evaluator
 from rewriter.syntax import nodes
 from rewriter.syntax.parse import parse_equations, parse_script
+from rewriter.syntax.trees import walk
 
 # Any stands for SymPy's equations, whose classes are not typed.
 SystemLike: TypeAlias = System | Text | Sequence[Any] | Any
@@ -66,7 +67,12 @@ def from_statements(statements: Sequence[nodes.Node], scope: Scope) -> System:
     constants = {n.name for each in declarations if each.kind != "operator" for n in each.names}
     scope = replace(scope, system=None, constants=scope.constants | constants)
     core = read_system(definitions[0].equations, scope.constants)
-    declared = Options(
+    return System(core, replace(scope, system=core), declared_options(statements))
+
+
+def declared_options(statements: Sequence[nodes.Node]) -> Options:
+    declarations = [each for each in statements if isinstance(each, nodes.Declaration)]
+    return Options(
         weights=tuple(
             (each.name.name, declared_weight(each.value))
             for each in statements
@@ -76,7 +82,6 @@ def from_statements(statements: Sequence[nodes.Node], scope: Scope) -> System:
             n.name for each in declarations if each.kind == "weighted" for n in each.names
         ),
     )
-    return System(core, replace(scope, system=core), declared)
 
 
 def declared_weight(node: nodes.Node) -> Fraction | str:
@@ -127,4 +132,21 @@ def _script_statements(source: Source, error: InputError) -> Sequence[nodes.Node
     )
     if nodes.SystemDefinition not in kinds or not is_script:
         raise error from None
+    _require_plain_equations(statements)
     return statements
+
+
+def _require_plain_equations(statements: Sequence[nodes.Node]) -> None:
+    """Only a run of the script knows its variables; here they would pass for parameters."""
+    variables: set[str] = set()
+    has_include = False
+    for statement in statements:
+        if isinstance(statement, nodes.Let):
+            variables.add(statement.name)
+        has_include |= isinstance(statement, nodes.Include)
+        if isinstance(statement, nodes.SystemDefinition | nodes.WeightDeclaration):
+            names = (node.name for node in walk(statement) if isinstance(node, nodes.Name))
+            if has_include or not variables.isdisjoint(names):
+                cause = "an included file" if has_include else "the script's variables"
+                message = f"this may depend on {cause}: use `rewriter run`"
+                raise InputError(message, statement.span)

@@ -118,4 +118,10 @@ COMMANDS = (
         "make symmetries from the seeds with the recursion operator",
         (SYSTEM, argument("--count", metavar="N", help="how many (5)"), *FIND),
     ),
+    Command(
+        "run",
+        "run scripts",
+        (argument("scripts", metavar="SCRIPT", nargs="+", reads=True, help="a file, text, or -"),),
+        "rewriter.cli.scripts:run",
+    ),
 )

@@ -72,6 +72,14 @@ def _print_result(command: Command, options: dict[str, Any], reporter: Reporter)
     return 0 if result else 1
 
 
+@contextmanager
+def time_limit(seconds: float | None) -> Iterator[None]:
+    """For a handler, which decides what `--timeout` bounds."""
+    budget = Budget(_timeout(seconds))
+    with budget.active(), _alarm(budget):
+        yield
+
+
 def _timeout(seconds: float | None) -> float | None:
     if seconds is not None and not 0 < seconds < 1e9:
         raise InputError("the timeout must be a positive number of seconds")

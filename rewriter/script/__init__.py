@@ -1,0 +1,1 @@
+"""Scripts: statements and values on top of the public functions."""

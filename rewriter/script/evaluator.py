@@ -1,0 +1,251 @@
+"""From the trees of a script's expressions to its values."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from rewriter import limits
+from rewriter.algebra.function import Function
+from rewriter.api.values import Expression, Operator
+from rewriter.engine import formulas
+from rewriter.errors import InputError
+from rewriter.integrability.complex_fields import ComplexEvaluator
+from rewriter.operators import evaluation
+from rewriter.operators.evaluation import Value
+from rewriter.operators.matrix import Matrix
+from rewriter.script import calculus, commands, values
+from rewriter.script.comparison import difference_of
+from rewriter.script.context import Context, function_names
+from rewriter.syntax import nodes
+from rewriter.syntax.names import GREEK
+from rewriter.syntax.nodes import Node
+from rewriter.syntax.trees import map_children
+
+# The names that people give to constants and functions, rather than to the values of a script.
+_PLAIN_SYMBOL = re.compile(rf"([a-z]|C(?=[0-9])|{'|'.join(sorted(GREEK))})[0-9]*")
+
+
+@dataclass(frozen=True, slots=True)
+class _Deferred(Node):
+    """A part of a formula that is script, and so stays hidden while the formula's names resolve."""
+
+    inner: Node = field(kw_only=True)
+
+
+class ScriptEvaluator(ComplexEvaluator):
+    """`evaluate` takes trees as parsed. `value`, which is for formulas, takes resolved ones."""
+
+    def __init__(self, context: Context) -> None:
+        core = context.scope.system
+        super().__init__(context.names, dict(core.conjugates) if core else {})
+        self.context = context
+
+    def within(self, context: Context) -> ScriptEvaluator:
+        return ScriptEvaluator(context)
+
+    def evaluate(self, node: Node) -> object:
+        with formulas.located(node):
+            return self._evaluated(node)
+
+    def formula(self, node: Node) -> values.Formula:
+        with formulas.located(node):
+            return self.current(values.as_formula(self.evaluate(node)))
+
+    def holds(self, node: Node) -> bool:
+        with formulas.located(node):
+            return values.truth(self.evaluate(node))
+
+    def is_script(self, node: Node) -> bool:
+        """Whether the node is more than a formula's notation."""
+        if isinstance(node, nodes.Call):
+            return node.name in calculus.FUNCTIONS or node.name in commands.table()
+        return isinstance(
+            node, nodes.Attribute | nodes.Index | nodes.Text | nodes.Comparison | nodes.Logic
+        )
+
+    def wrapped(self, value: Value) -> values.Formula:
+        """An operator that only multiplies becomes its function."""
+        scope = self.context.scope
+        if isinstance(value, int | Function):
+            return Expression(
+                (Function.constant(value) if isinstance(value, int) else value,), scope
+            )
+        if isinstance(value, tuple):
+            return Expression(value, scope)
+        operator = Operator(evaluation.as_matrix(value, 1), scope)
+        expression = values.as_expression(operator)
+        return operator if expression is None else expression
+
+    def compared(self, left: object, right: object) -> str | None:
+        """How two values differ, or None if they are equal."""
+        return difference_of(left, right, self.current)
+
+    def value(self, node: Node) -> Value:
+        match node:
+            case _Deferred():
+                return _unwrapped(self.formula(node.inner))
+            case nodes.Derivative(operand, "t", order):
+                return self._time_derivative(operand, self._order(order), node)
+            case nodes.Call("D_t", (operand,), ()):
+                return self._time_derivative(operand, 1, node)
+        return super().value(node)
+
+    def name(self, node: nodes.Name) -> Value:
+        if node.name in self.context.variables or node.name in values.LITERALS:
+            return _unwrapped(self.formula(node))
+        if node.name == "D_t":
+            raise InputError("D_t is not a letter of operators: write D_t(f) or f_t", node.span)
+        if not (self.context.role(node.name) or node.name in self.names.functions):
+            self._check_unknown(node)
+        return super().name(node)
+
+    def call(self, node: nodes.Call) -> Value:
+        if node.name in ("sqrt", "D_x"):
+            return super().call(node)
+        close = values.suggestion(node.name, [*calculus.FUNCTIONS, *commands.table()])
+        raise InputError(f"unknown function {node.name}{close}", node.span)
+
+    def _evaluated(self, node: Node) -> object:
+        match node:
+            case nodes.Text(text):
+                return text
+            case nodes.Name(name) if name in self.context.variables:
+                stored = self.context.variables[name]
+                return self._renormalized(stored) if isinstance(stored, Operator) else stored
+            case nodes.Name(name) if name in values.LITERALS:
+                return values.LITERALS[name]
+            case nodes.Attribute(operand, name):
+                return values.attribute(self.evaluate(operand), name)
+            case nodes.Index(operand, indices):
+                found = self.evaluate(operand)
+                for index in indices:
+                    found = self._item(found, index)
+                return found
+            case nodes.List(items):
+                return self._listed(items)
+            case nodes.Logic("not", (operand,)):
+                return not self.holds(operand)
+            case nodes.Logic(connective, operands):
+                return (all if connective == "and" else any)(map(self.holds, operands))
+            case nodes.Comparison(left, relation, right):
+                return self.related(self.evaluate(left), relation, self.evaluate(right))
+            case nodes.Equation():
+                raise InputError("'=' cannot stand here: a comparison is written '=='")
+            case nodes.Call(name) if self.is_script(node):
+                module = calculus if name in calculus.FUNCTIONS else commands
+                return module.call(self, node)
+        known = frozenset({*self.context.variables, *self.names.functions, *values.LITERALS})
+        return self.wrapped(self.value(self.context.scope.resolved(self._hidden(node), known)))
+
+    def related(self, left: object, relation: str, right: object) -> bool:
+        if relation in ("==", "!="):
+            return (self.compared(left, right) is None) == (relation == "==")
+        first, second = values.number_in(left), values.number_in(right)
+        if first is None or second is None:
+            wrong = left if first is None else right
+            raise InputError(f"{relation} compares numbers, not {values.kind_of(wrong)}")
+        return relation.endswith("=") if first == second else (first < second) == ("<" in relation)
+
+    def _hidden(self, node: Node) -> Node:
+        if self.is_script(node) or isinstance(node, nodes.List):
+            return _Deferred(inner=node, span=node.span)
+        if isinstance(node, nodes.Call) and node.name in self.context.variables:
+            name = node.name
+            if not isinstance(self.context.variables[name], Expression):
+                raise InputError(
+                    f"{name}(...) is ambiguous: write apply({name}, ...) to apply an operator, "
+                    f"or {name}*(...) to compose",
+                    node.span,
+                )
+        return map_children(node, self._hidden)
+
+    def _item(self, container: object, index: Node) -> object:
+        is_key = isinstance(container, Mapping) and isinstance(index, nodes.Name)
+        key = index.span.text if is_key else self.evaluate(index)
+        with formulas.located(index):
+            return values.item(container, key)
+
+    def _listed(self, items: tuple[Node, ...]) -> object:
+        """A vector or a matrix where the items fit one, and otherwise a plain list."""
+        if items and all(isinstance(each, nodes.Equation) for each in items):
+            return commands.option(self, nodes.List(items, span=items[0].span))
+        rows = [row.items for row in items if isinstance(row, nodes.List)]
+        if len(rows) == len(items) > 0 and all(len(row) == len(rows) for row in rows):
+            entries = [[self.formula(entry) for entry in row] for row in rows]
+            if all(values.as_matrix(entry).size == 1 for row in entries for entry in row):
+                matrix = Matrix.build(len(rows), lambda i, j: values.as_matrix(entries[i][j])[0, 0])
+                return self.wrapped(matrix)
+            raise InputError("an entry of a matrix cannot be a matrix")
+        found = tuple(map(self.evaluate, items))
+        if found and all(isinstance(each, Expression) and len(each) == 1 for each in found):
+            return self.current(values.as_formula(found))
+        _check_size(found)
+        return found
+
+    def _check_unknown(self, node: nodes.Name) -> None:
+        """A misspelt variable must not pass for a constant or a function."""
+        name, is_plain = node.name, _PLAIN_SYMBOL.fullmatch(node.name)
+        close = values.suggestion(name, self.context.variables)
+        if name in commands.table() or name in calculus.FUNCTIONS:
+            raise InputError(f"{name} is a function: write {name}(...)", node.span)
+        if self.names.closed:
+            message = f"{name} is not defined{close}"
+            advice = f"declare a constant with 'parameters {name}'"
+            if not is_plain:
+                raise InputError(f"{message}; {advice}", node.span)
+            self.context.warn(name, f"{message}, and is taken as a constant; {advice}", node.span)
+        elif not is_plain:
+            message = f"{name} is not defined{close}, and is taken as a function of x"
+            self.context.warn(name, message, node.span)
+
+    def current(self, formula: values.Formula) -> values.Formula:
+        """A value made earlier, under today's rules, unless one of its names has changed sides."""
+        functions = function_names([formula])
+        constants = {name for f in values.functions_in(formula) for name in f.parameters()}
+        for name in sorted(functions & (self.names.constants | self.names.letters)):
+            raise InputError(f"{name} is a function in this value, but not here")
+        for name in sorted(constants & (self.context.scope.names.functions | self.names.letters)):
+            raise InputError(f"{name} is a constant in this value, but not here")
+        if isinstance(formula, Operator):
+            formula = self._renormalized(formula)
+        return replace(formula, _scope=self.context.scope)
+
+    def _renormalized(self, operator: Operator) -> Operator:
+        if operator._scope.rules is self.context.rules:
+            return operator
+        return Operator(operator._matrix.map(lambda e: e.of(e.words)), self.context.scope)
+
+    def _order(self, node: Node) -> int:
+        order = formulas.integer(self.function(node), node)
+        if not 0 <= order <= limits.MAX_DERIVATIVE_ORDER:
+            raise InputError(
+                f"the order must be from 0 to {limits.MAX_DERIVATIVE_ORDER}", node.span
+            )
+        return order
+
+    def _time_derivative(self, operand: Node, order: int, node: Node) -> Value:
+        with formulas.located(node):
+            result = self.wrapped(self.value(operand))
+            for _ in range(order):
+                result = calculus.time_derivative(self.context, result)
+        return _unwrapped(result)
+
+
+def _unwrapped(formula: values.Formula) -> Value:
+    """A vector of one component, and a matrix of one entry, are scalars."""
+    if isinstance(formula, Operator):
+        return evaluation.unwrapped(formula._matrix)
+    return formula._vector if len(formula) > 1 else formula._vector[0]
+
+
+def _check_size(listed: tuple[object, ...]) -> None:
+    """`let a = [a, a]` doubles a list at no cost, until it is printed or compared."""
+    pending, count = [listed], 0
+    while pending:
+        items = pending.pop()
+        count += len(items) + 1
+        if count > limits.MAX_LIST_ITEMS:
+            raise LimitError(f"a list may hold at most {limits.MAX_LIST_ITEMS:,} items")
+        pending += (each for each in items if isinstance(each, tuple))

@@ -1,0 +1,232 @@
+"""Running a script's statements, one after the other."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+
+from rewriter import limits
+from rewriter.api.scope import Scope
+from rewriter.api.settings import computing
+from rewriter.api.systems import declared_options, from_statements
+from rewriter.api.values import System
+from rewriter.engine.formulas import located
+from rewriter.errors import InputError, LimitError, Source, Span
+from rewriter.script import commands, values
+from rewriter.script.assertions import require
+from rewriter.script.context import Context, function_names
+from rewriter.script.evaluator import ScriptEvaluator
+from rewriter.script.substitution import with_values
+from rewriter.syntax import nodes
+from rewriter.syntax.files import read_file
+from rewriter.syntax.nodes import Node
+from rewriter.syntax.parse import parse_script
+from rewriter.syntax.trees import walk
+
+
+@dataclass(frozen=True, slots=True)
+class Printed:
+    """What one `print` showed. `names` are the variables that held the values, or else empty."""
+
+    span: Span
+    values: tuple[object, ...]
+    names: tuple[str, ...]
+
+    @property
+    def text(self) -> str:
+        texts = [values.shown(value) for value in self.values]
+        if any("\n" in text for text in texts):
+            return "\n".join(texts)
+        # Two formulas with only a space between them would read as their product.
+        gaps = (" " if str in (type(a), type(b)) else ", " for a, b in pairwise(self.values))
+        return "".join(gap + text for gap, text in zip(["", *gaps], texts, strict=True))
+
+
+class Session:
+    """A statement that fails changes nothing, so a session can go on after it."""
+
+    def __init__(
+        self, scope: Scope, show: Callable[[Printed], object], note: Callable[[str], object]
+    ) -> None:
+        self.context = Context(note, scope.rules, scope.constants)
+        self.assertions = 0
+        self._show = show
+        self._open_files: list[str] = []
+        self._includes = 0
+        # Declarations of weights that may yet turn out to stand before a system.
+        self._waiting: list[Node] = []
+        self._follows_system = False
+
+    def run(self, source: Source) -> None:
+        self._includes = 0
+        self._run_file(source)
+
+    @contextmanager
+    def evaluating(self) -> Iterator[ScriptEvaluator]:
+        """With the script's rules in force."""
+        with computing({}, scope=self.context.scope):
+            yield ScriptEvaluator(self.context)
+
+    def _run_file(self, source: Source) -> None:
+        statements, folder = parse_script(source), self.context.folder
+        self._open_files.append(source.name)
+        self.context.folder = Path(source.name).parent
+        try:
+            for statement in statements:
+                with located(statement):
+                    try:
+                        self._execute(statement)
+                    except RecursionError:
+                        raise LimitError("calls or includes are nested too deeply") from None
+        finally:
+            self._open_files.pop()
+            self.context.folder = folder
+
+    def _execute(self, statement: Node) -> None:
+        match statement:
+            case nodes.Include(path):
+                self._include(path)
+            case nodes.SystemDefinition():
+                self._define_system(statement)
+            case nodes.Declaration() | nodes.WeightDeclaration():
+                self._declare(statement)
+            case nodes.RuleDefinition():
+                self._add_rule(statement)
+            case _:
+                self._settle_weights()
+                self._follows_system = False
+                with self.evaluating() as evaluator:
+                    self._compute(evaluator, statement)
+
+    def _compute(self, evaluator: ScriptEvaluator, statement: Node) -> None:
+        match statement:
+            case nodes.Let(name, tree):
+                self._require_free(name)
+                value = self.context.variables[name] = evaluator.evaluate(tree)
+                if isinstance(value, values.Formula):
+                    self.context.functions |= function_names([value])
+            case nodes.Assert(condition):
+                require(evaluator, condition)
+                self.assertions += 1
+            case nodes.Print((nodes.Call("use", (system,), ()),)):
+                self._make_current(commands.system_in(evaluator, system))
+                self._follows_system = True
+            case nodes.Print(trees):
+                known = self.context.variables
+                names = [
+                    t.name if isinstance(t, nodes.Name) and t.name in known else "" for t in trees
+                ]
+                found = [
+                    values.abridged(value) if name else value
+                    for name, value in zip(names, map(evaluator.evaluate, trees), strict=True)
+                ]
+                self._show(Printed(statement.span, tuple(found), tuple(names)))
+
+    def _require_free(self, name: str) -> None:
+        if role := self.context.role(name):
+            raise InputError(f"{name} is {role}, so it cannot name a value")
+
+    def _include(self, written: str) -> None:
+        source = read_file(self.context.path(written))
+        real = [os.path.realpath(name) for name in self._open_files]
+        if os.path.realpath(source.name) in real:
+            cycle = self._open_files[real.index(os.path.realpath(source.name)) :]
+            raise InputError(f"the includes form a cycle: {' -> '.join([*cycle, source.name])}")
+        self._includes += 1
+        if self._includes > limits.MAX_INCLUDES:
+            raise LimitError(f"a script may include at most {limits.MAX_INCLUDES} files")
+        self._run_file(source)
+
+    def _define_system(self, definition: nodes.SystemDefinition) -> None:
+        context = self.context
+        with self.evaluating() as evaluator:
+            equations = tuple(with_values(evaluator, each) for each in definition.equations)
+            statements = [replace(definition, equations=equations), *self._waiting]
+            system = from_statements(statements, context.scope)
+        for name in (*system.fields, *system.parameters):
+            if name in context.variables:
+                raise InputError(f"{name} is a variable: set it apart with '*', or rename it")
+            if name in context.rules.names.letters:
+                raise InputError(f"{name} is a declared operator, so it cannot be in a system")
+            if name == definition.name:
+                raise InputError(f"{name} is in the equations, so it cannot name the system")
+        system._scope.evaluator()
+        if definition.name:
+            self._require_free(definition.name)
+            context.variables[definition.name] = system
+        self._make_current(system)
+        self._waiting, self._follows_system = [], True
+
+    def _make_current(self, system: System) -> None:
+        if taken := sorted({*system.fields, *system.parameters} & self.context.variables.keys()):
+            raise InputError(f"{taken[0]} is a variable now, but it has a meaning in that system")
+        self.context.system = system
+        self.context.systems.append(system)
+        self.context.functions |= set(system.fields)
+
+    def _declare(self, declaration: nodes.Declaration | nodes.WeightDeclaration) -> None:
+        context = self.context
+        if isinstance(declaration, nodes.WeightDeclaration):
+            with self.evaluating() as evaluator:
+                declaration = with_values(evaluator, declaration)
+            declared_options([declaration])
+        else:
+            self._declare_names(declaration)
+        if isinstance(declaration, nodes.WeightDeclaration) or declaration.kind == "weighted":
+            self._waiting.append(declaration)
+        if self._follows_system and context.system:
+            self._settle_weights()
+
+    def _declare_names(self, declaration: nodes.Declaration) -> None:
+        context = self.context
+        own = "a declared operator" if declaration.kind == "operator" else "a parameter"
+        for name in declaration.names:
+            role = "a variable" if name.name in context.variables else context.role(name.name)
+            if role not in ("", own):
+                raise InputError(f"{name.name} is {role}, so it cannot be {own}", name.span)
+        if declaration.kind == "operator":
+            context.rules = context.rules.extended([declaration])
+        else:
+            context.constants |= {name.name for name in declaration.names}
+
+    def _settle_weights(self) -> None:
+        """Give the waiting declarations to the current system, under every name that it has."""
+        context, system = self.context, self.context.system
+        if system is None or not self._waiting:
+            return
+        waiting, self._waiting = self._waiting, []
+        for each in waiting:
+            for name in (node for node in walk(each) if isinstance(node, nodes.Name)):
+                if name.name not in (*system.fields, *system.parameters, "D_t"):
+                    raise InputError(f"the current system has no {name.name}", name.span)
+        old, new = system._declared, declared_options(waiting)
+        weights = tuple((dict(old.weights) | dict(new.weights)).items())
+        merged = replace(old, weights=weights, weighted=(*old.weighted, *new.weighted))
+        context.system = replace(system, _declared=merged)
+        for variable, value in context.variables.items():
+            if value is system:
+                context.variables[variable] = context.system
+
+    def _add_rule(self, definition: nodes.RuleDefinition) -> None:
+        context = self.context
+        if any(_same_place(rule.definition.span, definition.span) for rule in context.rules.rules):
+            return
+        with self.evaluating() as evaluator:
+            definition = with_values(evaluator, definition, in_rule=True)
+        constants = context.scope.names.constants - context.rules.names.constants
+        used = tuple(
+            n for n in walk(definition) if isinstance(n, nodes.Name) and n.name in constants
+        )
+        declared = [nodes.Declaration("parameters", used, span=definition.span)] if used else []
+        context.rules = context.rules.extended([*declared, definition])
+
+
+def _same_place(first: Span, second: Span) -> bool:
+    """A file of rules may be reached twice, through two includes."""
+    paths = {os.path.realpath(span.source.name) for span in (first, second)}
+    is_same_text = (first.start, first.source.text) == (second.start, second.source.text)
+    return is_same_text and len(paths) == 1 and os.path.isfile(paths.pop())

@@ -1,0 +1,227 @@
+"""The values of a script: those of the public functions, with lists, numbers, text and truth."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields, is_dataclass
+from difflib import get_close_matches
+from fractions import Fraction
+from typing import Any
+
+from rewriter.algebra.function import Function
+from rewriter.algebra.rationals import is_rational, rational, to_fraction
+from rewriter.api.finding import FindResult
+from rewriter.api.printable import Printable, Result
+from rewriter.api.scope import Scope
+from rewriter.api.values import Expression, Operator, System
+from rewriter.errors import InputError, NotLocalError
+from rewriter.notation.text import number_text
+from rewriter.operators.matrix import Matrix
+
+Formula = Expression | Operator
+
+LITERALS = {"true": True, "false": False, "none": None}
+
+# The attributes for which a result stands, as a list and as a formula.
+_LISTS = ("symmetries", "cosymmetries", "densities")
+_FORMULAS = ("operator", "components", "density")
+
+
+def formula_in(value: object) -> Formula | None:
+    """The function, vector or operator that a value stands for, if it is of such a kind."""
+    if isinstance(value, Formula):
+        return value
+    if isinstance(value, int | Fraction) and not isinstance(value, bool):
+        return Expression((Function.constant(rational(Fraction(value))),), Scope())
+    if _listed(value) is not None:
+        return None
+    name = next((name for name in _FORMULAS if hasattr(value, name)), None)
+    if name is None:
+        return None
+    if (inner := getattr(value, name)) is not None:
+        return formula_in(inner)
+    if name == "components":
+        raise NotLocalError(" ".join(getattr(value, "notes", ())) or "the result is not local")
+    raise InputError("this result holds no operator: test it with 'assert not ...', or print it")
+
+
+def as_formula(value: object) -> Formula:
+    if (formula := formula_in(value)) is not None:
+        return formula
+    if isinstance(value, tuple | list) and value and all(map(_is_function, value)):
+        parts = [part for part in map(as_formula, value) if isinstance(part, Expression)]
+        return Expression(tuple(part._vector[0] for part in parts), parts[0]._scope)
+    advice = ": a vector is [a, b], and a matrix is square" if isinstance(value, tuple) else ""
+    raise InputError(f"a formula is expected here, not {kind_of(value)}{advice}")
+
+
+def functions_in(formula: Formula) -> Iterable[Function]:
+    return formula._vector if isinstance(formula, Expression) else formula._matrix.functions()
+
+
+def as_matrix(formula: Formula) -> Matrix:
+    """A function is the operator that multiplies by it."""
+    if isinstance(formula, Operator):
+        return formula._matrix
+    if len(formula) > 1:
+        raise InputError("an operator is expected here, not a vector")
+    return Matrix.diagonal(1).map(lambda one: one.multiplication(formula._vector[0]))
+
+
+def as_expression(formula: Formula) -> Expression | None:
+    """None for an operator that does more than multiply."""
+    if isinstance(formula, Expression):
+        return formula
+    function = formula._matrix[0, 0].as_function() if formula.size == 1 else None
+    return None if function is None else Expression((function,), formula._scope)
+
+
+def number_in(value: object) -> Fraction | None:
+    formula = formula_in(value)
+    expression = None if formula is None else as_expression(formula)
+    match expression._vector if expression is not None else ():
+        case (function,) if function.is_constant and is_rational(function.value):
+            return to_fraction(function.value)
+    return None
+
+
+def items_of(value: object) -> Sequence[object]:
+    """The items of a list, the components of a vector, or the rows of a matrix."""
+    if (listed := _listed(value)) is not None:
+        return listed
+    formula = formula_in(value)
+    if formula is None:
+        raise InputError(f"{kind_of(value)} has no items")
+    if isinstance(formula, Expression):
+        return [formula[k] for k in range(len(formula))]
+    places = range(formula.size)
+    return [tuple(formula[i, j] for j in places) for i in places]
+
+
+def is_list(value: object) -> bool:
+    return _listed(value) is not None
+
+
+def item(value: object, index: object) -> object:
+    if isinstance(value, Mapping):
+        return attribute(value, str(index))
+    items, place = items_of(value), number_in(index)
+    if place is None or place.denominator != 1:
+        raise InputError("an index must be a whole number")
+    if not -len(items) <= place < len(items):
+        known = f"the indices run from 0 to {len(items) - 1}" if items else "the list is empty"
+        raise InputError(f"the index {place} is out of range: {known}")
+    return items[int(place)]
+
+
+def attribute(value: object, name: str) -> object:
+    names = _attribute_names(value)
+    if name in names:
+        return value[name] if isinstance(value, Mapping) else getattr(value, name)
+    if name == "size" and isinstance(formula := formula_in(value), Operator):
+        return formula.size
+    known = f"; it has {', '.join(names)}" if names else ""
+    raise InputError(f"{kind_of(value)} has no {name}{known}")
+
+
+def kind_of(value: object) -> str:
+    """For messages."""
+    match value:
+        case None:
+            return "none"
+        case bool():
+            return "a truth value"
+        case int() | Fraction():
+            return "a number"
+        case str():
+            return "text"
+        case tuple() | list() | Mapping():
+            return "a list"
+        case Expression():
+            return "a vector" if len(value) > 1 else "a function"
+        case Operator():
+            return f"a {value.size} x {value.size} matrix" if value.size > 1 else "an operator"
+        case System():
+            return "a system"
+    return "this result"
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    by_case = {each.lower(): each for each in sorted(known)}
+    close = get_close_matches(name.lower(), list(by_case), n=1)
+    return f" (did you mean {by_case[close[0]]}?)" if close else ""
+
+
+def abridged(value: object) -> object:
+    """A search that found one operator, with no conditions, is that operator."""
+    if isinstance(value, FindResult) and not is_list(value) and len(value.findings) == 1:
+        return value if value.findings[0].conditions else value.operator
+    return value
+
+
+def shown(value: object, *, nested: bool = False) -> str:
+    """Formulas, numbers and their lists are shown as they are typed."""
+    match value:
+        case None | bool():
+            return str(value).lower()
+        case int() | Fraction():
+            return number_text(Fraction(value))
+        case str():
+            return f'"{value}"' if nested else value
+        case Mapping():
+            return f"[{', '.join(f'{k}={shown(v, nested=True)}' for k, v in value.items())}]"
+        case tuple() | list():
+            return f"[{', '.join(shown(each, nested=True) for each in value)}]"
+        case Expression() | Operator():
+            return str(value) if nested else value.format()
+        case Printable():
+            return str(value)
+    if (formula := formula_in(value)) is not None:
+        return shown(formula, nested=nested)
+    return shown(_record(value)) if is_dataclass(value) else str(value)
+
+
+def json_value(value: object) -> Any:
+    match value:
+        case None | bool() | str():
+            return value
+        case Mapping():
+            return {key: json_value(each) for key, each in value.items()}
+        case tuple() | list():
+            return [json_value(each) for each in value]
+        case Printable():
+            return value.to_json()
+    return json_value(_record(value)) if is_dataclass(value) else shown(value)
+
+
+def truth(value: object) -> bool:
+    """A formula has none: `assert f` could mean either f == 0 or f != 0."""
+    if value is None or isinstance(value, bool | Result | tuple | list):
+        return bool(value)
+    raise InputError(f"{kind_of(value)} is neither true nor false: compare it, as in '... == 0'")
+
+
+def _listed(value: object) -> Sequence[object] | None:
+    candidates = (value, *(getattr(value, name, None) for name in _LISTS))
+    return next((each for each in candidates if isinstance(each, tuple | list)), None)
+
+
+def _is_function(value: object) -> bool:
+    formula = formula_in(value)
+    return isinstance(formula, Expression) and len(formula) == 1
+
+
+def _record(value: object) -> dict[str, object]:
+    return {name: getattr(value, name) for name in _attribute_names(value)}
+
+
+def _attribute_names(value: object) -> list[str]:
+    """Only public fields and properties of the package's own records, so no script reaches code."""
+    if isinstance(value, Mapping):
+        return list(value)
+    if not is_dataclass(value):
+        return []
+    kind = type(value)
+    properties = (name for name in dir(kind) if isinstance(getattr(kind, name, None), property))
+    names = {*(field.name for field in fields(value)), *properties}
+    return sorted(name for name in names if not name.startswith("_"))
