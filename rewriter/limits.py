@@ -13,3 +13,9 @@ MAX_INCLUDES = 1000
 MAX_LIST_ITEMS = 100_000
 # Firings in one run of the engine, unless the caller sets another bound.
 DEFAULT_MAX_STEPS = 100_000
+# Classifying parameters. A branch that needs more is reported as undecided.
+MAX_BRANCHES = 2000
+MAX_CONDITION_TERMS = 300
+MAX_CONDITION_DEGREE = 60
+MAX_MINOR_TERMS = 30_000
+MAX_GROEBNER_COMPARISONS = 3_000_000
