@@ -42,6 +42,7 @@ if TYPE_CHECKING:
     from rewriter.errors import LimitError as LimitError
     from rewriter.errors import NotLocalError as NotLocalError
     from rewriter.errors import RewriterError as RewriterError
+    from rewriter.screening.batch import batch as batch
     from rewriter.script.running import RunResult as RunResult
     from rewriter.script.running import run as run
 
@@ -59,6 +60,7 @@ _EXPORTS = {
     "api.listing": "ConservationLaw CosymmetriesResult DensitiesResult SymmetriesResult Symmetry"
     " cosymmetries densities symmetries",
     "api.finding": "Finding FindResult HierarchyResult find hierarchy",
+    "screening.batch": "batch",
     "api.verifying": "VerifyResult verify",
     "script.running": "RunResult run",
 }

@@ -124,4 +124,19 @@ COMMANDS = (
         (argument("scripts", metavar="SCRIPT", nargs="+", reads=True, help="a file, text, or -"),),
         "rewriter.cli.scripts:run",
     ),
+    Command(
+        "batch",
+        "run find on many systems, and write a JSON line for each; with -o, resume a killed run",
+        (
+            argument(
+                "inputs",
+                nargs="+",
+                metavar="INPUT",
+                help="a folder of systems, a .rw file, a list with one system a line, or -",
+            ),
+            argument("-j", "--jobs", metavar="N", help="processes (one for each processor)"),
+            *FIND,
+        ),
+        handler="rewriter.cli.batch:run_batch",
+    ),
 )

@@ -19,7 +19,7 @@ from rewriter.cli.arguments import keywords, parse
 from rewriter.cli.commands import Command
 from rewriter.cli.terminal import Reporter, emit
 from rewriter.errors import Cancelled, InputError, LimitError, NotLocalError, RewriterError
-from rewriter.export.formats import SCHEMA
+from rewriter.export.errors import error_document
 
 _INTERRUPTED = 130
 _CLOSED_PIPE = 141
@@ -106,15 +106,5 @@ def _report(error: RewriterError, budget: Budget, wants_json: bool) -> int:
     is_limit = isinstance(error, LimitError)
     print(f"{'stopped' if is_limit else 'error'}: {error}", file=sys.stderr)
     if wants_json:
-        place = {"source": error.span.source.name} if error.span else {}
-        document = {
-            "schema": SCHEMA,
-            "status": "limit" if is_limit else "error",
-            "message": error.message,
-            **place,
-            "line": error.line,
-            "column": error.column,
-            **({"finished_ranks": budget.finished_ranks} if is_limit else {}),
-        }
-        emit(json.dumps(document, indent=2))
+        emit(json.dumps(error_document(error, budget.finished_ranks), indent=2))
     return 3 if is_limit else 1 if isinstance(error, NotLocalError) else 2

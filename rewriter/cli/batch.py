@@ -1,0 +1,46 @@
+"""`rewriter batch`."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from rewriter.cli.arguments import source
+from rewriter.cli.commands import Command
+from rewriter.cli.terminal import Reporter, emit
+from rewriter.errors import InputError
+from rewriter.screening.batch import batch
+
+
+def run_batch(command: Command, options: dict[str, Any], reporter: Reporter) -> int:
+    if options.pop("format") not in ("text", "json"):
+        raise InputError("batch always writes JSON lines")
+    words = options.pop("inputs")
+    systems = [source(word, "LIST") if word == "-" else _path_or_text(word) for word in words]
+    if options.get("output") == "-":
+        del options["output"]
+    fresh = []
+
+    def show(record: dict[str, Any]) -> None:
+        fresh.append(record["key"])
+        if "output" in options:
+            print(f"{record['status']:5}  {record['name']}", file=sys.stderr)
+        else:
+            emit(json.dumps(record))
+
+    records = batch(systems, on_result=show, **options)
+    counts = Counter(record["status"] for record in records)
+    summary = ", ".join(f"{counts[status]} {status}" for status in sorted(counts))
+    earlier = (
+        f" ({len(records) - len(fresh)} from an earlier run)" if len(fresh) < len(records) else ""
+    )
+    print(f"{len(records)} system(s): {summary}{earlier}", file=sys.stderr)
+    return 0
+
+
+def _path_or_text(word: str) -> Path | str:
+    return word if "=" in word and not os.path.exists(word) else Path(word)

@@ -1,0 +1,1 @@
+"""Running `find` on many systems, in other processes, with results that survive a crash."""

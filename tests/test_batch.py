@@ -1,0 +1,116 @@
+import json
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import rewriter
+from rewriter.screening.jobs import Job
+from rewriter.screening.processes import Workers
+from tests.benchmarks.systems import gelfand_dickey
+from tests.support import needs, run
+
+SYSTEMS = {
+    "kdv": "u_t = 6*u*u_x + u_3x",
+    "quartic": "u_t = u^3*u_x + u_3x",
+    "broken": "u_t = (u",
+    "nls": "u_t = u_2x + u^2*v\nv_t = -v_2x - u*v^2",
+}
+STATUSES = ["found", "none", "error", "found"]
+ENDLESS = gelfand_dickey(16)
+
+
+def lines(path):
+    return [json.loads(line) for line in path.read_text().splitlines()]
+
+
+@pytest.fixture
+def folder(tmp_path):
+    for name, text in SYSTEMS.items():
+        (tmp_path / f"{name}.rw").write_text(text)
+    return tmp_path
+
+
+def test_bad_and_endless_systems_do_not_stop_the_others(folder):
+    (folder / "endless.rw").write_text(ENDLESS)
+    code, out, err = run("batch", folder, "--timeout", "3", "-j", "2")
+    records = {json.loads(line)["name"]: json.loads(line) for line in out.splitlines()}
+    assert code == 0
+    assert [records[str(folder / f"{name}.rw")]["status"] for name in SYSTEMS] == STATUSES
+    assert records[str(folder / "endless.rw")]["status"] == "limit"
+    assert records[str(folder / "kdv.rw")]["operators"][0]["text"] == "D_x^2 + 4*u + 2*u_x*D_x^-1"
+    assert "5 system(s)" in err
+
+
+def test_a_list_holds_systems_and_paths(folder):
+    listed = folder / "list.txt"
+    listed.write_text("# two\nu_t = u*u_x + u_2x\n\nnls.rw\nmissing.rw\nu_t = u*u_x + u_2x\n")
+    with ThreadPoolExecutor(2) as executor:
+        records = rewriter.batch(listed, executor=executor)
+    assert [record["status"] for record in records] == ["found", "found", "error", "found"]
+    assert len({record["key"] for record in records}) == 4
+
+
+def test_a_killed_run_resumes(folder):
+    (folder / "later.rw").write_text(ENDLESS)
+    output = folder / "results.jsonl"
+    command = [sys.executable, "-m", "rewriter", "batch", folder, "-o", output, "-j", "1"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE) as process:
+        finished = [process.stderr.readline() for _ in range(2)]
+        process.send_signal(signal.SIGKILL)
+        # The pipe closes only when the worker, which shares it, has ended too.
+        assert all(finished) and not process.stderr.read()
+    before = output.read_text()
+    output.write_text(before + before[:40])
+    code, _, err = run("batch", folder, "-o", output, "--timeout", "2")
+    assert code == 0 and "2 from an earlier run" in err
+    assert output.read_text().startswith(before)
+    assert sorted(r["name"] for r in lines(output)) == sorted(map(str, folder.glob("*.rw")))
+
+
+def test_a_worker_that_does_not_answer_is_killed(monkeypatch):
+    monkeypatch.setattr("rewriter.screening.processes._GRACE_SECONDS", -599.8)
+    workers = Workers()
+    try:
+        assert workers.screen(Job("slow", "1", ENDLESS, {}, 600))["status"] == "limit"
+        assert workers.screen(Job("next", "2", SYSTEMS["kdv"], {}, 900))["status"] == "found"
+    finally:
+        workers.close()
+
+
+def test_another_file_is_never_written_to(folder):
+    notes = folder / "notes.jsonl"
+    notes.write_text("my notes")
+    code, _, err = run("batch", folder, "-o", notes)
+    assert (code, notes.read_text()) == (2, "my notes")
+    assert "no result of a batch" in err
+
+
+def test_a_bad_option_is_one_error(folder):
+    assert run("batch", folder, "--gap", "0")[:2] == (2, "")
+
+
+def test_what_an_executor_loses_is_tried_again(tmp_path):
+    class Broken(ThreadPoolExecutor):
+        def submit(self, work, job):
+            return super().submit(int, "no number")
+
+    output = tmp_path / "results.jsonl"
+    with Broken() as executor:
+        assert rewriter.batch(SYSTEMS, executor=executor, output=output)[0]["status"] == "error"
+    with ThreadPoolExecutor() as executor:
+        records = rewriter.batch(SYSTEMS, executor=executor, output=output)
+    assert [record["status"] for record in records] == STATUSES
+    assert len(lines(output)) == len(SYSTEMS)
+
+
+@needs("distributed")
+def test_a_dask_cluster():
+    from distributed import Client, LocalCluster
+
+    settings = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
+    with LocalCluster(host="127.0.0.1", **settings) as cluster, Client(cluster) as client:
+        records = rewriter.batch(SYSTEMS, executor=client.get_executor())
+    assert [record["status"] for record in records] == STATUSES

@@ -1,0 +1,65 @@
+"""The layering, and what starting up imports."""
+
+import ast
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import ROOT
+
+LAYERS = [
+    "errors limits budget",
+    "algebra",
+    "syntax",
+    "notation",
+    "engine",
+    "operators",
+    "integrability",
+    "export",
+    "api",
+    "script screening",
+    "cli __init__ __main__",
+]
+HEIGHT = {part: height for height, parts in enumerate(LAYERS) for part in parts.split()}
+MODULES = sorted((ROOT / "rewriter").rglob("*.py"))
+
+
+def imports(path):
+    nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
+    plain = [alias.name for n in nodes if isinstance(n, ast.Import) for alias in n.names]
+    return plain + [
+        f"{n.module}.{a.name}" for n in nodes if isinstance(n, ast.ImportFrom) for a in n.names
+    ]
+
+
+def part_of(path):
+    return path.relative_to(ROOT / "rewriter").parts[0].removesuffix(".py")
+
+
+def test_imports_point_down():
+    upward = [
+        (str(path.relative_to(ROOT)), name)
+        for path in MODULES
+        for name in imports(path)
+        if name.startswith("rewriter.")
+        and HEIGHT.get(name.split(".")[1], 0) > HEIGHT[part_of(path)]
+    ]
+    assert upward == []
+
+
+def test_sympy_is_used_only_for_arithmetic_and_at_the_edge():
+    users = {part_of(path) for path in MODULES if any(n.startswith("sympy") for n in imports(path))}
+    assert users <= {"algebra", "api"}
+
+
+@pytest.mark.parametrize(
+    ("words", "unwanted"),
+    [(["--help"], {"sympy", "networkx", "lark"}), (["find", "u_t = u*u_x + u_3x"], {"networkx"})],
+)
+def test_heavy_libraries_load_only_when_needed(words, unwanted):
+    command = [sys.executable, "-X", "importtime", "-m", "rewriter", *words]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "rewriter.cli" in loaded
+    assert loaded.isdisjoint(unwanted)
