@@ -38,6 +38,9 @@ class Reporter:
             print(f"\r\x1b[K{line}", end="", file=sys.stderr, flush=True)
             self._line_shown = True
 
+    def restart(self) -> None:
+        self._started = time.monotonic()
+
     def clear(self) -> None:
         if self._line_shown:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
