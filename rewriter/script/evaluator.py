@@ -10,7 +10,7 @@ from rewriter import limits
 from rewriter.algebra.function import Function
 from rewriter.api.values import Expression, Operator
 from rewriter.engine import formulas
-from rewriter.errors import InputError
+from rewriter.errors import InputError, LimitError
 from rewriter.integrability.complex_fields import ComplexEvaluator
 from rewriter.operators import evaluation
 from rewriter.operators.evaluation import Value
