@@ -133,7 +133,7 @@ def power(base: Value, exponent: Fraction | int, node: Node) -> Value:
         raise InputError("an operator has only whole powers", node.span)
     match base:
         case [Word(left, (Symbol(name, inner),))] if left.is_constant:
-            if abs(inner * exponent) > limits.MAX_EXPONENT:
+            if abs(inner * int(exponent)) > limits.MAX_EXPONENT:
                 raise LimitError(f"an exponent may be at most {limits.MAX_EXPONENT}", node.span)
             return [
                 word((left if left is ONE else left**exponent, Symbol(name, inner * int(exponent))))

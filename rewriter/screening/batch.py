@@ -72,7 +72,8 @@ def _checked(settings: FindSettings) -> dict[str, Any]:
     options: dict[str, Any] = {name: value for name, value in settings.items() if value is not None}
     if local := sorted(options.keys() & {"progress", "trace"}):
         raise InputError(f"a batch runs in other processes, so it takes no {local[0]}")
-    with computing({**settings, "timeout": None}, FindSettings):
+    untimed: FindSettings = {**settings, "timeout": None}
+    with computing(untimed, FindSettings):
         search_options(settings, Options())
     if not isinstance(seconds := options.pop("timeout", 1), int | float) or not 0 < seconds < 1e6:
         raise InputError("the timeout must be a positive number of seconds")

@@ -215,5 +215,5 @@ def test_hierarchy(name, ranks):
 
 
 def test_a_hierarchy_that_leaves_local_functions_says_so():
-    result = rewriter.hierarchy(BY_NAME["diffusion system"].text, 12)
+    result = rewriter.hierarchy("u_t = u_3x + u*u_x - u/(2*t)", 6)
     assert any("is not local" in note for note in result.notes)
