@@ -22,6 +22,8 @@ from typing import Any, NamedTuple, TypeAlias
 from rewriter.algebra.rationals import Scalar, rational
 
 CACHED_MONOMIALS = 1 << 17
+# In bits. It bounds the depth of the recursion in `_prime_powers`.
+_LONGEST_SHARED_TAIL = 256
 
 
 class Variable(NamedTuple):
@@ -96,6 +98,7 @@ _lock = threading.Lock()
 _unused_primes, _unused_tags = _primes(7), _primes(5)
 _prime_of: dict[Variable, int] = {}
 _variable_of: dict[int, Variable] = {}
+_key_of: dict[int, tuple[Any, ...]] = {}
 _assigned: list[int] = []
 _tags: list[int] = []
 
@@ -107,6 +110,7 @@ def prime_of(variable: Variable) -> int:
             if variable not in _prime_of:
                 prime = next(_unused_primes)
                 _variable_of[prime] = variable
+                _key_of[prime] = variable_key(variable)
                 _assigned.append(prime)
                 _prime_of[variable] = prime
     return _prime_of[variable]
@@ -136,34 +140,39 @@ def without(packed: Monomial, variable: Variable) -> Monomial:
     return packed // prime if type(packed) is int else packed * Laurent(1, prime, ())
 
 
-def _prime_powers(number: int) -> dict[int, int]:
-    powers: dict[int, int] = {}
-    if number > 1 and number not in _variable_of:
-        for prime in _assigned:
-            if not number % prime:
-                powers[prime] = 0
-                while not number % prime:
-                    number //= prime
-                    powers[prime] += 1
-                if number == 1 or number in _variable_of:
+@lru_cache(maxsize=CACHED_MONOMIALS)
+def _prime_powers(number: int) -> tuple[tuple[int, int], ...]:
+    """Monomials share their tails, so most of them cost one trial division and a look-up."""
+    found = []
+    while number > 1:
+        prime, exponent = number, 0
+        if number not in _variable_of:
+            for prime in _assigned:
+                if not number % prime:
                     break
-    if number > 1:
-        powers[number] = 1
-    return powers
+        while not number % prime:
+            number //= prime
+            exponent += 1
+        found.append((prime, exponent))
+        if number.bit_length() < _LONGEST_SHARED_TAIL:
+            return (*found, *_prime_powers(number))
+    return tuple(found)
 
 
 @lru_cache(maxsize=CACHED_MONOMIALS)
 def factors(packed: Monomial) -> Factors:
     """The variables with their exponents, in the order in which they are written."""
-    powers: dict[int, Any]
+    found: Iterable[tuple[int, Exponent]]
     if type(packed) is int:
-        powers = _prime_powers(packed)
+        found = _prime_powers(packed)
     else:
-        powers = _prime_powers(packed.numerator)
-        powers.update((p, -e) for p, e in _prime_powers(packed.denominator).items())
+        powers: dict[int, Any] = dict(_prime_powers(packed.numerator))
+        powers.update((p, -e) for p, e in _prime_powers(packed.denominator))
         powers.update({p: powers.get(p, 0) + e for p, e in packed.roots})
-    found = [(_variable_of[prime], exponent) for prime, exponent in powers.items()]
-    return tuple(sorted(found, key=lambda factor: variable_key(factor[0])))
+        found = powers.items()
+    return tuple(
+        [(_variable_of[p], e) for _, p, e in sorted([(_key_of[p], p, e) for p, e in found])]
+    )
 
 
 def as_scalar(exponent: Exponent) -> Scalar:
@@ -173,18 +182,20 @@ def as_scalar(exponent: Exponent) -> Scalar:
 @lru_cache(maxsize=CACHED_MONOMIALS)
 def derivative(packed: Monomial) -> tuple[tuple[Monomial, Scalar], ...]:
     """The terms of the total x-derivative."""
+    if type(packed) is int:
+        return tuple([(packed // p * s, e) for p, e in _prime_powers(packed) if (s := _slope(p))])
     return tuple(
-        [
-            (without(packed, v) * _slope(v), as_scalar(exponent))
-            for v, exponent in factors(packed)
-            if v != T
-        ]
+        (without(packed, v) * _slope(_prime_of[v]), as_scalar(exponent))
+        for v, exponent in factors(packed)
+        if v != T
     )
 
 
 @lru_cache(maxsize=4096)
-def _slope(variable: Variable) -> int:
-    return 1 if variable == X else prime_of(variable.shifted(1))
+def _slope(prime: int) -> int:
+    """The derivative of a variable; 0 for t."""
+    variable = _variable_of[prime]
+    return prime_of(variable.shifted(1)) if variable.is_jet else int(variable == X)
 
 
 @lru_cache(maxsize=CACHED_MONOMIALS)

@@ -18,9 +18,12 @@ from rewriter.engine.words import word
 from rewriter.integrability.expansion import by_degree
 from rewriter.integrability.kinds import Side
 from rewriter.integrability.problem import Problem, Solution
+from rewriter.integrability.system import System
 from rewriter.operators.application import Image, apply
 from rewriter.operators.matrix import Matrix
 from rewriter.operators.operator import Operator
+
+_LONGEST_CHECKED_WHOLE = 300
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,7 +112,7 @@ def hierarchy(
         if is_source:
             with stage(f"member {len(members) + 1}"):
                 image = apply(operator.matrix, member.components)
-                if not image.is_local or any(side.residual(problem.system, image.local)):
+                if not (image.is_local and _solves(problem.system, side, operator, image.local)):
                     breaks.append(Break(member, image))
                     continue
             member = Member(member.rank + operator.rank, image.local)
@@ -119,6 +122,24 @@ def hierarchy(
             finish_rank(member.rank)
             heapq.heappush(waiting, (position + stride, chain, member, True))
     return Hierarchy(tuple(members), tuple(breaks))
+
+
+def _solves(system: System, side: Side, operator: Solution, image: Vector) -> bool:
+    """Whether a verified operator's local image of a solution is a solution.
+
+    It can fail to be one only by constants of integration, which leave a residual that is a sum
+    of c(t)*G over the operator's terms G*D_x^-1*g. So in a long image, the terms that reach only
+    higher degrees than those G need no check.
+    """
+    if sum(len(f.terms) for f in image) <= _LONGEST_CHECKED_WHOLE:
+        return not any(side.residual(system, image))
+    lefts = (f for left, _ in operator.pairs for f in left)
+    highest = max((degree(packed) for f in lefts for packed in f.terms), default=0)
+    drop = max([0, *(1 - degree(packed) for flow in system.flows for packed in flow.terms)])
+    low = tuple(
+        Function({m: c for m, c in f.terms.items() if degree(m) <= highest + drop}) for f in image
+    )
+    return all(degree(m) > highest for f in side.residual(system, low) for m in f.terms)
 
 
 def _is_new(vector: Vector, others: list[Vector]) -> bool:

@@ -217,3 +217,17 @@ def test_hierarchy(name, ranks):
 def test_a_hierarchy_that_leaves_local_functions_says_so():
     result = rewriter.hierarchy("u_t = u_3x + u*u_x - u/(2*t)", 6)
     assert any("is not local" in note for note in result.notes)
+
+
+def test_long_members_of_a_hierarchy_are_symmetries():
+    last = run_json("hierarchy", BY_NAME["KdV"].text, "--count", 12)["symmetries"][-1]
+    assert last["components"][0].count("+") > 300
+    assert oracle.is_symmetry(BY_NAME["KdV"].right_sides, last["components"])
+
+
+def test_a_missing_constant_of_integration_is_seen_in_long_members(monkeypatch):
+    cylindrical = "u_t = u_3x + u*u_x - u/(2*t)"
+    whole = rewriter.hierarchy(cylindrical, 6)
+    monkeypatch.setattr("rewriter.integrability.hierarchy._LONGEST_CHECKED_WHOLE", 0)
+    assert any("constant of integration" in note for note in whole.notes)
+    assert rewriter.hierarchy(cylindrical, 6).to_json() == whole.to_json()
