@@ -220,9 +220,9 @@ def test_a_hierarchy_that_leaves_local_functions_says_so():
 
 
 def test_long_members_of_a_hierarchy_are_symmetries():
-    last = run_json("hierarchy", BY_NAME["KdV"].text, "--count", 12)["symmetries"][-1]
+    last = run_json("hierarchy", BY_NAME["Korteweg-de Vries"].text, "--count", 12)["symmetries"][-1]
     assert last["components"][0].count("+") > 300
-    assert oracle.is_symmetry(BY_NAME["KdV"].right_sides, last["components"])
+    assert oracle.is_symmetry(BY_NAME["Korteweg-de Vries"].right_sides, last["components"])
 
 
 def test_a_missing_constant_of_integration_is_seen_in_long_members(monkeypatch):
