@@ -64,8 +64,5 @@ def _side(value: object) -> str:
     """A result is shown as what was compared: its list or its formula."""
     if values.is_list(value):
         return values.shown(values.items_of(value))
-    try:
-        formula = values.formula_in(value)
-    except RewriterError:
-        formula = None
+    formula = None if values.is_vacant(value) else values.formula_in(value)
     return values.shown(value if formula is None else formula)

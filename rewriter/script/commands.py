@@ -7,7 +7,7 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import cache
-from typing import TYPE_CHECKING, Any, get_args
+from typing import TYPE_CHECKING, Any, cast, get_args
 
 import rewriter
 from rewriter.api.printable import Printable
@@ -27,7 +27,10 @@ if TYPE_CHECKING:
     from rewriter.script.evaluator import ScriptEvaluator
 
 # These run whole files and processes.
-_NOT_IN_SCRIPTS = ("batch", "run")
+NOT_IN_SCRIPTS = {
+    "batch": "use `rewriter batch` on the command line",
+    "run": 'write include "FILE" to run another file',
+}
 _SYNONYMS = {"weight": "weights"}
 _OWN_OPTIONS = ("format", "verbose")
 _RULE_OPTIONS = ("rules", "add_rules")
@@ -36,7 +39,7 @@ _RULE_OPTIONS = ("rules", "add_rules")
 @cache
 def table() -> tuple[str, ...]:
     """Classes start with a capital, so the functions are known without loading them."""
-    return tuple(n for n in rewriter.__all__ if n.islower() and n not in _NOT_IN_SCRIPTS)
+    return tuple(n for n in rewriter.__all__ if n.islower() and n not in NOT_IN_SCRIPTS)
 
 
 def call(evaluator: ScriptEvaluator, node: nodes.Call) -> object:
@@ -66,7 +69,7 @@ def call(evaluator: ScriptEvaluator, node: nodes.Call) -> object:
         return result
     if not isinstance(result, Printable):
         raise InputError(f"the result of {node.name} has no formats")
-    return result.format(format_name)
+    return result.format(cast(Any, str(format_name)))
 
 
 def is_system(evaluator: ScriptEvaluator, node: Node) -> bool:
@@ -140,7 +143,7 @@ def _by_parameter(
     parameters = inspect.signature(function).parameters
     places = [p.name for p in parameters.values() if p.kind < p.VAR_POSITIONAL]
     named = [p.name for p in parameters.values() if p.kind != p.VAR_KEYWORD]
-    allowed = sorted({*named, *_settings_of(function), *_OWN_OPTIONS} - {"progress"})
+    allowed = sorted({*named, *_settings_of(function), *_OWN_OPTIONS} - {"progress", "trace"})
     if "system" in parameters:
         places = [name for name in places if name != "system"]
         if node.arguments and is_system(evaluator, node.arguments[0]):

@@ -39,6 +39,9 @@ def difference_of(left: object, right: object, read: Reader) -> str | None:
             return f"the lists have {len(ours)} and {len(theirs)} items"
         pairs = enumerate(zip(ours, theirs, strict=True))
         return _first_of({f"item {k}": pair for k, pair in pairs}, read)
+    for side, value in (("left", left), ("right", right)):
+        if values.is_vacant(value):
+            return f"the {side} is a result that holds no formula"
     one, other = values.formula_in(left), values.formula_in(right)
     if one is None or other is None:
         raise InputError(f"{kind_of(left)} cannot be compared with {kind_of(right)}")

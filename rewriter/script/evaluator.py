@@ -104,6 +104,10 @@ class ScriptEvaluator(ComplexEvaluator):
     def call(self, node: nodes.Call) -> Value:
         if node.name in ("sqrt", "D_x"):
             return super().call(node)
+        if node.name in self.context.variables:
+            raise InputError(f"{node.name} is a variable: write {node.name}*(...)", node.span)
+        if advice := commands.NOT_IN_SCRIPTS.get(node.name):
+            raise InputError(f"{node.name} is not a function of scripts: {advice}", node.span)
         close = values.suggestion(node.name, [*calculus.FUNCTIONS, *commands.table()])
         raise InputError(f"unknown function {node.name}{close}", node.span)
 

@@ -12,6 +12,7 @@ from rewriter.algebra.function import Function
 from rewriter.algebra.rationals import is_rational, rational, to_fraction
 from rewriter.api.finding import FindResult
 from rewriter.api.printable import Printable, Result
+from rewriter.api.rewriting import ApplyResult
 from rewriter.api.scope import Scope
 from rewriter.api.values import Expression, Operator, System
 from rewriter.errors import InputError, NotLocalError
@@ -33,16 +34,19 @@ def formula_in(value: object) -> Formula | None:
         return value
     if isinstance(value, int | Fraction) and not isinstance(value, bool):
         return Expression((Function.constant(rational(Fraction(value))),), Scope())
-    if _listed(value) is not None:
-        return None
-    name = next((name for name in _FORMULAS if hasattr(value, name)), None)
-    if name is None:
+    if (name := _formula_attribute(value)) is None:
         return None
     if (inner := getattr(value, name)) is not None:
         return formula_in(inner)
-    if name == "components":
-        raise NotLocalError(" ".join(getattr(value, "notes", ())) or "the result is not local")
-    raise InputError("this result holds no operator: test it with 'assert not ...', or print it")
+    if isinstance(value, ApplyResult):
+        raise NotLocalError(" ".join(value.notes))
+    raise InputError("this result holds no formula: test it with 'assert not ...', or print it")
+
+
+def is_vacant(value: object) -> bool:
+    """Whether it is a result that would stand for a formula, had the command found one."""
+    name = _formula_attribute(value)
+    return name is not None and getattr(value, name) is None
 
 
 def as_formula(value: object) -> Formula:
@@ -204,6 +208,11 @@ def truth(value: object) -> bool:
 def _listed(value: object) -> Sequence[object] | None:
     candidates = (value, *(getattr(value, name, None) for name in _LISTS))
     return next((each for each in candidates if isinstance(each, tuple | list)), None)
+
+
+def _formula_attribute(value: object) -> str | None:
+    names = (name for name in _FORMULAS if hasattr(value, name))
+    return None if is_list(value) else next(names, None)
 
 
 def _is_function(value: object) -> bool:
