@@ -1,5 +1,6 @@
 """The benchmark's generated systems are the intended ones, and its peers do the intended work."""
 
+import os
 from fractions import Fraction
 
 import pytest
@@ -10,7 +11,9 @@ from tests.benchmarks.systems import gelfand_dickey, vector_nls
 from tests.cases import BY_NAME, matrix_text, right_sides
 
 WILSON = BY_NAME["Drinfeld-Sokolov-Wilson"]
-needs_form = pytest.mark.skipif(peers.form_command() is None, reason="needs form-bin")
+needs_form = pytest.mark.skipif(
+    peers.form_command() is None and not os.environ.get("CI"), reason="needs form-bin"
+)
 PEERS = [peers.expand_with_sympy, pytest.param(peers.expand_with_form, marks=needs_form)]
 
 

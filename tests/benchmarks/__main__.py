@@ -1,0 +1,130 @@
+"""Measure the product, check each answer, and print the figures as Markdown tables."""
+
+import argparse
+import os
+import platform
+import statistics
+from importlib.metadata import version
+
+from sympy.external.gmpy import GROUND_TYPES
+
+from tests.benchmarks import growth, peers
+from tests.benchmarks.expansion import expand_with_rewriter
+from tests.benchmarks.jobs import all_jobs
+from tests.benchmarks.processes import IMPORT_SYMPY, measure, median_of
+from tests.benchmarks.systems import gelfand_dickey
+from tests.cases import BY_NAME, right_sides
+
+# Longer work is repeated at most three times.
+_LONG_SECONDS = 3
+_PEERS = {"FORM": peers.expand_with_form, "SymPy": peers.expand_with_sympy}
+
+
+def main(words=None):
+    parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description=__doc__)
+    parser.add_argument("only", nargs="?", default="", help="run the rows whose names hold this")
+    parser.add_argument("--runs", type=int, default=5, help="runs for each median (5)")
+    parser.add_argument("--plot", metavar="FILE", help="draw the growth of time and memory")
+    options = parser.parse_args(words)
+    print(
+        f"Python {platform.python_version()}, SymPy {version('sympy')} with {GROUND_TYPES} "
+        f"ground types, {os.cpu_count()} processors, {platform.machine()}"
+    )
+    measured = _commands([job for job in all_jobs() if options.only in job.name], options.runs)
+    _expansions(options.only, options.runs)
+    if options.plot:
+        growth.plot(measured, options.plot)
+
+
+def _commands(jobs, runs):
+    if jobs:
+        _header("Whole process", "Median", "Peak memory", "Times `import sympy`", "Target")
+    results = {}
+    for job in jobs:
+        # In turns, so that a busy spell of the machine slows both sides of the ratio.
+        pairs = _repeated(lambda job=job: (measure(job.command), measure(IMPORT_SYMPY)), runs)
+        result, baseline = map(median_of, zip(*pairs, strict=True))
+        job.check(result.output)
+        ratio = result.seconds / baseline.seconds
+        bounds = [
+            (job.seconds, result.seconds, " s"),
+            (job.megabytes, result.megabytes, " MB"),
+            (job.imports, ratio, " times"),
+        ]
+        target = ", ".join(_verdict(f"{b}{unit}", got <= b) for b, got, unit in bounds if b)
+        _row(
+            job.name,
+            f"{result.seconds:.2f} s",
+            f"{result.megabytes:.0f} MB",
+            f"{ratio:.1f}",
+            target,
+        )
+        results[job.name] = result
+    return results
+
+
+def _expansions(only, runs):
+    wilson = BY_NAME["Drinfeld-Sokolov-Wilson"]
+    works = [
+        (wilson.name, wilson.right_sides, wilson.weights, 6, {"SymPy": 300, "FORM": None}),
+        (
+            "Gelfand-Dickey 7",
+            right_sides(gelfand_dickey(7)),
+            {f"u{k}": k for k in range(2, 8)},
+            7,
+            {"FORM": 10},
+        ),
+    ]
+    works = [work for work in works if only in f"defining equation, {work[0]}"]
+    if works:
+        _header("Defining equation", "Unknowns", "Terms", "Ours", "Peer", "Times faster", "Target")
+    for name, equations, weights, rank, targets in works:
+        candidate = peers.local_candidate(weights, rank)
+        for peer, target in targets.items():
+            ours, theirs, terms = _compared(_PEERS[peer], equations, candidate, runs)
+            _row(
+                name,
+                f"{len(candidate):,}",
+                f"{terms:,}",
+                f"{1000 * ours:.1f} ms",
+                f"{peer}, {1000 * theirs:,.0f} ms",
+                f"{theirs / ours:.1f}",
+                _verdict(f"{target} times", theirs >= target * ours) if target else "",
+            )
+
+
+def _compared(peer, equations, candidate, runs):
+    pairs = _repeated(
+        lambda: (peer(equations, candidate), expand_with_rewriter(equations, candidate)), runs
+    )
+    fingerprints = {run.fingerprint for pair in pairs for run in pair}
+    if len(fingerprints) != 1:
+        raise AssertionError(f"the expansions differ: {fingerprints}")
+    theirs, ours = (
+        statistics.median(run.seconds for run in side) for side in zip(*pairs, strict=True)
+    )
+    return ours, theirs, fingerprints.pop().terms
+
+
+def _repeated(measure_pair, runs):
+    first = measure_pair()
+    count = runs if first[0].seconds < _LONG_SECONDS else min(runs, 3)
+    return [first, *(measure_pair() for _ in range(count - 1))]
+
+
+def _verdict(target, is_met):
+    return target if is_met else f"{target} (missed)"
+
+
+def _header(*titles):
+    print()
+    _row(*titles)
+    _row(*["---"] * len(titles))
+
+
+def _row(*cells):
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,95 @@
+"""The commands that are timed, each with its target and the check of its answer."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from tests import oracle
+from tests.benchmarks.processes import REWRITER
+from tests.benchmarks.systems import gelfand_dickey, vector_nls
+from tests.cases import BY_NAME, in_groups, right_sides
+
+NO_OPERATOR = "u_t = u_2x + u*v_x + v^3; v_t = -v_2x + u_x*v + u^2*v"
+
+
+@dataclass(frozen=True)
+class Job:
+    """`is_right` gets the JSON document. `imports` bounds the time in imports of SymPy."""
+
+    name: str
+    words: tuple[str, ...]
+    is_right: Callable[[dict], bool]
+    seconds: float | None = None
+    megabytes: float | None = None
+    imports: float | None = None
+
+    @property
+    def command(self):
+        return (*REWRITER, *self.words, "--format", "json")
+
+    def check(self, output):
+        if not self.is_right(json.loads(output)):
+            raise AssertionError(f"wrong answer for {self.name}")
+
+
+def paper_job(case):
+    def is_right(document):
+        texts = (found["text"] for found in document["operators"])
+        return any(oracle.proportional(text, case.operator_text) for text in texts)
+
+    words = ("find", case.text, *case.options.split())
+    return Job(f"find, {case.name}", words, is_right, seconds=1.5, imports=2)
+
+
+def none_job(name, system):
+    def is_right(document):
+        return document["status"] == "none" and document["searched"]["ranks"][-1] == "8"
+
+    return Job(f"none, {name}", ("find", system), is_right, seconds=10)
+
+
+def find_job(name, system, rank, **targets):
+    def is_right(document):
+        [found] = document["operators"]
+        first = found["matrix"][0][0]["local"][0]
+        return (
+            found["rank"] == str(rank)
+            and first == {"coefficient": "1", "order": rank}
+            and oracle.satisfies(right_sides(system), found["text"])
+        )
+
+    return Job(f"find, {name}", ("find", system), is_right, **targets)
+
+
+def gelfand_dickey_job(n):
+    targets = {8: {"seconds": 10, "megabytes": 500}, 10: {"seconds": 180, "megabytes": 4096}}
+    return find_job(f"Gelfand-Dickey {n}", gelfand_dickey(n), n, **targets.get(n, {}))
+
+
+def vector_nls_job(n):
+    return find_job(f"vector NLS {n}", vector_nls(n), 1, seconds=3 if n == 8 else None)
+
+
+def hierarchy_job():
+    kdv = BY_NAME["Korteweg-de Vries"]
+
+    def is_right(document):
+        [last] = document["symmetries"][-1]["components"]
+        terms = last.split(" + ")
+        return (len(terms), terms[-1]) == (7245, "u_39x") and oracle.is_symmetry(
+            kdv.right_sides, [last]
+        )
+
+    words = ("hierarchy", kdv.text, "--count", "20")
+    return Job("hierarchy, KdV to order 39", words, is_right, seconds=2)
+
+
+def all_jobs():
+    return [
+        *map(paper_job, in_groups("paper")),
+        *(none_job(case.name, case.text) for case in in_groups("none")),
+        none_job("two components of weight 1", NO_OPERATOR),
+        hierarchy_job(),
+        *map(vector_nls_job, (2, 4, 6, 8, 12)),
+        *map(gelfand_dickey_job, range(4, 11)),
+    ]
