@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Unpack
 
 from rewriter.algebra.function import Function
+from rewriter.api.obstructions import Obstruction, obstruction_of
 from rewriter.api.printable import Result
 from rewriter.api.settings import NameList, Settings, computing, name_list
 from rewriter.api.systems import SystemLike, read, system_blocks
 from rewriter.api.values import Expression, Operator, OperatorLike, System, own_scope, read_operator
+from rewriter.api.wording import WORDING, selection_notes
 from rewriter.budget import stage
 from rewriter.export import json_data
 from rewriter.export.document import Block, Document, Formula, Remark
 from rewriter.export.json_data import Json
-from rewriter.integrability.kinds import RECURSION
+from rewriter.integrability.kinds import KindName, kind_named
+from rewriter.integrability.structures import failure
 from rewriter.integrability.triviality import is_real
-from rewriter.integrability.verification import solve_unknowns
+from rewriter.integrability.verification import Fits, solve_unknowns
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -24,6 +28,7 @@ class VerifyResult(Result):
     """Without unknowns: the `residual` of the defining equation, which is zero if it holds.
 
     With unknowns: a basis of the solutions in `operators`, and what each unknown is in `values`.
+    `obstruction` is set if the equation holds, but a further condition of the kind does not.
     """
 
     system: System
@@ -31,17 +36,21 @@ class VerifyResult(Result):
     residual: Operator | None = None
     operators: tuple[Operator, ...] = ()
     values: tuple[dict[str, Expression], ...] = ()
+    kind: KindName = "recursion"
+    obstruction: Obstruction | None = None
+    _is_complete: bool = True
 
     @property
     def operator(self) -> Operator | None:
-        """The first operator that satisfies the defining equation."""
+        """The first operator that passes."""
         return self.operators[0] if self.operators else None
 
     def _document(self) -> Document:
+        wording = WORDING[self.kind]
         blocks = [
             *system_blocks(self.system),
-            Remark("Operator:"),
-            Formula("R", self.candidate._matrix),
+            Remark("Operator:" if self.kind == "recursion" else f"To be a {wording.title}:"),
+            Formula(wording.letter, self.candidate._matrix),
         ]
         return [*blocks, *self._outcome(), *map(Remark, self.notes)]
 
@@ -51,21 +60,34 @@ class VerifyResult(Result):
                 Remark("The defining equation fails:"),
                 Formula("residual", self.residual._matrix),
             ]
+        wording = WORDING[self.kind]
+        if self.obstruction is not None:
+            lead = f"The defining equation holds, but this is no {wording.title}."
+            return [Remark(lead), *self.obstruction._document()]
         if self.residual is not None:
-            return [Remark("The defining equation holds.")]
+            more = f" So do skew-adjointness and {wording.last}." if wording.last else ""
+            return [Remark(f"The defining equation holds.{more}")]
         blocks: list[Block] = []
         for k, (operator, values) in enumerate(zip(self.operators, self.values, strict=True), 1):
             listed = ", ".join(f"{name} = {value}" for name, value in values.items())
-            blocks += [Remark(f"Solution, verified: {listed}"), Formula(f"R{k}", operator._matrix)]
-        return blocks or [Remark("No values of the unknowns give a nonzero solution.")]
+            name = f"{wording.letter}{k}"
+            blocks += [Remark(f"Solution, verified: {listed}"), Formula(name, operator._matrix)]
+        return blocks or [
+            Remark(
+                "No values of the unknowns give a nonzero solution."
+                if self._is_complete
+                else "No solution was found."
+            )
+        ]
 
     def _data(self) -> Json:
-        data = json_data.system_data(self.system._system)
+        data = json_data.system_data(self.system._system) | {"kind": self.kind}
         if self.residual is not None:
             return (
                 data
                 | self.candidate._data()
                 | {"residual": json_data.operator_data(self.residual._matrix)}
+                | {"obstruction": self.obstruction and self.obstruction._data()}
             )
         solutions = [
             {
@@ -83,10 +105,11 @@ def verify(
     operator: OperatorLike,
     *,
     unknowns: NameList | None = None,
+    kind: KindName = "recursion",
     **settings: Unpack[Settings],
 ) -> VerifyResult:
-    """Test an operator against its defining equation, or solve for its unknown constants."""
-    names = name_list(unknowns, "unknowns")
+    """Test an operator against the conditions of its kind, or solve for its unknown constants."""
+    names, wanted = name_list(unknowns, "unknowns"), kind_named(kind)
     with computing(settings, scope=own_scope(system, operator)) as outer:
         understood = read(system, outer)
         core, scope = understood._system, understood._scope
@@ -99,13 +122,11 @@ def verify(
         notes = (
             [f"Not in the system, and taken as constants: {', '.join(foreign)}."] if foreign else []
         )
+        residual = fault = selection = None
         if names:
-            fits = solve_unknowns(core, RECURSION, candidate._matrix, names)
-            if any(fit.is_direction for fit in fits):
-                notes.append(
-                    "The later solutions leave out the terms without unknowns: "
-                    "add any multiple of them to the first."
-                )
+            outcome = solve_unknowns(core, wanted, candidate._matrix, names)
+            fits, selection = outcome.fits, outcome.selection
+            notes += _fit_notes(outcome)
             solved = [fit.matrix for fit in fits]
             values = tuple(
                 {
@@ -114,13 +135,14 @@ def verify(
                 }
                 for fit in fits
             )
-            residual = None
         else:
-            residual = Operator(RECURSION.residual(core, candidate._matrix), scope)
-            solved, values = [] if residual else [candidate._matrix], ()
+            residual = Operator(wanted.residual(core, candidate._matrix), scope)
+            fault = None if residual else failure(wanted, candidate._matrix, core.fields)
+            solved, values = [] if residual or fault else [candidate._matrix], ()
         with stage("triviality"):
-            if solved and not any(map(is_real, solved)):
-                notes.append("A zero, constant or nilpotent operator proves nothing.")
+            if solved and not any(solved if wanted.is_skew else map(is_real, solved)):
+                trivial = "zero" if wanted.is_skew else "zero, constant or nilpotent"
+                notes.append(f"A {trivial} operator proves nothing.")
     return VerifyResult(
         status=("found" if solved else "none") if names else ("holds" if solved else "fails"),
         notes=tuple(notes),
@@ -129,4 +151,17 @@ def verify(
         residual=residual,
         operators=tuple(Operator(matrix, scope) for matrix in solved),
         values=values,
+        kind=kind,
+        obstruction=obstruction_of(fault, scope),
+        _is_complete=selection is None or selection.is_complete,
     )
+
+
+def _fit_notes(outcome: Fits) -> Iterator[str]:
+    selection = outcome.selection
+    is_linear = selection is None or selection.is_linear
+    if any(fit.is_direction for fit in outcome.fits):
+        advice = ": add any multiple of them to the first" if is_linear else ""
+        yield f"The later solutions leave out the terms without unknowns{advice}."
+    if selection is not None:
+        yield from selection_notes(selection)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import Enum
+from typing import Literal, TypeAlias
 
 from rewriter.algebra.function import Function, Vector
 from rewriter.algebra.rationals import common_denominator
@@ -49,6 +50,11 @@ class Kind:
     name: str
     source: Side
     target: Side
+
+    @property
+    def is_skew(self) -> bool:
+        """Whether it changes the side. Such operators must be skew-adjoint, and more."""
+        return self.source is not self.target
 
     def residual(self, system: System, operator: Matrix) -> Matrix:
         """The left side of the defining equation, each entry in one run of the engine."""
@@ -102,3 +108,10 @@ CONJUGATE = Kind("conjugate", Side.COSYMMETRY, Side.COSYMMETRY)
 HAMILTONIAN = Kind("hamiltonian", Side.COSYMMETRY, Side.SYMMETRY)
 SYMPLECTIC = Kind("symplectic", Side.SYMMETRY, Side.COSYMMETRY)
 KINDS = {kind.name: kind for kind in (RECURSION, HAMILTONIAN, SYMPLECTIC, CONJUGATE)}
+KindName: TypeAlias = Literal["recursion", "hamiltonian", "symplectic", "conjugate"]
+
+
+def kind_named(name: object) -> Kind:
+    if not isinstance(name, str) or name not in KINDS:
+        raise InputError(f"unknown kind {name!r}; choose from {', '.join(KINDS)}")
+    return KINDS[name]

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
 
+from rewriter.algebra import linear
 from rewriter.algebra.linear import Row, independent, nullspace
 from rewriter.algebra.parametric import parameter
 from rewriter.algebra.rationals import Scalar
 from rewriter.algebra.scalars import substitute
 from rewriter.errors import InputError
 from rewriter.integrability.kinds import Kind
+from rewriter.integrability.properties import symmetric_part
+from rewriter.integrability.selection import Selection, select
 from rewriter.integrability.system import System
-from rewriter.operators.matrix import Matrix, coordinates
+from rewriter.operators.matrix import Matrix, combination, coordinates
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,29 +31,60 @@ class Fit:
     is_direction: bool = False
 
 
-def solve_unknowns(
-    system: System, kind: Kind, candidate: Matrix, unknowns: Sequence[str]
-) -> list[Fit]:
+@dataclass(frozen=True, slots=True)
+class Fits:
+    """`selection` is what the Jacobi identity or closedness left of the skew-adjoint solutions."""
+
+    fits: tuple[Fit, ...] = ()
+    selection: Selection | None = None
+
+
+def solve_unknowns(system: System, kind: Kind, candidate: Matrix, unknowns: Sequence[str]) -> Fits:
     """A basis of the nonzero solutions, each verified."""
     for name in unknowns:
         if name in system.parameters or name in system.fields:
             raise InputError(f"{name} occurs in the system, so it cannot be an unknown")
         if name not in candidate.parameters():
             raise InputError(f"the unknown {name} does not occur in the operator")
-    fixed, *parts = _linear_parts(candidate, unknowns)
-    relations = nullspace(coordinates([kind.residual(system, part) for part in (fixed, *parts)]))
-    if fixed and not any(0 in relation for relation in relations):
-        return []
-    fits = [
+    parts = _linear_parts(candidate, unknowns)
+    is_affine = bool(parts[0])
+    columns = coordinates([kind.residual(system, part) for part in parts])
+    if kind.is_skew:
+        symmetric = coordinates([symmetric_part(part) for part in parts])
+        for column, more in zip(columns, symmetric, strict=True):
+            column.update((("adjoint", key), value) for key, value in more.items())
+    rows = _without_repeats(parts, nullspace(columns))
+    selection = None
+    if kind.is_skew and rows:
+        basis = [combination(parts, row) for row in rows]
+        selection = select(kind, basis, system.fields)
+        rows = [linear.combination(rows, row) for row in selection.rows]
+    if is_affine and not (rows and 0 in rows[0]):
+        return Fits((), selection)
+    fits = (
         Fit(
-            {name: relation.get(k, 0) for k, name in enumerate(unknowns, 1)},
-            _combination([fixed, *parts], relation),
-            is_direction=bool(fixed) and 0 not in relation,
+            {name: row.get(k, 0) for k, name in enumerate(unknowns, 1)},
+            combination(parts, row),
+            is_direction=is_affine and 0 not in row,
         )
-        for relation in relations
-    ]
-    fits = [fits[k] for k in independent(coordinates([fit.matrix for fit in fits]))]
-    return [fit for fit in fits if not kind.residual(system, fit.matrix)]
+        for row in rows
+    )
+    return Fits(tuple(fit for fit in fits if not kind.residual(system, fit.matrix)), selection)
+
+
+def _without_repeats(parts: Sequence[Matrix], relations: list[Row]) -> list[Row]:
+    """Relations whose operators are not zero. Only the first may hold the fixed part, index 0."""
+    directions = [row for row in relations if 0 not in row]
+    matrices = [combination(parts, row) for row in directions]
+    directions = [directions[k] for k in independent(coordinates(matrices))]
+    if not parts[0]:
+        return directions
+    if not relations or 0 not in relations[0]:
+        return []
+    if combination(parts, relations[0]):
+        return [relations[0], *directions]
+    shifted = (linear.combination([relations[0], row], {0: 1, 1: 1}) for row in directions[:1])
+    return [*shifted, *directions]
 
 
 def _linear_parts(candidate: Matrix, unknowns: Sequence[str]) -> list[Matrix]:
@@ -70,12 +103,8 @@ def _linear_parts(candidate: Matrix, unknowns: Sequence[str]) -> list[Matrix]:
     except (ZeroDivisionError, InputError):
         raise refusal from None
     if (
-        _combination(parts, {0: 1} | {k: parameter(n) for k, n in enumerate(unknowns, 1)})
+        combination(parts, {0: 1} | {k: parameter(n) for k, n in enumerate(unknowns, 1)})
         != candidate
     ):
         raise refusal
     return parts
-
-
-def _combination(parts: Sequence[Matrix], weights: Row) -> Matrix:
-    return reduce(Matrix.__add__, (parts[k].scaled(weight) for k, weight in weights.items()))

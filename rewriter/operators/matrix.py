@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from rewriter.algebra.function import Function, Vector
@@ -102,6 +102,12 @@ def linearization(functions: Vector, fields: Sequence[str]) -> Matrix:
         return Operator.of(differential_word(partial, order) for order, partial in own)
 
     return Matrix.build(len(fields), entry)
+
+
+def combination(matrices: Sequence[Matrix], weights: Mapping[int, Scalar]) -> Matrix:
+    """The linear combination with a weight for each index that takes part."""
+    terms = [matrices[index].scaled(weight) for index, weight in weights.items()]
+    return Matrix.build(matrices[0].size, lambda i, j: Operator.sum(term[i, j] for term in terms))
 
 
 def coordinates(matrices: Sequence[Matrix]) -> list[dict[Hashable, Scalar]]:

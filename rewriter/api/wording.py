@@ -1,0 +1,53 @@
+"""How the output speaks of each kind of operator."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from rewriter.integrability.selection import Selection
+
+GENERIC_CASE = "This is for generic values of the parameters. Special values may have more."
+
+
+@dataclass(frozen=True, slots=True)
+class Wording:
+    """How the output speaks of one kind. `last` is the condition that follows skew-adjointness."""
+
+    title: str
+    letter: str
+    nonlocal_terms: str
+    last: str = ""
+    density: str = ""
+
+
+WORDING = {
+    "recursion": Wording("recursion operator", "R", ""),
+    "conjugate": Wording(
+        "conjugate recursion operator", "C", "g*D_x^-1*G with a cosymmetry g and a symmetry G"
+    ),
+    "hamiltonian": Wording(
+        "Hamiltonian operator",
+        "H",
+        "G1*D_x^-1*G2 with symmetries G1 and G2",
+        "the Jacobi identity",
+        "The right side is each operator applied to the variational derivative of its density h.",
+    ),
+    "symplectic": Wording(
+        "symplectic operator",
+        "J",
+        "g1*D_x^-1*g2 with cosymmetries g1 and g2",
+        "closedness",
+        "Each operator takes the right side to the variational derivative of its density h.",
+    ),
+}
+
+
+def selection_notes(selection: Selection) -> Iterator[str]:
+    if not selection.is_linear:
+        yield "The operators are not all compatible: a sum of them may not be Hamiltonian."
+    if not selection.is_complete:
+        yield (
+            "The Jacobi identity is quadratic, and may hold for further combinations of the "
+            "skew-adjoint solutions."
+        )

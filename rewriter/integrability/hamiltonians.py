@@ -1,0 +1,102 @@
+"""The densities that go with Hamiltonian, symplectic and conjugate operators."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+
+from rewriter.algebra.calculus import euler, is_irreducible, split_total_derivative
+from rewriter.algebra.function import Function, Vector, dot
+from rewriter.algebra.linear import nullspace
+from rewriter.algebra.monomials import as_scalar, degree, factors, writing_key
+from rewriter.algebra.scalars import divide
+from rewriter.budget import stage
+from rewriter.integrability import nonlocal_form
+from rewriter.integrability.kinds import HAMILTONIAN, RECURSION, Kind
+from rewriter.integrability.nonlocal_form import named
+from rewriter.integrability.nonlocal_functions import NonlocalVector, applied, difference, lifted
+from rewriter.integrability.problem import Problem
+from rewriter.integrability.structures import rank_offset
+from rewriter.integrability.triviality import is_real
+from rewriter.operators.matrix import Matrix, combination, coordinates
+
+
+def hamiltonian_density(
+    problem: Problem, kind: Kind, operator: Matrix, rank: Fraction
+) -> Function | None:
+    """A verified h with F = H grad(h), or with J F = grad(h)."""
+    system, ansatz = problem.system, problem.ansatz
+    flows = lifted(system.flows)
+    with stage("Hamiltonian density"):
+        if kind != HAMILTONIAN:
+            image = named(applied(operator, flows))
+            return None if image.variables else potential(problem, image.components)
+        weight = problem.weights.time - rank + rank_offset(problem, kind)
+        return _density_with(
+            problem,
+            ansatz.lower_weights(weight, ansatz.lowest_weight),
+            lambda density: applied(operator, lifted(gradient(density, system.fields))),
+            flows,
+        )
+
+
+def gradient(density: Function, fields: Sequence[str]) -> Vector:
+    return tuple(euler(density, name) for name in fields)
+
+
+def potential(problem: Problem, vector: Vector) -> Function | None:
+    """A density with this variational derivative.
+
+    Euler's theorem gives it degree by degree. Its terms of degree zero have to be solved for.
+    """
+    fields, weights = problem.system.fields, problem.weights
+    paired = dot(zip(map(Function.variable, fields), vector, strict=True))
+    terms = {m: divide(c, as_scalar(degree(m))) for m, c in paired.terms.items() if degree(m)}
+    density = split_total_derivative(Function(terms))[1]
+    rest = tuple(map(Function.__sub__, vector, gradient(density, fields)))
+    if not any(rest):
+        return density
+    own = {
+        weights.fields[name] + sum(e * weights.of_variable(v) for v, e in factors(packed))
+        for name, function in zip(fields, rest, strict=True)
+        for packed in function.terms
+    }
+    more = _density_with(problem, sorted(own), lambda h: lifted(gradient(h, fields)), lifted(rest))
+    return None if more is None else density + more
+
+
+def ratio(
+    problem: Problem, first: tuple[Matrix, Fraction], second: tuple[Matrix, Fraction]
+) -> Matrix | None:
+    """A real, verified recursion operator R with R*first = second; each comes with its rank."""
+    with stage("ratio"):
+        offered = [each.matrix for each in problem.solutions(RECURSION, second[1] - first[1])]
+        relations = nullspace(coordinates([-second[0], *(each * first[0] for each in offered)]))
+        if not relations or 0 not in relations[0]:
+            return None
+        found = combination(offered, {k - 1: c for k, c in relations[0].items() if k})
+        is_verified = found * first[0] == second[0] and not RECURSION.residual(
+            problem.system, found
+        )
+        return found if is_verified and is_real(found) else None
+
+
+def _density_with(
+    problem: Problem,
+    weights: Iterable[Fraction],
+    image: Callable[[Function], NonlocalVector],
+    target: NonlocalVector,
+) -> Function | None:
+    """A density of these weights that a linear map takes to the target."""
+    terms = [
+        Function({packed: 1})
+        for weight in weights
+        for packed in sorted(
+            filter(is_irreducible, problem.ansatz.monomials(weight)), key=writing_key
+        )
+    ]
+    relations = nullspace(nonlocal_form.coordinates([target, *map(image, terms)]))
+    if not relations or 0 not in relations[0]:
+        return None
+    density = Function.sum(terms[k - 1].scaled(-c) for k, c in relations[0].items() if k)
+    return None if named(difference(image(density), target)) else density

@@ -1,0 +1,108 @@
+"""Hamiltonian and symplectic operators among the solutions of their defining equations."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import count
+
+from rewriter.algebra.linear import nullspace
+from rewriter.budget import checkpoint, finish_rank, stage
+from rewriter.integrability import properties
+from rewriter.integrability.kinds import HAMILTONIAN, SYMPLECTIC, Kind
+from rewriter.integrability.problem import Problem
+from rewriter.integrability.properties import Failure, Fields
+from rewriter.integrability.selection import Selection, select
+from rewriter.operators.matrix import Matrix, combination, coordinates
+
+
+@dataclass(frozen=True, slots=True)
+class Level:
+    """The verified operators of one rank, and how many solutions failed which condition."""
+
+    rank: Fraction
+    operators: tuple[Matrix, ...] = ()
+    not_skew: int = 0
+    rejected: int = 0
+    selection: Selection | None = None
+
+
+def failure(kind: Kind, operator: Matrix, fields: Fields) -> Failure | None:
+    """The first of the kind's conditions, beyond its defining equation, that does not hold."""
+    if kind == HAMILTONIAN:
+        return properties.hamiltonian_failure(operator, fields)
+    return properties.symplectic_failure(operator, fields) if kind == SYMPLECTIC else None
+
+
+def rank_offset(problem: Problem, kind: Kind) -> Fraction:
+    """The weight of the first entry, which users call the rank, minus the candidate's rank."""
+    first = problem.weights.fields[problem.system.fields[0]]
+    return (kind.target.value - kind.source.value) * first
+
+
+def widened(problem: Problem, kind: Kind) -> Problem:
+    """A power of a field stands on both sides of a Hamiltonian operator, as in u^3*D_x^3*u^3."""
+    ansatz, options = problem.ansatz, problem.options
+    has_powers = any(variable.is_jet for variable in ansatz.invertible)
+    if kind != HAMILTONIAN or options.max_degree is not None or not has_powers:
+        return problem
+    wider = replace(options, max_degree=2 * ansatz.max_degree)
+    return Problem(problem.system, wider, problem.weights)
+
+
+def first_levels(problem: Problem, kind: Kind) -> list[Level]:
+    """Every rank searched: the given one, all up to the given bound, or the first few with any."""
+    levels: list[Level] = []
+    for rank in _ranks(problem, kind):
+        with stage(f"{kind.name} operators of rank {rank}"):
+            levels.append(_level(problem, kind, rank))
+        finish_rank(rank)
+        fruitful = [level.rank for level in levels if level.operators]
+        if problem.options.max_rank is None and _is_enough(fruitful, rank):
+            break
+    return levels
+
+
+def _is_enough(fruitful: Sequence[Fraction], rank: Fraction) -> bool:
+    """After two ranks, the search ends where their ratio would put the third."""
+    return len(fruitful) > 2 or (len(fruitful) == 2 and rank >= 2 * fruitful[1] - fruitful[0])
+
+
+def _ranks(problem: Problem, kind: Kind) -> Iterator[Fraction]:
+    if problem.options.rank is not None:
+        yield problem.options.rank
+        return
+    # That of G*D_x^-1*g with the lightest factors; no local term is lighter.
+    lowest = sum(problem.space(side).lowest_level for side in (kind.target, kind.source.dual)) - 1
+    offset, top = rank_offset(problem, kind), problem.max_rank
+    if problem.options.max_rank is None:
+        # The default reaches at least as far as it would with the lightest field written first.
+        lightest = min(problem.weights.fields.values())
+        top += max(Fraction(0), offset - (kind.target.value - kind.source.value) * lightest)
+    for k in count():
+        rank = lowest + offset + k * problem.ansatz.step
+        if rank > top:
+            return
+        yield rank
+
+
+def _level(problem: Problem, kind: Kind, rank: Fraction) -> Level:
+    system, own = problem.system, rank - rank_offset(problem, kind)
+    solutions = problem.solutions(kind, own)
+    # The others are those of lower rank that weighted parameters lift to this one.
+    new = sum(solution.rank == own for solution in solutions)
+    if not new:
+        return Level(rank)
+    matrices = [solution.matrix for solution in solutions]
+    skew = nullspace(coordinates([properties.symmetric_part(each) for each in matrices]))
+    leading = sum(min(row) < new for row in skew)
+    if not leading:
+        return Level(rank, not_skew=new)
+    basis = [combination(matrices, row) for row in skew]
+    selection = select(kind, basis, system.fields)
+    chosen = [combination(basis, row) for row in selection.rows if min(row) < leading]
+    with stage("verification"):
+        verified = [each for each in chosen if not kind.residual(system, each)]
+    checkpoint(f"{new} solution(s), {leading} skew-adjoint, {len(verified)} {kind.name}")
+    return Level(rank, tuple(verified), new - leading, max(0, leading - len(chosen)), selection)
