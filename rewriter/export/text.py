@@ -13,7 +13,7 @@ _WIDTH = 90
 def render(document: Document) -> str:
     match document:
         case [Formula() as formula]:
-            return _laid_out(formula.tree(), 0)
+            return _formula(formula, 0)
     return "\n".join(map(_block, document)).strip("\n")
 
 
@@ -28,13 +28,23 @@ def _block(block: Block) -> str:
             return "\n".join(f"  {name}_t = {function_text(flow)}" for name, flow in pairs)
     lead = f"  {block.name} = "
     comment = f"  # {block.comment}" if block.comment else ""
-    return lead + _laid_out(block.tree(), len(lead)) + comment
+    return lead + _formula(block, len(lead)) + comment
+
+
+def _formula(formula: Formula, indent: int) -> str:
+    if not isinstance(formula.value, tuple):
+        return _laid_out(formula.tree(), indent)
+    items = list(map(function_text, formula.value))
+    return items[0] if len(items) == 1 else _listed(items, indent)
 
 
 def _laid_out(tree: Node, indent: int) -> str:
-    """A list that is too long for a line gets a line for each item."""
     if not isinstance(tree, nodes.List):
         return to_text(tree)
-    items = [_laid_out(item, indent + 1) for item in tree.items]
+    return _listed([_laid_out(item, indent + 1) for item in tree.items], indent)
+
+
+def _listed(items: list[str], indent: int) -> str:
+    """A list that is too long for a line gets a line for each item."""
     fits = indent + sum(len(item) + 2 for item in items) <= _WIDTH
     return "[" + (", " if fits else ",\n" + " " * (indent + 1)).join(items) + "]"
