@@ -8,6 +8,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, TypeAlias, Unpack
 
+from rewriter.api.inputs import is_sympy
 from rewriter.api.scope import Scope
 from rewriter.api.settings import (
     FindSettings,
@@ -37,7 +38,10 @@ SystemLike: TypeAlias = System | Text | Sequence[Any] | Any
 
 
 def system(equations: SystemLike, **settings: Unpack[Settings]) -> System:
-    """Read equations once, for use in several commands."""
+    """Read equations once, for use in several commands.
+
+    They are text, a path object, a SymPy `Eq` in `Function`s and `Derivative`s, or a list of these.
+    """
     with computing(settings, scope=own_scope(equations)) as scope:
         return read(equations, scope)
 
@@ -45,6 +49,15 @@ def system(equations: SystemLike, **settings: Unpack[Settings]) -> System:
 def read(given: SystemLike, scope: Scope) -> System:
     if isinstance(given, System):
         return replace(given, _scope=replace(scope, system=given._system))
+    items = given if isinstance(given, list | tuple) else [given]
+    if any(map(is_sympy, items)):
+        from rewriter.api.sympy_input import system_scope
+
+        scope = system_scope(items, scope)
+        assert scope.system is not None
+        return System(scope.system, scope)
+    if any(isinstance(item, bool) for item in items):
+        raise InputError("expected an equation, not a truth value: write sympy.Eq(a, b) for a == b")
     if isinstance(given, list | tuple):
         source = Source(";\n".join(source_of(item).text for item in given))
     else:

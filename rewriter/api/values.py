@@ -2,31 +2,35 @@
 
 from __future__ import annotations
 
-import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any, TypeAlias, Unpack
+from numbers import Rational
+from typing import Any, TypeAlias, TypeVar, Unpack
 
 from rewriter.algebra.function import Function, Vector
+from rewriter.api.inputs import as_source, is_readable, unwrapped
 from rewriter.api.printable import Printable
 from rewriter.api.scope import Scope
-from rewriter.api.settings import Settings, Text, computing, source_of
-from rewriter.errors import InputError, NotLocalError, Source
+from rewriter.api.settings import Settings, Text, computing
+from rewriter.engine import formulas
+from rewriter.errors import InputError, NotLocalError
 from rewriter.export import json_data
 from rewriter.export.document import Document, Equations, Formula, vector_tree
 from rewriter.export.json_data import Json
 from rewriter.integrability import system as core
 from rewriter.integrability.options import Options
 from rewriter.notation import trees
-from rewriter.notation.text import number_text, to_text
+from rewriter.notation.text import to_text
 from rewriter.operators import evaluation
 from rewriter.operators.application import apply
+from rewriter.operators.evaluation import Value
 from rewriter.operators.matrix import Matrix
-from rewriter.syntax.nodes import Node
 
+# Any stands for SymPy's classes, which are not typed.
 ExpressionLike: TypeAlias = "Expression | Text | int | Fraction | list[Any] | tuple[Any, ...] | Any"
 OperatorLike: TypeAlias = "Operator | ExpressionLike"
+_Self = TypeVar("_Self", bound="_Arithmetic")
 
 
 @dataclass(frozen=True, repr=False)
@@ -39,15 +43,24 @@ class System(Printable):
 
     @property
     def fields(self) -> tuple[str, ...]:
+        """The dependent variables, in the order of components and of a matrix's rows."""
         return self._system.fields
 
     @property
     def parameters(self) -> tuple[str, ...]:
+        """The constants in the equations, which are taken to be nonzero."""
         return self._system.parameters
 
     @property
     def right_sides(self) -> Expression:
+        """F in u_t = F, with one component for each field."""
         return Expression(self._system.flows, self._scope)
+
+    def to_sympy(self) -> list[Any]:
+        """One `Eq` for each field."""
+        from rewriter.api.sympy_output import equations_to_sympy
+
+        return equations_to_sympy(self.fields, self._system.flows, self._scope)
 
     def __str__(self) -> str:
         return "\n".join(line.strip() for line in self.format().splitlines())
@@ -59,24 +72,113 @@ class System(Printable):
         return json_data.system_data(self._system)
 
 
+class _Arithmetic(Printable):
+    """`+ - * /` as in the language. The other operand is anything that can be read."""
+
+    _scope: Scope
+    # With these, SymPy's matrices and NumPy's numbers leave the operation to this class.
+    _op_priority = 100
+    __array_ufunc__ = None
+
+    def __add__(self: _Self, other: ExpressionLike) -> _Self:
+        return self._combined(other, lambda own, given: evaluation.add([own, given]))
+
+    def __sub__(self: _Self, other: ExpressionLike) -> _Self:
+        return self._combined(other, _difference)
+
+    def __rsub__(self: _Self, other: ExpressionLike) -> _Self:
+        return self._combined(other, lambda own, given: _difference(given, own))
+
+    def __mul__(self: _Self, other: ExpressionLike) -> _Self:
+        return self._combined(other, evaluation.multiply)
+
+    def __rmul__(self: _Self, other: ExpressionLike) -> _Self:
+        return self._combined(other, lambda own, given: evaluation.multiply(given, own))
+
+    def __truediv__(self: _Self, other: ExpressionLike) -> _Self:
+        return self._combined(other, _quotient)
+
+    def __rtruediv__(self: _Self, other: ExpressionLike) -> _Self:
+        return self._combined(other, lambda own, given: _quotient(given, own))
+
+    def __pos__(self: _Self) -> _Self:
+        return self
+
+    __radd__ = __add__
+
+    def _combined(self: _Self, other: object, operation: Callable[[Value, Value], Value]) -> _Self:
+        is_outranked = isinstance(self, Expression) and isinstance(other, Operator)
+        if is_outranked or not is_readable(other):
+            return NotImplemented  # type: ignore[no-any-return]
+        with computing({}, scope=self._scope.joined(own_scope(other))) as scope:
+            given = self._read(other, scope)
+            own = self._read(self, given._scope)
+            combined: _Self = own._holding(operation(own._value(), given._value()))
+        return combined
+
+    @staticmethod
+    def _read(given: object, scope: Scope) -> Any:
+        raise NotImplementedError
+
+
 @dataclass(frozen=True, repr=False)
-class Expression(Printable):
-    """A differential function, or a vector of them. Indices start at 0."""
+class Expression(_Arithmetic):
+    """A differential function, or a vector of them. Indices start at 0.
+
+    It has `+ - * / **`; a vector can be added to a vector, and multiplied by a function.
+    """
 
     _vector: Vector
     _scope: Scope = field(compare=False)
+
+    def to_sympy(self) -> Any:
+        """A SymPy expression, or a column `Matrix` of them, in the caller's own symbols.
+
+        A name that came as text becomes `Symbol("alpha")` or `Function("u")(x, t)`.
+        """
+        from rewriter.api.sympy_output import vector_to_sympy
+
+        return vector_to_sympy(self._vector, self._scope)
 
     def __len__(self) -> int:
         return len(self._vector)
 
     def __getitem__(self, index: int) -> Expression:
+        if isinstance(index, slice):
+            raise TypeError("an expression has components, but no slices")
         return Expression((self._vector[index],), self._scope)
+
+    def __iter__(self) -> Iterator[Expression]:
+        return (Expression((component,), self._scope) for component in self._vector)
 
     def __bool__(self) -> bool:
         return any(self._vector)
 
     def __str__(self) -> str:
         return to_text(vector_tree(self._vector))
+
+    def __neg__(self) -> Expression:
+        return Expression(tuple(-component for component in self._vector), self._scope)
+
+    def __pow__(self, exponent: int | Fraction) -> Expression:
+        if len(self) > 1:
+            raise InputError("a vector has no powers")
+        return self._holding(formulas.power(self._vector[0], _exponent(exponent), _NOWHERE))
+
+    @staticmethod
+    def _read(given: object, scope: Scope) -> Expression:
+        return read_expression(given, scope)
+
+    def _value(self) -> Value:
+        return self._vector if len(self) > 1 else self._vector[0]
+
+    def _holding(self, value: Value) -> Expression:
+        assert not isinstance(value, Matrix)
+        vector = value if isinstance(value, tuple) else (formulas.function(value, _NOWHERE),)
+        return Expression(vector, self._scope)
+
+    def _functions(self) -> Iterable[Function]:
+        return self._vector
 
     def _document(self) -> Document:
         return [Formula("G", self._vector)]
@@ -86,10 +188,11 @@ class Expression(Printable):
 
 
 @dataclass(frozen=True, repr=False)
-class Operator(Printable):
-    """An operator, or a square matrix of them, in normal form. A product is a composition.
+class Operator(_Arithmetic):
+    """An operator, or a square matrix of them, in normal form. Equal operators compare equal.
 
-    It keeps the rules and the names with which it was made. Indices start at 0.
+    It has `+ - * / **`, where a product is a composition and a scalar beside a matrix is diagonal.
+    It keeps the rules and the names with which it was made. `R[0, 1]` is an entry.
     """
 
     _matrix: Matrix
@@ -97,10 +200,42 @@ class Operator(Printable):
 
     @property
     def size(self) -> int:
+        """The number of rows."""
         return self._matrix.size
 
+    def adjoint(self) -> Operator:
+        """The formal adjoint, in which D_x becomes -D_x, and a matrix is transposed."""
+        with computing({}, scope=self._scope):
+            return Operator(self._matrix.adjoint(), self._scope)
+
+    def apply(self, to: ExpressionLike, **settings: Unpack[Settings]) -> Expression:
+        """The image of a function or a vector, with constants of integration zero.
+
+        Raises `NotLocalError` where an integrand is no total derivative.
+        """
+        with computing(settings, scope=self._scope.joined(own_scope(to))) as scope:
+            argument = read_expression(to, scope)
+            image = apply(read_operator(self, argument._scope)._matrix, argument._vector)
+        if not image.is_local:
+            raise NotLocalError(f"the result is not local: {image.obstruction()}")
+        return Expression(image.local, argument._scope)
+
+    def to_sympy(self, on: Any = None) -> Any:
+        """The operator acting on SymPy expressions, with each D_x^-1 an unevaluated `Integral`.
+
+        By default it acts on `f(x, t)`, and a matrix on `f1(x, t)`, `f2(x, t)`, ...
+        """
+        from rewriter.api.sympy_output import action_to_sympy
+
+        return action_to_sympy(self._matrix, self._scope, on)
+
     def __getitem__(self, place: tuple[int, int]) -> Operator:
+        if not isinstance(place, tuple) or [type(index) for index in place] != [int, int]:
+            raise TypeError("an entry has a row and a column, as in R[0, 1]")
         return Operator(Matrix(((self._matrix[place],),)), self._scope)
+
+    # Python would otherwise iterate with `__getitem__`.
+    __iter__ = None
 
     def __bool__(self) -> bool:
         return bool(self._matrix)
@@ -108,55 +243,25 @@ class Operator(Printable):
     def __str__(self) -> str:
         return to_text(self._matrix.tree())
 
-    def __add__(self, other: OperatorLike) -> Operator:
-        return self._combined(other, lambda own, given: evaluation.add([own, given]))
-
-    def __sub__(self, other: OperatorLike) -> Operator:
-        return -(-self + other)
-
-    def __rsub__(self, other: OperatorLike) -> Operator:
-        return -self + other
-
     def __neg__(self) -> Operator:
         return Operator(-self._matrix, self._scope)
 
-    def __mul__(self, other: OperatorLike) -> Operator:
-        return self._combined(other, evaluation.multiply)
-
-    def __rmul__(self, other: OperatorLike) -> Operator:
-        return self._combined(other, lambda own, given: evaluation.multiply(given, own))
-
-    __radd__ = __add__
-
     def __pow__(self, exponent: int) -> Operator:
-        if not isinstance(exponent, int):
-            raise InputError("an operator has only whole powers")
-        with computing({}, scope=self._scope) as scope:
-            value = evaluation.power(
-                evaluation.unwrapped(self._matrix), Fraction(exponent), trees.name("**")
-            )
-            return Operator(evaluation.as_matrix(value, self.size), scope)
-
-    def adjoint(self) -> Operator:
         with computing({}, scope=self._scope):
-            return Operator(self._matrix.adjoint(), self._scope)
+            return self._holding(evaluation.power(self._value(), _exponent(exponent), _NOWHERE))
 
-    def apply(self, to: ExpressionLike, **settings: Unpack[Settings]) -> Expression:
-        """Raises `NotLocalError` where an integrand is no total derivative."""
-        with computing(settings, scope=self._scope) as scope:
-            argument = read_expression(to, scope)
-            image = apply(self._matrix, argument._vector)
-        if not image.is_local:
-            raise NotLocalError(f"the result is not local: {image.obstruction()}")
-        return Expression(image.local, argument._scope)
+    @staticmethod
+    def _read(given: object, scope: Scope) -> Operator:
+        return read_operator(given, scope)
 
-    def _combined(self, other: OperatorLike, operation: Any) -> Operator:
-        scope = self._scope.merged(other._scope) if isinstance(other, Operator) else self._scope
-        with computing({}, scope=scope):
-            own = read_operator(self, scope)
-            given = read_operator(other, scope)
-            value = operation(*(evaluation.unwrapped(each._matrix) for each in (own, given)))
-            return Operator(evaluation.as_matrix(value, 1), given._scope)
+    def _value(self) -> Value:
+        return evaluation.unwrapped(self._matrix)
+
+    def _holding(self, value: Value) -> Operator:
+        return Operator(evaluation.as_matrix(value, 1), self._scope)
+
+    def _functions(self) -> Iterable[Function]:
+        return self._matrix.functions()
 
     def _document(self) -> Document:
         return [Formula("R", self._matrix)]
@@ -168,64 +273,55 @@ class Operator(Printable):
 def own_scope(*values: object) -> Scope:
     """The scope that the values bring with them; text brings none."""
     scope = Scope()
-    for value in map(_unwrapped, values):
+    for value in map(unwrapped, values):
         if isinstance(value, System | Expression | Operator):
-            scope = scope.merged(value._scope)
+            scope = scope.joined(value._scope)
     return scope
 
 
 def read_operator(given: OperatorLike, scope: Scope, series: int | None = None) -> Operator:
-    given = _unwrapped(given)
-    if isinstance(given, Operator) and series is None and _fits(given._matrix.functions(), scope):
-        same_rules = given._scope.rules is scope.rules
-        matrix = given._matrix if same_rules else given._matrix.map(lambda e: e.of(e.words))
+    given = unwrapped(given)
+    if isinstance(given, Expression) and len(given) == 1:
+        given = Operator(evaluation.as_matrix(given._value(), 1), given._scope)
+    if isinstance(given, Operator) and _fits(given, given.size, scope):
+        matrix = given._matrix
+        if series is not None or given._scope.rules is not scope.rules:
+            matrix = matrix.map(lambda entry: entry.of(entry.words, series))
         return Operator(matrix, scope.merged(given._scope))
-    tree, scope = _tree(given, scope)
-    matrix = scope.evaluator().matrix(tree, series)
+    source, scope = as_source(given, scope)
+    matrix = scope.evaluator().matrix(scope.parsed(source), series)
     return Operator(matrix, replace(scope, constants=scope.constants | matrix.parameters()))
 
 
 def read_expression(given: ExpressionLike, scope: Scope) -> Expression:
-    if isinstance(given, Expression) and _fits(given._vector, scope):
+    given = unwrapped(given)
+    if isinstance(given, Expression) and _fits(given, len(given), scope):
         return Expression(given._vector, scope.merged(given._scope))
-    tree, scope = _tree(given, scope)
-    return Expression(scope.evaluator().vector(tree), scope)
+    source, scope = as_source(given, scope)
+    return Expression(scope.evaluator().vector(scope.parsed(source)), scope)
 
 
-def _unwrapped(given: object) -> Any:
-    """A result stands for its operator."""
-    if isinstance(given, Printable) and hasattr(given, "operator"):
-        if given.operator is None:
-            raise InputError("this result holds no operator")
-        return given.operator
-    return given
+def _fits(value: Expression | Operator, size: int, scope: Scope) -> bool:
+    if size > 1 and value._scope.system:
+        scope.require_order(value._scope.system.fields)
+    return scope.merged(value._scope).fits(value._functions(), value._scope)
 
 
-def _fits(functions: Iterable[Function], scope: Scope) -> bool:
-    """Whether every function in a value is one in the scope too. If not, it is read again there."""
-    used = {variable.name for function in functions for variable in function.variables()}
-    return all(map(scope.names.is_function, used))
+_NOWHERE = trees.number(0)
 
 
-def _tree(given: Any, scope: Scope) -> tuple[Node, Scope]:
-    """Every kind of input becomes text first, so that errors can point into it."""
-    source, scope = _source(given, scope)
-    return scope.parsed(source), scope
+def _exponent(value: object) -> Fraction:
+    if not isinstance(value, Rational):
+        raise InputError(f"an exponent must be an int or a Fraction, not {type(value).__name__}")
+    return Fraction(int(value.numerator), int(value.denominator))
 
 
-def _source(given: Any, scope: Scope) -> tuple[Source, Scope]:
-    if isinstance(given, Operator | Expression):
-        return Source(str(given)), scope.merged(given._scope)
-    if isinstance(given, int | Fraction):
-        return Source(number_text(Fraction(given))), scope
-    if isinstance(given, list | tuple):
-        texts = []
-        for item in given:
-            source, scope = _source(item, scope)
-            texts.append(source.text)
-        return Source(f"[{', '.join(texts)}]"), scope
-    source = Source(json.dumps(given, default=str)) if isinstance(given, dict) else source_of(given)
-    if (saved := json_data.saved_document(source)) is not None:
-        source, constants = json_data.saved_operator(saved, source.name)
-        scope = replace(scope, constants=scope.constants | set(constants))
-    return source, scope
+def _difference(left: Value, right: Value) -> Value:
+    return evaluation.add([left, evaluation.multiply(-1, right)])
+
+
+def _quotient(left: Value, right: Value) -> Value:
+    if isinstance(right, tuple | Matrix) or any(tail for _, tail in formulas.words(right)):
+        raise InputError("only a number or a function can divide; for an integral, use D_x^-1")
+    divisor = formulas.function(right, _NOWHERE)
+    return evaluation.multiply(left, formulas.power(divisor, -1, _NOWHERE))

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from rewriter.algebra.function import Vector
+from rewriter.engine.words import D_X, Symbol
 from rewriter.errors import InputError, Source, Span
 from rewriter.integrability.system import System
 from rewriter.integrability.weights import Weights
@@ -36,7 +37,14 @@ def components_data(vector: Vector) -> list[str]:
 
 
 def operator_data(matrix: Matrix, *, is_series: bool = False) -> Json:
-    data: Json = {"text": to_text(matrix.tree()), "constants": sorted(matrix.parameters())}
+    data: Json = {
+        "text": to_text(matrix.tree()),
+        "functions": sorted({variable.name for variable in matrix.variables() if variable.is_jet}),
+        "constants": sorted(matrix.parameters()),
+    }
+    tails = (tail for entry in matrix.entries() for _, tail in entry.words)
+    if letters := {s.name for tail in tails for s in tail if isinstance(s, Symbol)} - {D_X}:
+        data["letters"] = sorted(letters)
     rows = [[_entry_data(entry, is_series) for entry in row] for row in matrix.rows]
     if all(entry is not None for row in rows for entry in row):
         data["matrix"] = rows
@@ -80,13 +88,32 @@ def saved_document(source: Source) -> Mapping[str, Any] | None:
     return dict(data)
 
 
-def saved_operator(data: Mapping[str, Any], name: str) -> tuple[Source, list[str]]:
-    """The text of a saved result's first operator, and the constants in it."""
+class SavedOperator(NamedTuple):
+    """`fields` and `parameters` are those of its system, where that was saved with it."""
+
+    text: str
+    functions: tuple[str, ...]
+    constants: tuple[str, ...]
+    letters: tuple[str, ...]
+    fields: tuple[str, ...]
+    parameters: tuple[str, ...]
+
+
+def saved_operator(data: Mapping[str, Any], name: str) -> SavedOperator:
+    """The first operator of a saved result, or an operator that was taken out of one."""
     listed = data.get("operators")
     found = listed[0] if isinstance(listed, list) and listed else data.get("operator", data)
     if not isinstance(found, dict) or not isinstance(found.get("text"), str):
         raise InputError(f"{name} holds no operator")
-    constants = found.get("constants", [])
-    if not isinstance(constants, list) or not all(isinstance(c, str) for c in constants):
-        raise InputError(f"the constants in {name} must be a list of names")
-    return Source(found["text"], f"the operator in {name}"), constants
+
+    def names(holder: Mapping[str, Any], key: str) -> tuple[str, ...]:
+        value = holder.get(key, [])
+        if not isinstance(value, list | dict) or not all(isinstance(n, str) for n in value):
+            raise InputError(f'"{key}" in {name} must be a list of names')
+        return tuple(value)
+
+    return SavedOperator(
+        found["text"],
+        *(names(found, key) for key in ("functions", "constants", "letters")),
+        *(names(data, key) for key in ("equations", "parameters")),
+    )

@@ -1,0 +1,242 @@
+"""SymPy equations in, and results out in the caller's own symbols."""
+
+import random
+
+import pytest
+import sympy
+from sympy import Abs, Derivative, Eq, Function, I, Matrix, Rational, Symbol, conjugate, symbols
+
+import rewriter
+from rewriter import InputError, LimitError
+
+x, t, a = symbols("x t a")
+u, v = Function("u")(x, t), Function("v")(x, t)
+KDV = "u_t = 6*u*u_x + u_3x"
+FLOW = 6 * u * u.diff(x) + u.diff(x, 3)
+
+
+def kdv(field, space, time, coefficient=6):
+    return Eq(field.diff(time), coefficient * field * field.diff(space) + field.diff(space, 3))
+
+
+def is_symmetry(equation, field, symmetry):
+    """By SymPy alone: the flows commute."""
+    epsilon = sympy.Dummy()
+
+    def along(function, direction):
+        return (
+            function.subs(field, field + epsilon * direction).doit().diff(epsilon).subs(epsilon, 0)
+        )
+
+    return sympy.expand(along(equation.rhs, symmetry) - along(symmetry, equation.rhs)) == 0
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        Eq(u.diff(t), FLOW),
+        [Eq(u.diff(t), FLOW)],
+        u.diff(t) - FLOW,
+        Eq(2 * FLOW, 2 * Derivative(u, t)),
+        Eq(Derivative(u, t), Derivative(3 * u**2 + Derivative(u, x, x), x)),
+        Eq(0.5 * u.diff(t), 3.0 * u * u.diff(x) + 0.5 * u.diff(x, 3)),
+        Eq(Matrix([u.diff(t)]), Matrix([FLOW])),
+        Matrix([u.diff(t) - FLOW]),
+    ],
+    ids=str,
+)
+def test_forms_of_kdv(given):
+    assert rewriter.system(given) == rewriter.system(KDV)
+
+
+def test_lists_may_mix_text_and_sympy():
+    first = Eq(u.diff(t), 3 * v * v.diff(x))
+    second = "v_t = 2*u*v_x + u_x*v + 2*v_3x"
+    system = rewriter.system([first, second])
+    assert system == rewriter.system(f"u_t = 3*v*v_x; {second}")
+    assert system.to_sympy()[0] == first
+    assert rewriter.system(system.to_sympy()) == system
+
+
+@pytest.mark.parametrize(
+    ("field", "space", "time", "parameter"),
+    [
+        ("u", "x", "t", "a"),
+        ("psi", "z", "tau", "D"),
+        ("q", "t", "z", "x"),
+        ("height", "position", "time", "speed"),
+        (r"\eta", r"\xi", "s", r"\alpha_{1}"),
+        ("φ", "ξ", "τ", "μ"),
+        ("u_1", "x_1", "x_0", "c_s"),
+        ("iq", "r", "s", "i"),
+        ("I", "y", "T", "t"),
+        ("D", "x", "t", "I"),
+        ("x", "s", "t", "k_x"),
+        ("u", "x", "t", "u1"),
+        ("u", "x", "t", "uxx"),
+        ("u", "x", "t", "lambda"),
+        ("sin", "x", "t", "sqrt"),
+        ("let", "x", "t", "rule"),
+        ("my field", "x'", "t'", "a+b); print 1 #"),
+    ],
+)
+def test_results_come_back_in_the_callers_symbols(field, space, time, parameter):
+    space, time = Symbol(space, real=True), Symbol(time, positive=True)
+    parameter = Symbol(parameter, positive=True)
+    field = Function(field, real=True)(time, space)
+    equation = kdv(field, space, time, parameter)
+    found = rewriter.find(equation)
+    assert found.system.to_sympy() == [equation]
+    assert found.operator.apply(field.diff(space)).to_sympy() == equation.rhs
+    galilean = found.operator.apply(parameter * time * field.diff(space) + 1).to_sympy()
+    scaling = parameter * (time * equation.rhs + (2 * field + space * field.diff(space)) / 3)
+    assert sympy.expand(galilean - scaling) == 0
+    assert rewriter.operator(str(found.operator), system=found.system) == found.operator
+
+
+def test_sympy_confirms_what_comes_back():
+    equation = kdv(u, x, t, a)
+    for symmetry in rewriter.hierarchy(equation, 3).symmetries:
+        assert is_symmetry(equation, u, symmetry.components.to_sympy())
+    assert not is_symmetry(equation, u, u.diff(x, 2))
+    for law in rewriter.densities(equation).densities:
+        divergence = law.density.to_sympy().diff(t) + law.flux.to_sympy().diff(x)
+        assert sympy.expand(divergence.subs(equation.lhs, equation.rhs).doit()) == 0
+
+
+def test_a_renamed_symbol_is_mentioned():
+    assert "SymPy's i is written i1 here." in str(rewriter.weights(kdv(u, x, t, Symbol("i"))))
+
+
+def test_symbols_that_would_share_a_spelling_stay_apart():
+    first, second, third = Symbol("c_1"), Symbol("c1"), sympy.Dummy("c1")
+    equation = Eq(u.diff(t), first * u + second * u.diff(x) + third * u**2 + sympy.pi)
+    assert rewriter.system(equation).to_sympy() == [equation]
+
+
+def test_text_comes_back_in_its_own_variables():
+    z, tau = symbols("z tau")
+    w = Function("w")(z, tau)
+    system = rewriter.system("w_tau = z*w_zz + a*tau")
+    assert system.to_sympy() == [Eq(w.diff(tau), z * w.diff(z, 2) + a * tau)]
+
+
+@pytest.mark.parametrize("real", [None, True])
+def test_complex_fields(real):
+    space, time = symbols("x t", real=real)
+    q = Function("q")(space, time)
+    system = rewriter.system(Eq(I * q.diff(time) + q.diff(space, 2) + 2 * Abs(q) ** 2 * q, 0))
+    assert system == rewriter.system("i*q_t + q_xx + 2*|q|^2*q = 0")
+    flow = system.right_sides.to_sympy()
+    assert flow[0] == I * q.diff(space, 2) + 2 * I * q**2 * conjugate(q)
+    assert flow[1] == -I * conjugate(q).diff(space, 2) - 2 * I * q * conjugate(q) ** 2
+    assert rewriter.expression(flow, system=system) == system.right_sides
+
+
+def test_a_second_order_equation_gets_a_new_function():
+    w = Function("w")(t, x)
+    system = rewriter.system(Eq(w.diff(t, 2), w.diff(x, 4)))
+    new = Function("v")(t, x)
+    assert system.to_sympy() == [Eq(w.diff(t), new.diff(x)), Eq(new.diff(t), w.diff(x, 3))]
+
+
+def test_values_without_a_system():
+    s = Symbol("s", positive=True)
+    psi = Function("psi")(s)
+    image = rewriter.operator("a*D_x + x").apply(a * psi**2)
+    assert image.to_sympy() == 2 * a**2 * psi * psi.diff(s) + a * s * psi**2
+    assert rewriter.apply("D_x", a * psi).components.to_sympy() == a * psi.diff(s)
+
+
+def test_random_expressions_survive_the_round_trip():
+    chance = random.Random(8)
+    leaves = [u, u.diff(x), v.diff(x, 2), x, t, a, I, sympy.sqrt(2), Rational(-2, 3), 1 / u]
+    leaves += [sympy.sqrt(v), 1 / (1 + u**2), 1 / (a - 1)]
+
+    def tree(depth):
+        if not depth:
+            return chance.choice(leaves)
+        left, right = tree(depth - 1), tree(depth - 1)
+        return chance.choice([left + right, left - right, left * right, Derivative(left * u, x)])
+
+    point = {u: 2 + x**2, v: (1 + x) ** 2}
+    for _ in range(25):
+        given = tree(2)
+        difference = (rewriter.expression(given).to_sympy() - given).subs(point).doit()
+        assert sympy.expand(difference.subs({x: 2, t: 5, a: 7})) == 0
+
+
+def test_an_operator_is_its_action():
+    f, f1, f2 = (Function(name)(x, t) for name in ("f", "f1", "f2"))
+    recursion = rewriter.find(KDV).operator
+    integral = 2 * u.diff(x) * sympy.Integral(f, x)
+    assert recursion.to_sympy() == f.diff(x, 2) + 4 * u * f + integral
+    assert recursion.to_sympy(u.diff(x)).doit() == FLOW
+    matrix = rewriter.operator("[[D_x, D_x^-1*v], [0, u]]")
+    assert matrix.to_sympy() == Matrix([f1.diff(x) + sympy.Integral(v * f2, x), u * f2])
+    assert matrix.apply(Matrix([u, v.diff(x)])).to_sympy()[0] == u.diff(x) + v**2 / 2
+    assert rewriter.operator("f*D_x").to_sympy() == f * Function("ff")(x, t).diff(x)
+    real = Symbol("x", real=True)
+    assert rewriter.operator("x*D_x").to_sympy(sympy.sin(real)) == real * sympy.cos(real)
+
+
+y = Symbol("y")
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        (Eq(u.diff(t), sympy.sin(u)), "sin is not supported"),
+        (Eq(u.diff(t), sympy.Integral(u, x)), "Integral is not supported"),
+        (Eq(u.diff(t), sympy.oo * u), "Infinity is not supported"),
+        (Eq(u.diff(t), v * u.diff(x)), "v is a function, but the system has no equation"),
+        (Eq(u.diff(t), v.diff(x)), "no equation for v"),
+        (Eq(u.diff(t), Function("f")(t) * u), r"f\(t\) must be a function of both"),
+        (Eq(u.diff(t), Function("f")(u)), "the arguments must be"),
+        (Eq(u.diff(t), u.subs(x, x + 1)), "two different objects named u"),
+        (Eq(u.diff(t), Symbol("x", real=True) * u), "two different objects named x"),
+        (Eq(u.diff(t), Function("w")(y, t)), "only one space variable"),
+        (Eq(u.diff(x, t), u), "mixed derivative"),
+        (Eq(u.diff(t), Derivative(u, (x, a))), "fixed order"),
+        (Eq(u.diff(t), Derivative(a * u, a)), "fixed order"),
+        (Eq(u.diff(t), u**a), "rational number"),
+        (Eq(u.diff(t), u / 3.0), "not exact"),
+        (Eq(u.diff(t), Symbol("u_xx")), "would be a constant"),
+        (Eq(u.diff(t), Symbol("A", commutative=False) * u), "does not commute"),
+        (Eq(u.diff(t), Symbol("b", imaginary=True) * conjugate(u)), "must be real"),
+        (Eq(*symbols("u_t u_xx")), "needs a field"),
+        (Eq(u, u), "evaluated this equation to True"),
+        (u.diff(t) == u, "write sympy.Eq"),
+        (sympy.Ne(u.diff(t), u), "cannot stand here"),
+        ([kdv(Function("w")(y, t), y, t), "v_t = w"], "only in the variables x and t"),
+        ([Eq(u.diff(t), a), "a_t = u"], "both a function and a constant"),
+    ],
+    ids=lambda each: each if isinstance(each, str) else "",
+)
+def test_what_is_refused(given, message):
+    with pytest.raises(InputError, match=message):
+        rewriter.system(given)
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        (v, "no equation"),
+        (Symbol("u"), "would be a constant"),
+        (Symbol("u_x"), "would be a constant"),
+        (Function("u")(y, t), "y is not one of the independent variables"),
+        (Function("u")(t), "must depend on space"),
+    ],
+)
+def test_arguments_that_do_not_belong_to_the_system(given, message):
+    with pytest.raises(InputError, match=message):
+        rewriter.operator("D_x", system=KDV).apply(given)
+
+
+def test_limits_hold_for_sympy_input():
+    deep = u
+    for _ in range(400):
+        deep = sympy.Mul(u, sympy.Add(deep, 1, evaluate=False), evaluate=False)
+    for given in (deep, (u + u.diff(x) + x) ** 99999):
+        with pytest.raises(LimitError):
+            rewriter.expression(given)
