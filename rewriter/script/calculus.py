@@ -36,13 +36,15 @@ def call(evaluator: ScriptEvaluator, node: nodes.Call) -> object:
         system = commands.system_in(evaluator, arguments[0])
         evaluator = evaluator.within(replace(evaluator.context, system=system))
         arguments = arguments[1:]
-    own = signature(function)
     try:
-        bound = own.bind(evaluator, *arguments, **dict(node.keywords))
+        bound = signature(function).bind(evaluator, *arguments, **dict(node.keywords))
     except TypeError as error:
-        usage = f"{node.name}({', '.join(list(own.parameters)[1:])})"
-        raise InputError(f"{error} in {usage}") from None
+        raise InputError(f"{error} in {usage(node.name)}") from None
     return function(*bound.args, **bound.kwargs)
+
+
+def usage(name: str) -> str:
+    return f"{name}({', '.join(list(signature(FUNCTIONS[name]).parameters)[1:])})"
 
 
 def time_derivative(context: Context, formula: Formula) -> Formula:

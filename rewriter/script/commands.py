@@ -7,6 +7,7 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import cache
+from textwrap import fill
 from typing import TYPE_CHECKING, Any, cast, get_args
 
 import rewriter
@@ -70,6 +71,14 @@ def call(evaluator: ScriptEvaluator, node: nodes.Call) -> object:
     if not isinstance(result, Printable):
         raise InputError(f"the result of {node.name} has no formats")
     return result.format(cast(Any, str(format_name)))
+
+
+def usage(name: str) -> str:
+    function = getattr(rewriter, name)
+    places = _places_of(function)
+    options = ", ".join(key for key in _keywords_of(function) if key not in places)
+    summary = (inspect.getdoc(function) or "").partition("\n")[0]
+    return "\n".join([f"{name}({', '.join(places)})", summary, fill(f"Options: {options}")])
 
 
 def is_system(evaluator: ScriptEvaluator, node: Node) -> bool:
@@ -141,9 +150,8 @@ def _by_parameter(
 ) -> dict[str, Node]:
     """The tree of each argument, under the name of its parameter."""
     parameters = inspect.signature(function).parameters
-    places = [p.name for p in parameters.values() if p.kind < p.VAR_POSITIONAL]
-    named = [p.name for p in parameters.values() if p.kind != p.VAR_KEYWORD]
-    allowed = sorted({*named, *_settings_of(function), *_OWN_OPTIONS} - {"progress", "trace"})
+    places = _places_of(function)
+    allowed = _keywords_of(function)
     if "system" in parameters:
         places = [name for name in places if name != "system"]
         if node.arguments and is_system(evaluator, node.arguments[0]):
@@ -166,6 +174,18 @@ def _by_parameter(
             raise InputError(f"{key} is given twice", tree.span)
         given[key] = tree
     return given
+
+
+def _places_of(function: Callable[..., object]) -> list[str]:
+    parameters = inspect.signature(function).parameters.values()
+    return [p.name for p in parameters if p.kind < p.VAR_POSITIONAL]
+
+
+def _keywords_of(function: Callable[..., object]) -> list[str]:
+    named = [
+        p.name for p in inspect.signature(function).parameters.values() if p.kind != p.VAR_KEYWORD
+    ]
+    return sorted({*named, *_settings_of(function), *_OWN_OPTIONS} - {"progress", "trace"})
 
 
 def _settings_of(function: Callable[..., object]) -> frozenset[str]:
