@@ -124,6 +124,7 @@ COMMANDS = (
         (argument("scripts", metavar="SCRIPT", nargs="+", reads=True, help="a file, text, or -"),),
         "rewriter.cli.scripts:run",
     ),
+    Command("repl", "type a script's statements one by one", (), "rewriter.cli.repl:repl"),
     Command(
         "batch",
         "run find on many systems, and write a JSON line for each; with -o, resume a killed run",
