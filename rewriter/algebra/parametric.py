@@ -1,18 +1,29 @@
-"""Rational functions of the parameters, on SymPy's polynomial rings."""
+"""Rational functions of the parameters.
+
+Nearly all that occur have a monomial for their denominator, and those are added and multiplied in
+plain integers, on packed monomials. SymPy's polynomial rings cancel the others.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import lru_cache
+from math import gcd, lcm, prod
 from typing import Any, TypeAlias
 
 from sympy.core.symbol import Symbol
 from sympy.polys.domains import QQ
 from sympy.polys.rings import PolyRing
 
+from rewriter.algebra.monomials import CACHED_MONOMIALS, Variable, factors, prime_of
 from rewriter.algebra.rationals import Scalar, is_rational, simplest
 
 Powers: TypeAlias = tuple[tuple[str, int], ...]
 ParameterTerms: TypeAlias = tuple[tuple[Powers, Scalar], ...]
+# Whole coefficients by packed monomial.
+_Sum: TypeAlias = dict[int, int]
+
+_ONE: _Sum = {1: 1}
 
 
 @lru_cache(maxsize=256)
@@ -21,67 +32,133 @@ def polynomial_ring(names: tuple[str, ...]) -> Any:
 
 
 class Parametric:
-    """A reduced fraction with a monic denominator. It is never a plain number.
+    """top / (number * monomial * divisor) in lowest terms. It is never a plain number.
 
-    Each value carries a ring of its own names, so values from different systems mix freely.
-    Where the parameters cancel the result is in QQ, not an int, as SymPy's elimination needs.
+    The divisor is `_ONE` itself, or a sum whose terms share no factor. Where the parameters cancel
+    the result is in QQ, not an int, as SymPy's elimination needs.
     """
 
-    __slots__ = ("denominator", "names", "numerator")
+    __slots__ = ("_divisor", "_monomial", "_number", "_top")
 
-    def __init__(self, names: tuple[str, ...], numerator: Any, denominator: Any) -> None:
-        self.names = names
-        self.numerator = numerator
-        self.denominator = denominator
+    def __init__(self, top: _Sum, number: int, monomial: int, divisor: _Sum) -> None:
+        self._top = top
+        self._number = number
+        self._monomial = monomial
+        self._divisor = divisor
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        packed = (*self._top, self._monomial, *self._divisor)
+        return tuple(sorted({variable.name for m in packed for variable, _ in factors(m)}))
+
+    @property
+    def is_term(self) -> bool:
+        """Whether the numerator has one term, so that it vanishes for no nonzero parameters."""
+        return len(self._top) == 1
+
+    @property
+    def divisor(self) -> Scalar:
+        """The denominator without its monomial factor, with a positive leading term."""
+        if self._divisor is _ONE:
+            return 1
+        divisor = Parametric(self._divisor, 1, 1, _ONE)
+        return divisor if divisor.numerator.LC > 0 else -divisor
+
+    @property
+    def numerator(self) -> Any:
+        return self.over(self.names)[0]
+
+    @property
+    def denominator(self) -> Any:
+        return self.over(self.names)[1]
+
+    def over(self, names: tuple[str, ...]) -> tuple[Any, Any]:
+        """Numerator and monic denominator in the ring of `names`, which include those in use."""
+        bottom = {_exponents(m * self._monomial, names): c for m, c in self._divisor.items()}
+        leading, zero = bottom[max(bottom)], polynomial_ring(names).zero
+        number = leading * self._number
+        return (
+            zero.new({_exponents(m, names): QQ(c, number) for m, c in self._top.items()}),
+            zero.new({powers: QQ(c, leading) for powers, c in bottom.items()}),
+        )
 
     def terms(self) -> tuple[ParameterTerms, ParameterTerms]:
         """The terms of the numerator and of the denominator, the leading one first."""
-        return self._terms(self.numerator), self._terms(self.denominator)
-
-    def _terms(self, polynomial: Any) -> ParameterTerms:
-        return tuple(
-            (tuple((n, e) for n, e in zip(self.names, powers, strict=True) if e), simplest(value))
-            for powers, value in polynomial.terms()
+        names = self.names
+        top, bottom = (
+            tuple(
+                (tuple((n, e) for n, e in zip(names, powers, strict=True) if e), simplest(value))
+                for powers, value in side.terms()
+            )
+            for side in self.over(names)
         )
-
-    def over(self, names: tuple[str, ...]) -> tuple[Any, Any]:
-        """Numerator and denominator in the ring of `names`, which must include those in use."""
-        if names == self.names:
-            return self.numerator, self.denominator
-        ring = polynomial_ring(names)
-        return self.numerator.set_ring(ring), self.denominator.set_ring(ring)
-
-    def _shared_names(self, other: Parametric) -> tuple[str, ...]:
-        if self.names == other.names:
-            return self.names
-        return tuple(sorted({*self.names, *other.names}))
+        return top, bottom
 
     def __add__(self, other: Scalar) -> Scalar:
-        if is_rational(other):
-            shift = self.denominator.mul_ground(QQ(other))
-            return Parametric(self.names, self.numerator + shift, self.denominator)
-        if not isinstance(other, Parametric):
-            return NotImplemented
-        names = self._shared_names(other)
+        if type(other) is not Parametric:
+            if not is_rational(other):
+                return NotImplemented
+            if not other:
+                return self
+            other = Parametric({1: int(other.numerator)}, int(other.denominator), 1, _ONE)
+        left, right, divisor = self._top, other._top, self._divisor
+        if divisor is not _ONE or other._divisor is not _ONE:
+            if divisor is not _ONE and other._divisor is not _ONE:
+                return self._sum_of_quotients(other)
+            left, right = _product(left, other._divisor), _product(right, divisor)
+            divisor = other._divisor if divisor is _ONE else divisor
+        number, monomial = self._number, self._monomial
+        if number == other._number and monomial == other._monomial:
+            total, scale, shift = left.copy(), 1, 1
+        else:
+            number, monomial = lcm(number, other._number), lcm(monomial, other._monomial)
+            scale, shift = number // self._number, monomial // self._monomial
+            total = {m * shift: c * scale for m, c in left.items()}
+            scale, shift = number // other._number, monomial // other._monomial
+        for m, c in right.items():
+            m *= shift
+            if value := total.get(m, 0) + c * scale:
+                total[m] = value
+            else:
+                del total[m]
+        return _reduced(total, number, monomial, divisor)
+
+    def _sum_of_quotients(self, other: Parametric) -> Scalar:
+        names = tuple(sorted({*self.names, *other.names}))
         (a, b), (c, d) = self.over(names), other.over(names)
         return fraction(names, a + c, b) if b == d else fraction(names, a * d + c * b, b * d)
 
     def __mul__(self, other: Scalar) -> Scalar:
-        if is_rational(other):
-            if not other:
-                return QQ.zero
-            return Parametric(self.names, self.numerator.mul_ground(QQ(other)), self.denominator)
-        if not isinstance(other, Parametric):
-            return NotImplemented
-        names = self._shared_names(other)
-        (a, b), (c, d) = self.over(names), other.over(names)
-        return fraction(names, a * c, b * d)
+        if type(other) is not Parametric:
+            if type(other) is int:
+                factor, number = other, self._number
+            elif is_rational(other):
+                factor, number = int(other.numerator), self._number * int(other.denominator)
+            else:
+                return NotImplemented
+            if factor == 1 and number == self._number:
+                return self
+            top = {m: c * factor for m, c in self._top.items()} if factor else {}
+            return _reduced(top, number, self._monomial, self._divisor)
+        divisor = self._divisor
+        if divisor is not _ONE or other._divisor is not _ONE:
+            if divisor is _ONE and self.is_term:
+                divisor = other._divisor
+            elif not (other._divisor is _ONE and other.is_term):
+                names = tuple(sorted({*self.names, *other.names}))
+                (a, b), (c, d) = self.over(names), other.over(names)
+                return fraction(names, a * c, b * d)
+        top = _product(self._top, other._top)
+        return _reduced(
+            top, self._number * other._number, self._monomial * other._monomial, divisor
+        )
 
     __radd__ = __add__
     __rmul__ = __mul__
 
     def __neg__(self) -> Scalar:
-        return Parametric(self.names, -self.numerator, self.denominator)
+        top = {m: -c for m, c in self._top.items()}
+        return Parametric(top, self._number, self._monomial, self._divisor)
 
     def __sub__(self, other: Scalar) -> Scalar:
         return self + -other
@@ -90,39 +167,100 @@ class Parametric:
         return -self + other
 
     def __pow__(self, exponent: int) -> Scalar:
-        top, bottom = self.numerator ** abs(exponent), self.denominator ** abs(exponent)
-        return fraction(self.names, *((top, bottom) if exponent >= 0 else (bottom, top)))
+        top = self._top
+        bottom = {m * self._monomial: c * self._number for m, c in self._divisor.items()}
+        if exponent < 0:
+            top, bottom = bottom, top
+        return _quotient(_power(top, abs(exponent)), _power(bottom, abs(exponent)))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Parametric) and self.terms() == other.terms()
+        return (
+            type(other) is Parametric
+            and self._top == other._top
+            and (self._number, self._monomial) == (other._number, other._monomial)
+            and self._divisor == other._divisor
+        )
 
     def __hash__(self) -> int:
-        return hash(self.terms())
+        return hash((frozenset(self._top.items()), self._number, self._monomial))
 
     def __repr__(self) -> str:
-        return f"({self.numerator})/({self.denominator})"
+        return "({})/({})".format(*self.over(self.names))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickle, (self.names, dict(self.numerator), dict(self.denominator))
+        # Another process gives the names other primes.
+        return _coprime, (self.names, *map(dict, self.over(self.names)))
 
 
 def fraction(names: tuple[str, ...], numerator: Any, denominator: Any) -> Scalar:
     """The scalar numerator/denominator, from two elements of `polynomial_ring(names)`."""
-    if not denominator.is_ground:
+    if len(denominator) > 1 and len(numerator) > 1:
         numerator, denominator = numerator.cancel(denominator)
-    leading = denominator.LC
-    if leading != 1:
-        numerator, denominator = numerator.quo_ground(leading), denominator.quo_ground(leading)
-    if numerator.is_ground and denominator.is_ground:
-        return numerator.LC
-    return Parametric(names, numerator, denominator)
+    return _coprime(names, numerator, denominator)
 
 
 def parameter(name: str) -> Scalar:
-    ring = polynomial_ring((name,))
-    return Parametric((name,), ring.gens[0], ring.one)
+    return Parametric({prime_of(Variable(name)): 1}, 1, 1, _ONE)
 
 
-def _unpickle(names: tuple[str, ...], numerator: Any, denominator: Any) -> Parametric:
-    ring = polynomial_ring(names)
-    return Parametric(names, ring.from_dict(numerator), ring.from_dict(denominator))
+def _coprime(names: tuple[str, ...], *sides: Mapping[tuple[int, ...], Scalar]) -> Scalar:
+    primes = [prime_of(Variable(name)) for name in names]
+    scale = lcm(*(int(c.denominator) for side in sides for c in side.values()))
+    top, bottom = (
+        {
+            prod(map(pow, primes, powers)): int(c.numerator) * (scale // int(c.denominator))
+            for powers, c in side.items()
+        }
+        for side in sides
+    )
+    return _quotient(top, bottom)
+
+
+def _quotient(top: _Sum, bottom: _Sum) -> Scalar:
+    """Of sums that share at most a number and a monomial."""
+    if bottom[max(bottom)] < 0:
+        top, bottom = ({m: -c for m, c in side.items()} for side in (top, bottom))
+    number, monomial = gcd(*bottom.values()), gcd(*bottom)
+    divisor = {m // monomial: c // number for m, c in bottom.items()} if len(bottom) > 1 else _ONE
+    return _reduced(top, number, monomial, divisor)
+
+
+def _reduced(top: _Sum, number: int, monomial: int, divisor: _Sum) -> Scalar:
+    if not top:
+        return QQ.zero
+    if number != 1 and (shared := gcd(number, *top.values())) != 1:
+        top, number = {m: c // shared for m, c in top.items()}, number // shared
+    if monomial != 1 and (shared := gcd(monomial, *top)) != 1:
+        top, monomial = {m // shared: c for m, c in top.items()}, monomial // shared
+    if 1 in top and len(top) == 1 and monomial == 1 and divisor is _ONE:
+        return QQ(top[1], number)
+    return Parametric(top, number, monomial, divisor)
+
+
+def _product(left: _Sum, right: _Sum) -> _Sum:
+    if len(left) > len(right):
+        left, right = right, left
+    if len(left) == 1:
+        ((shift, scale),) = left.items()
+        return {m * shift: c * scale for m, c in right.items()}
+    total: _Sum = {}
+    for shift, scale in left.items():
+        for m, c in right.items():
+            m *= shift
+            total[m] = total.get(m, 0) + c * scale
+    return total if all(total.values()) else {m: c for m, c in total.items() if c}
+
+
+def _power(base: _Sum, exponent: int) -> _Sum:
+    if len(base) == 1:
+        return {m**exponent: c**exponent for m, c in base.items()}
+    result = _ONE
+    for _ in range(exponent):
+        result = _product(result, base)
+    return result
+
+
+@lru_cache(maxsize=CACHED_MONOMIALS)
+def _exponents(packed: int, names: tuple[str, ...]) -> tuple[int, ...]:
+    powers = {variable.name: int(exponent) for variable, exponent in factors(packed)}
+    return tuple(powers.get(name, 0) for name in names)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from math import prod
 
@@ -56,15 +56,16 @@ def _prime_root(prime: int) -> Scalar:
 
 def expanded(value: Scalar) -> tuple[ParameterTerms, ParameterTerms]:
     """The terms of the numerator and the denominator, in which roots appear by their names."""
-    flat = _flattened(value)
+    flat = flattened(value)
     return flat.terms() if isinstance(flat, Parametric) else ((((), flat),), (((), 1),))
 
 
-def _flattened(value: Scalar) -> Scalar:
+def flattened(value: Scalar) -> Scalar:
+    """With each root as a parameter of its name."""
     if not isinstance(value, Algebraic):
         return value
     name = parameter(value.root.name)
-    return sum(_flattened(c) * name**k for k, c in enumerate(value.coefficients))
+    return sum(flattened(c) * name**k for k, c in enumerate(value.coefficients))
 
 
 def parameters_of(value: Scalar) -> set[str]:
@@ -72,8 +73,23 @@ def parameters_of(value: Scalar) -> set[str]:
     if isinstance(value, Algebraic):
         return {name for c in value.coefficients for name in parameters_of(c)}
     if isinstance(value, Parametric):
-        return {name for side in value.terms() for powers, _ in side for name, _ in powers}
+        return set(value.names)
     return set()
+
+
+def roots_of(value: Scalar) -> set[Root]:
+    if not isinstance(value, Algebraic):
+        return set()
+    return {value.root}.union(*map(roots_of, value.coefficients))
+
+
+def common_divisor(values: Iterable[Scalar]) -> Scalar:
+    """The least polynomial that leaves the values only monomials for denominators."""
+    common: Scalar = 1
+    for value in map(flattened, values):
+        if isinstance(value, Parametric) and isinstance(rest := value * common, Parametric):
+            common *= rest.divisor
+    return common
 
 
 def substitute(value: Scalar, values: Mapping[str, Scalar]) -> Scalar:

@@ -2,27 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import count
-from typing import TypeVar, Unpack
+from itertools import chain
+from typing import Unpack
 
+from rewriter.api.conditions import (
+    Undecided,
+    as_undecided,
+    constants,
+    expression_on,
+    require_decided,
+    texts,
+    undecided_blocks,
+)
 from rewriter.api.scaling import Searched, WeightsResult, searched, widening
 from rewriter.api.settings import SearchSettings
 from rewriter.api.systems import SystemLike, posed
 from rewriter.api.values import Expression, System
-from rewriter.budget import finish_rank
 from rewriter.export import json_data
 from rewriter.export.document import Block, Document, Formula, Remark
 from rewriter.export.json_data import Json
-from rewriter.integrability.densities import conservation_laws
+from rewriter.integrability.cases import ANYWHERE, Where
 from rewriter.integrability.hierarchy import Member
 from rewriter.integrability.kinds import Side
+from rewriter.integrability.listings import ConservationLaws, Entry, Listing, Symmetries, first_few
 from rewriter.integrability.problem import Problem
-
-_Item = TypeVar("_Item")
-_FIRST_FEW_RANKS = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,12 +38,13 @@ class Symmetry:
     rank: Fraction
     components: Expression
     conditions: tuple[Expression, ...] = ()
+    _where: str = field(default="", repr=False, compare=False)
 
     def _data(self) -> Json:
         return {
             "rank": str(self.rank),
             "components": json_data.components_data(self.components._vector),
-            "conditions": [str(condition) for condition in self.conditions],
+            "conditions": texts(self.conditions),
         }
 
 
@@ -49,19 +56,21 @@ class ConservationLaw:
     density: Expression
     flux: Expression
     conditions: tuple[Expression, ...] = ()
+    _where: str = field(default="", repr=False, compare=False)
 
     def _data(self) -> Json:
         return {
             "rank": str(self.rank),
             "density": str(self.density),
             "flux": str(self.flux),
-            "conditions": [str(condition) for condition in self.conditions],
+            "conditions": texts(self.conditions),
         }
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class _Listing(WeightsResult):
     searched: Searched
+    undecided: tuple[Undecided, ...] = ()
 
     def _listed(self, key: str, title: str, formulas: Iterable[Block]) -> Document:
         ranks = self.searched._ranks_text()
@@ -72,11 +81,13 @@ class _Listing(WeightsResult):
             Remark(lead),
             *formulas,
             *tail,
+            *undecided_blocks(self.undecided),
             *map(Remark, self.notes),
         ]
 
     def _data(self) -> Json:
-        return super()._data() | {"searched": self.searched._data()}
+        undecided = [each._data() for each in self.undecided]
+        return super()._data() | {"searched": self.searched._data(), "undecided": undecided}
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -112,7 +123,7 @@ class DensitiesResult(_Listing):
             formula
             for k, law in enumerate(self.densities, 1)
             for formula in (
-                Formula(f"rho{k}", law.density._vector, f"rank {law.rank}"),
+                Formula(f"rho{k}", law.density._vector, _comment(law.rank, law._where)),
                 Formula(f"J{k}", law.flux._vector),
             )
         )
@@ -139,71 +150,71 @@ def cosymmetries(system: SystemLike, **settings: Unpack[SearchSettings]) -> Cosy
 def densities(system: SystemLike, **settings: Unpack[SearchSettings]) -> DensitiesResult:
     """Like `symmetries`, for conserved densities modulo total derivatives, with their fluxes."""
     with posed(system, settings, SearchSettings) as (understood, problem):
-        ansatz, scope = problem.ansatz, understood._scope
-
-        def at(rank: Fraction) -> list[ConservationLaw]:
-            return [
-                ConservationLaw(
-                    rank, Expression((law.density,), scope), Expression((law.flux,), scope)
-                )
-                for law in conservation_laws(ansatz, rank)
-            ]
-
-        top = problem.max_rank + max(problem.weights.fields.values())
-        found, common = _first_few(understood, problem, at, ansatz.lowest_weight, top)
-    return DensitiesResult(densities=found, **common)
-
-
-def as_symmetries(members: Iterable[Member], understood: System) -> tuple[Symmetry, ...]:
-    return tuple(Symmetry(m.rank, Expression(m.components, understood._scope)) for m in members)
+        found, common = _listed(understood, problem, ConservationLaws(), "densities")
+    scope = understood._scope
+    laws = tuple(
+        ConservationLaw(
+            rank,
+            expression_on(where, vector[:1], scope),
+            expression_on(where, vector[1:], scope),
+            constants(where.conditions, scope),
+            where.text,
+        )
+        for rank, where, vector in found
+    )
+    return DensitiesResult(densities=laws, **common)
 
 
-def symmetry_formulas(letter: str, listed: Sequence[Symmetry]) -> list[Block]:
+def as_symmetries(
+    members: Iterable[Member], understood: System, where: Where = ANYWHERE
+) -> tuple[Symmetry, ...]:
+    scope = understood._scope
+    conditions = constants(where.conditions, scope)
+    return tuple(
+        Symmetry(each.rank, expression_on(where, each.components, scope), conditions, where.text)
+        for each in members
+    )
+
+
+def symmetry_formulas(
+    letter: str, listed: Sequence[Symmetry], first: int = 1, *, with_conditions: bool = True
+) -> list[Block]:
     return [
-        Formula(f"{letter}{k}", each.components._vector, f"rank {each.rank}")
-        for k, each in enumerate(listed, 1)
+        Formula(
+            f"{letter}{k}",
+            each.components._vector,
+            _comment(each.rank, each._where if with_conditions else ""),
+        )
+        for k, each in enumerate(listed, first)
     ]
+
+
+def _comment(rank: Fraction, where: str) -> str:
+    return f"rank {rank}, only if {where}" if where else f"rank {rank}"
 
 
 def _solutions(
     understood: System, problem: Problem, side: Side
 ) -> tuple[tuple[Symmetry, ...], Json]:
-    space = problem.space(side)
-
-    def at(rank: Fraction) -> Sequence[Symmetry]:
-        vectors = space.at(rank - space.offsets[0])
-        return as_symmetries((Member(rank, vector) for vector in vectors), understood)
-
-    top = max(problem.max_rank, problem.weights.time) - min(Fraction(0), *space.offsets)
-    return _first_few(understood, problem, at, space.rank(space.lowest_level), space.rank(top))
+    found, common = _listed(understood, problem, Symmetries(side), problem.space(side).name)
+    listed = (as_symmetries([Member(rank, v)], understood, where) for rank, where, v in found)
+    return tuple(chain.from_iterable(listed)), common
 
 
-def _first_few(
-    understood: System,
-    problem: Problem,
-    at: Callable[[Fraction], Sequence[_Item]],
-    lowest: Fraction,
-    top: Fraction,
-) -> tuple[tuple[_Item, ...], Json]:
+def _listed(
+    understood: System, problem: Problem, listing: Listing, name: str
+) -> tuple[Sequence[Entry], Json]:
     """What was found, and the fields that all listings share."""
-    options, ansatz = problem.options, problem.ansatz
-    if options.rank is not None:
-        lowest = top = options.rank
-    elif options.max_rank is not None:
-        top = options.max_rank
-    ranks: list[Fraction] = []
-    groups: list[Sequence[_Item]] = []
-    for rank in (lowest + k * ansatz.step for k in count()):
-        if rank > top or (options.max_rank is None and len(groups) == _FIRST_FEW_RANKS):
-            break
-        ranks.append(rank)
-        groups += filter(None, [at(rank)])
-        finish_rank(rank)
+    table = first_few(problem, listing)
+    undecided = as_undecided(table.undecided, understood._scope)
+    if not table.entries:
+        require_decided(undecided, f"{name} were")
     common = {
-        "status": "found" if groups else "none",
+        "status": "found" if table.entries else "none",
         "system": understood,
         "_weights": problem.weights,
-        "searched": searched(ansatz, ranks),
-        "notes": () if groups else (widening(ansatz),),
+        "searched": searched(problem.ansatz, table.ranks),
+        "undecided": undecided,
+        "notes": table.notes + (() if table.entries else (widening(problem.ansatz),)),
     }
-    return tuple(item for group in groups for item in group), common
+    return table.entries, common

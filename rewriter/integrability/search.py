@@ -43,7 +43,7 @@ def ranks_to_search(problem: Problem, notes: list[str]) -> Iterator[Fraction]:
         yield options.rank
         return
     tops = [problem.max_rank]
-    if _is_guided(problem):
+    if is_guided(problem):
         tops = _ranks_from_gap(problem, notes)
         if not ansatz.max_explicit:
             yield from tops
@@ -63,7 +63,7 @@ def operators_of_rank(
     with stage(f"rank {rank}"):
         solutions = [s for s in problem.solutions(kind, rank) if not is_constant(s.matrix)]
         ranks = [rank]
-        if problem.options.rank is not None or _is_guided(problem):
+        if problem.options.rank is not None or is_guided(problem):
             ranks = list(dict.fromkeys(solution.rank for solution in solutions))
         for own in ranks:
             if basis := _real_first([s for s in solutions if s.rank == own]):
@@ -71,7 +71,7 @@ def operators_of_rank(
     return ()
 
 
-def _is_guided(problem: Problem) -> bool:
+def is_guided(problem: Problem) -> bool:
     return problem.options.gap is not None or problem.options.rank_shift is not None
 
 

@@ -23,32 +23,37 @@ def is_real(matrix: Matrix) -> bool:
     """Whether its powers are linearly independent, as a constant or nilpotent one's are not."""
     if is_constant(matrix):
         return False
-    if matrix.size == 1 or _has_varying_spectrum(matrix):
+    if matrix.size == 1 or any(spectrum_changes(matrix)):
         return True
-    powers = [Matrix.diagonal(matrix.size), matrix]
-    while len(powers) <= matrix.size and powers[-1]:
-        powers.append(powers[-1] * matrix)
+    powers = first_powers(matrix)
     return len(independent(coordinates(powers))) == len(powers)
 
 
-def _has_varying_spectrum(matrix: Matrix) -> bool:
-    """A quick proof of being real, from the operator's symbol on constant fields.
+def first_powers(matrix: Matrix) -> list[Matrix]:
+    """From the identity up to the power of the matrix's size, or the first that is zero."""
+    powers = [Matrix.diagonal(matrix.size), matrix]
+    while len(powers) <= matrix.size and powers[-1]:
+        powers.append(powers[-1] * matrix)
+    return powers
+
+
+def spectrum_changes(matrix: Matrix, samples: int = 2) -> Iterator[Scalar]:
+    """Any that is nonzero proves the operator real. They compare its symbol at constant fields.
 
     There D_x is a number, and the symbol of a product is the product of the symbols.
     """
     functions = list(matrix.functions())
     powers = {p for function in functions for packed in function.terms for p in factors(packed)}
     if any(v == X or (v.order and e < 0) for v, e in powers) or any(f.divisors for f in functions):
-        return False
+        return iter(())
     root = lcm(*(exponent.denominator for _, exponent in powers))
     names = sorted({variable.name for variable, _ in powers})
-    first, second = (
-        _traces(
-            _symbol(matrix, {n: (start * k + 1) ** root for k, n in enumerate(names, 1)}, start)
-        )
-        for start in (2, 5)
+    symbols = (
+        _symbol(matrix, {n: (start * k + 1) ** root for k, n in enumerate(names, 1)}, start)
+        for start in (2, 5, 7, 13, 19)[:samples]
     )
-    return any(a != b for a, b in zip(first, second, strict=True))
+    by_power = zip(*map(_traces, symbols), strict=True)
+    return (other - first for first, *others in by_power for other in others)
 
 
 def _symbol(matrix: Matrix, values: dict[str, int], derivative: int) -> list[list[Scalar]]:

@@ -1,0 +1,239 @@
+"""Elimination that notes for which values of the parameters its result may be wrong.
+
+Pivots that cannot vanish come first, and leave a small matrix. Its rank drops only where all its
+largest minors vanish, which is far less than where one pivot does.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import chain
+from typing import TypeAlias
+
+from rewriter import limits
+from rewriter.algebra import ideals
+from rewriter.algebra.algebraic import inverse
+from rewriter.algebra.ideals import Polynomial
+from rewriter.algebra.linear import Columns, Row, echelon, generic_nullspace, parametric_kernel
+from rewriter.algebra.loci import Locus, outermost
+from rewriter.algebra.parametric import Parametric
+from rewriter.algebra.rationals import Scalar, is_rational
+from rewriter.algebra.scalars import parameters_of
+from rewriter.algebra.terms import add_multiple, pruned
+from rewriter.budget import checkpoint
+from rewriter.errors import LimitError
+
+_PolynomialRow: TypeAlias = dict[int, Polynomial]
+
+# Beyond this many columns, minors cost more than a look at the values where a pivot vanishes.
+_WIDEST_FOR_MINORS = 5
+_ROW_ORDERS = 3
+
+
+class Watch:
+    """What is computed under it, at the general point of a locus, holds outside `exceptions()`."""
+
+    def __init__(self, locus: Locus) -> None:
+        self.locus = locus
+        self._space = locus.space
+        self._nonzero = list(locus.nonzero)
+        self._suspects: list[Sequence[Polynomial]] = [[p] for p in locus.singular]
+        # Minors are only worked out if someone asks for the exceptions.
+        self._matrices: list[list[_PolynomialRow]] = []
+
+    @contextmanager
+    def active(self) -> Iterator[None]:
+        # A single point has no special values.
+        token = parametric_kernel.set(self.kernel if self.locus.dimension else None)
+        try:
+            yield
+        finally:
+            parametric_kernel.reset(token)
+
+    def exceptions(self) -> list[Locus]:
+        suspects = chain(self._suspects, *map(self._rank_drops, self._matrices))
+        return outermost(part for each in suspects for part in self.locus.where(each))
+
+    def suspect(self, values: Iterable[Scalar]) -> None:
+        """Note where all of these vanish."""
+        self._suspects.append([self._space.quotient(value)[0] for value in values])
+
+    def avoid_poles(self, values: Iterable[Scalar]) -> None:
+        for factor in self._space.poles(values):
+            if factor not in self._nonzero:
+                self._nonzero.append(factor)
+                self._suspects.append([factor])
+
+    def keep_rank(self, columns: Columns) -> None:
+        """Note where the rank of the columns drops."""
+        if rest := self._eliminate(_rows(columns), {}):
+            self._matrices.append(rest)
+
+    def kernel(self, columns: Columns) -> list[Row]:
+        """A basis of the linear relations between the columns, without needless denominators."""
+        solved: dict[int, Row] = {}
+        rest = self._eliminate(_rows(columns), solved)
+        involved = sorted({index for row in rest for index in row})
+        basis: list[Row] = [
+            {index: 1}
+            for index in range(len(columns))
+            if index not in solved and index not in involved
+        ]
+        if rest:
+            self._matrices.append(rest)
+            basis += self._small_kernel(rest, involved)
+        for vector in basis:
+            bound = {
+                pivot: -sum(row[k] * value for k, value in vector.items() if k in row)
+                for pivot, row in solved.items()
+            }
+            vector.update(pruned(bound))
+        return basis
+
+    def cleared(self, row: Mapping[int, Scalar]) -> _PolynomialRow:
+        """A multiple of the row that has no denominators."""
+        quotients = {k: self._space.quotient(value) for k, value in row.items()}
+        common = self._space.ring.one
+        for bottom in dict.fromkeys(bottom for _, bottom in quotients.values()):
+            common = common if bottom.is_one else common.lcm(bottom)
+        tops = (top * common.quo(bottom) for top, bottom in quotients.values())
+        return dict(zip(quotients, ideals.without_monomial(*tops), strict=True))
+
+    def _small_kernel(self, rows: list[_PolynomialRow], involved: list[int]) -> list[Row]:
+        chosen = [rows[k] for k in self._minors(rows)[0]]
+        if len(chosen) == len(involved):
+            return []
+        columns = [
+            self._values({i: r[k] for i, r in enumerate(chosen) if k in r}) for k in involved
+        ]
+        relations = [self.cleared(relation) for relation in generic_nullspace(columns)]
+        basis = [self._values({involved[k]: p for k, p in row.items()}) for row in relations]
+        self.keep_rank(basis)
+        return basis
+
+    def _values(self, row: _PolynomialRow) -> Row:
+        return pruned({k: self.locus.value(p) for k, p in row.items()})
+
+    def _eliminate(self, rows: list[Row], solved: dict[int, Row]) -> list[_PolynomialRow]:
+        """Put x[pivot] + row*x = 0 into `solved` for every safe pivot. The other rows remain."""
+        width = len({index for row in rows for index in row}) + len(solved)
+        is_compact = False
+        while True:
+            before = len(solved)
+            rows = self._sweep(rows, solved, width)
+            if len(solved) > before:
+                is_compact = False
+            elif not is_compact:
+                rows, is_compact = self._compact(rows), True
+            elif len({index for row in rows for index in row}) <= _WIDEST_FOR_MINORS:
+                return [self.cleared(row) for row in rows]
+            else:
+                entries = (value for row in rows for value in row.values())
+                pivot = min(entries, key=lambda v: ideals.size(self._space.quotient(v)[0]))
+                self.avoid_poles([inverse(pivot)])
+                row, index = next((r, k) for r in rows for k, v in r.items() if v is pivot)
+                _pivot_on(dict(row), index, solved)
+
+    def _sweep(self, rows: list[Row], solved: dict[int, Row], width: int) -> list[Row]:
+        rest = []
+        for row in sorted(rows, key=len):
+            if len(solved) == width:
+                return []
+            checkpoint()
+            for index in [index for index in row if index in solved]:
+                add_multiple(row, solved[index], -row.pop(index))
+            pivot = next((k for k, value in row.items() if is_rational(value)), None)
+            if pivot is None:
+                pivot = next((k for k, value in row.items() if self._is_unit(value)), None)
+            if pivot is not None:
+                _pivot_on(row, pivot, solved)
+            elif row:
+                rest.append(row)
+        return rest
+
+    def _is_unit(self, value: Scalar) -> bool:
+        if type(value) is Parametric and (value.is_term or not self._nonzero):
+            return value.is_term
+        top = self._space.quotient(value)[0]
+        return len(ideals.without_factors(top, self._nonzero)) == 1 or not (
+            parameters_of(value) or self.locus.dimension
+        )
+
+    def _compact(self, rows: list[Row]) -> list[Row]:
+        """A basis over the rationals. Most rows are redundant, and some differences are simple."""
+        flat = [
+            {(k, powers): c for k, p in self.cleared(row).items() for powers, c in p.items()}
+            for row in rows
+        ]
+        basis = []
+        for terms in echelon(flat, lambda key: (-sum(key[1]), key)).values():
+            entries: dict[int, dict[ideals.Exponents, Scalar]] = {}
+            for (k, powers), c in terms.items():
+                entries.setdefault(k, {})[powers] = c
+            basis.append(self._values({k: self._space.ring(p) for k, p in entries.items()}))
+        return [row for row in basis if row]
+
+    def _rank_drops(self, rows: list[_PolynomialRow]) -> list[list[Polynomial]]:
+        """Sets of conditions that cover the values at which the rank is lower."""
+        minors: list[Polynomial] = []
+        for _ in range(_ROW_ORDERS):
+            chosen, found = self._minors(rows)
+            minors += found
+            if len(chosen) == 1:
+                break
+            # The minors found share these rows, and all vanish where these are dependent.
+            rows = [row for k, row in enumerate(rows) if k not in chosen] + [
+                rows[k] for k in chosen
+            ]
+        common = ideals.common_factor(minors)
+        safe = ideals.without_factors(common, self._nonzero)
+        return [[safe], [minor.quo(common) for minor in minors]]
+
+    def _minors(self, rows: list[_PolynomialRow]) -> tuple[list[int], list[Polynomial]]:
+        """By Bareiss's elimination: independent rows, and some minors of the largest size."""
+        ring = self._space.ring
+        waiting, previous = dict(enumerate(rows)), ring.one
+        chosen: list[int] = []
+        minors: list[Polynomial] = []
+        while places := [
+            (k, index)
+            for k, row in waiting.items()
+            for index, p in row.items()
+            if not (self.locus.roots or self._space.constants) or self.locus.value(p)
+        ]:
+            minors = [waiting[k][index] for k, index in places]
+            if sum(map(len, minors)) > limits.MAX_MINOR_TERMS:
+                raise LimitError("the conditions are too large to be formed")
+            k, index = min(places, key=lambda place: (place[0], len(waiting[place[0]][place[1]])))
+            chosen.append(k)
+            upper = waiting.pop(k)
+            pivot = upper[index]
+            for k, row in waiting.items():
+                checkpoint()
+                factor = row.get(index, ring.zero)
+                entries = (
+                    (j, pivot * row.get(j, ring.zero) - factor * upper.get(j, ring.zero))
+                    for j in {**row, **upper}
+                    if j != index
+                )
+                waiting[k] = {j: p.quo(previous) for j, p in entries if p}
+            previous = pivot
+        return chosen, minors
+
+
+def _rows(columns: Columns) -> list[Row]:
+    rows: dict[Hashable, Row] = {}
+    for index, column in enumerate(columns):
+        for key, value in column.items():
+            rows.setdefault(key, {})[index] = value
+    return list(rows.values())
+
+
+def _pivot_on(row: Row, index: int, solved: dict[int, Row]) -> None:
+    scale = inverse(row.pop(index))
+    row = pruned({k: value * scale for k, value in row.items()})
+    for other in solved.values():
+        if index in other:
+            add_multiple(other, row, -other.pop(index))
+    solved[index] = row
