@@ -26,6 +26,7 @@ from rewriter.export.document import Block, Document, Formula, Heading, Remark
 from rewriter.export.json_data import Json
 from rewriter.integrability import hierarchy as chains
 from rewriter.integrability.cases import Case, Survey, survey, without_poles
+from rewriter.integrability.kinds import KindName
 from rewriter.integrability.problem import Problem
 from rewriter.integrability.triviality import is_real
 
@@ -174,12 +175,19 @@ class HierarchyResult(FindResult):
         return super()._data() | {"symmetries": [each._data() for each in self.symmetries]}
 
 
-def find(system: SystemLike, **settings: Unpack[FindSettings]) -> FindResult:
+def find(
+    system: SystemLike, *, kind: KindName = "recursion", **settings: Unpack[FindSettings]
+) -> FindResult:
     """A verified basis of the lowest rank that has a real recursion operator.
 
-    With parameters, there is one for each branch of their values that has any.
+    With parameters, there is one for each branch of their values that has any. For the kinds
+    `hamiltonian` and `symplectic`, the operators of the first few ranks.
     """
     with posed(system, settings, FindSettings) as (understood, problem):
+        if kind != "recursion":
+            from rewriter.api.other_kinds import find_other
+
+            return find_other(understood, problem, kind)
         outcome = survey(problem)
         seeds = [_seeds(case) for case in outcome.cases]
         return FindResult(**_fields(understood, problem, outcome, seeds))
