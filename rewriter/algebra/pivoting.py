@@ -13,13 +13,13 @@ from typing import TypeAlias
 
 from rewriter import limits
 from rewriter.algebra import ideals
-from rewriter.algebra.algebraic import inverse
+from rewriter.algebra.algebraic import Algebraic, inverse
 from rewriter.algebra.ideals import Polynomial
 from rewriter.algebra.linear import Columns, Row, echelon, generic_nullspace, parametric_kernel
 from rewriter.algebra.loci import Locus, outermost
 from rewriter.algebra.parametric import Parametric
 from rewriter.algebra.rationals import Scalar, is_rational
-from rewriter.algebra.scalars import parameters_of
+from rewriter.algebra.scalars import common_divisor
 from rewriter.algebra.terms import add_multiple, pruned
 from rewriter.budget import checkpoint
 from rewriter.errors import LimitError
@@ -29,6 +29,7 @@ _PolynomialRow: TypeAlias = dict[int, Polynomial]
 # Beyond this many columns, minors cost more than a look at the values where a pivot vanishes.
 _WIDEST_FOR_MINORS = 5
 _ROW_ORDERS = 3
+_LONGEST_TO_INVERT = 4
 
 
 class Watch:
@@ -153,12 +154,14 @@ class Watch:
         return rest
 
     def _is_unit(self, value: Scalar) -> bool:
+        """Whether it plainly vanishes nowhere on the locus."""
         if type(value) is Parametric and (value.is_term or not self._nonzero):
             return value.is_term
         top = self._space.quotient(value)[0]
-        return len(ideals.without_factors(top, self._nonzero)) == 1 or not (
-            parameters_of(value) or self.locus.dimension
-        )
+        if len(ideals.without_factors(top, self._nonzero)) == 1:
+            return True
+        is_small = isinstance(value, Algebraic) and len(top) <= _LONGEST_TO_INVERT
+        return is_small and common_divisor([inverse(value)]) == 1
 
     def _compact(self, rows: list[Row]) -> list[Row]:
         """A basis over the rationals. Most rows are redundant, and some differences are simple."""

@@ -2,27 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
 from copy import copy
 from fractions import Fraction
-from typing import TypeAlias
 
 from rewriter import limits
 from rewriter.algebra.function import Vector
 from rewriter.algebra.loci import Locus, outermost
 from rewriter.algebra.pivoting import Watch
-from rewriter.budget import checkpoint, stage
-from rewriter.errors import Cancelled, LimitError
+from rewriter.errors import LimitError
 from rewriter.integrability.ansatz import Ansatz
-from rewriter.integrability.cases import OpenCase
-from rewriter.integrability.conditions import described, parameter_space, solved_text
+from rewriter.integrability.conditions import parameter_space
 from rewriter.integrability.kinds import Side
 from rewriter.integrability.problem import Problem
 from rewriter.integrability.symmetries import SymmetrySpace
-
-# Works out the parts of a locus for which a result may not hold.
-Exceptions: TypeAlias = Callable[[], Iterable[Locus]]
+from rewriter.integrability.walking import Walker
 
 
 class WatchedSpace(SymmetrySpace):
@@ -63,19 +56,14 @@ class Branch(Problem):
         return self.watched(side)
 
 
-class Branches:
-    """The problems on the loci met so far, and the loci on which the work was given up."""
+class Branches(Walker):
+    """The problems on the loci met so far."""
 
     def __init__(self, general: Problem) -> None:
+        super().__init__(parameter_space(general.system))
         self.general = general
-        self.space = parameter_space(general.system)
-        self._open: dict[Locus, OpenCase] = {}
         self._branches: dict[Locus, Branch] = {}
         self._jumps: dict[tuple[Locus, Side, Fraction], list[Locus]] = {}
-
-    @property
-    def undecided(self) -> tuple[OpenCase, ...]:
-        return tuple(self._open.values())
 
     def on(self, locus: Locus) -> Branch:
         if locus not in self._branches:
@@ -83,37 +71,6 @@ class Branches:
                 raise LimitError(f"there are more than {limits.MAX_BRANCHES} branches")
             self._branches[locus] = Branch(self.general, locus)
         return self._branches[locus]
-
-    def walk(self, rank: Fraction, visit: Callable[[Locus], Exceptions]) -> None:
-        """Visit all values, then each part for which a visit does not speak, the largest first."""
-        whole = self.space.whole
-        waiting, seen = [whole], {whole}
-        while waiting:
-            locus = min(waiting, key=Locus.sort_key)
-            waiting.remove(locus)
-            exceptions = None
-            if locus is whole:
-                exceptions = visit(locus)
-            else:
-                with self.attempt(locus, rank), stage(f"where {solved_text(locus)}"):
-                    exceptions = visit(locus)
-            if exceptions is not None and locus not in self._open:
-                with self.attempt(locus, rank, is_for_parts=True), stage("special values"):
-                    parts = [part for part in dict.fromkeys(exceptions()) if part not in seen]
-                    waiting += parts
-                    seen.update(parts)
-
-    @contextmanager
-    def attempt(self, locus: Locus, rank: Fraction, is_for_parts: bool = False) -> Iterator[None]:
-        """A limit on sizes leaves the locus undecided, and the search goes on."""
-        try:
-            yield
-        except Cancelled:
-            raise
-        except LimitError as error:
-            checkpoint()  # The time limit ends the whole search.
-            reason = f"for special values, {error.message}" if is_for_parts else error.message
-            self._open.setdefault(locus, OpenCase(described(locus), rank, reason))
 
     def changes(self, locus: Locus) -> list[Locus]:
         """Where the symmetries and cosymmetries that were used are not those of the whole locus."""

@@ -12,13 +12,14 @@ from rewriter.algebra.loci import Locus, outermost
 from rewriter.algebra.pivoting import Watch
 from rewriter.budget import finish_rank
 from rewriter.errors import LimitError
-from rewriter.integrability.branches import Branches, Exceptions
+from rewriter.integrability.branches import Branches
 from rewriter.integrability.cases import Case, Survey
 from rewriter.integrability.conditions import assumptions, described, solved_text
 from rewriter.integrability.kinds import Kind
 from rewriter.integrability.problem import Problem, Solution
 from rewriter.integrability.search import is_guided, operators_of_rank, ranks_to_search
 from rewriter.integrability.triviality import first_powers, is_real, spectrum_changes
+from rewriter.integrability.walking import Exceptions
 from rewriter.operators.matrix import Matrix, coordinates
 
 

@@ -11,7 +11,6 @@ from rewriter.integrability.cases import Where
 from rewriter.integrability.system import System
 from rewriter.notation.text import to_text
 from rewriter.notation.trees import scalar_tree
-from rewriter.operators.matrix import Matrix, coordinates
 
 
 def parameter_space(system: System, more: Iterable[Scalar] = ()) -> ParameterSpace:
@@ -46,29 +45,6 @@ def assumptions(space: ParameterSpace) -> list[str]:
     """What the system itself asks of its parameters, beyond being nonzero."""
     listed = ", ".join(_text(space.whole.value(pole)) for pole in space.nonzero)
     return [f"Assumed nonzero, as the system divides by it: {listed}."] if listed else []
-
-
-def where_zero(system: System, operator: Matrix, residual: Matrix) -> list[Where]:
-    """The values at which the operator is defined and its residual vanishes."""
-    given = [c for function in operator.functions() for c in function.coefficients()]
-    space = parameter_space(system, given)
-    if not space.parameters:
-        return []
-    # Coordinates are exact only for generic values, so each answer is checked.
-    (entries,) = coordinates([residual])
-    loci = space.solutions([space.quotient(value)[0] for value in entries.values()])
-    return [
-        described(locus)
-        for locus in loci
-        if _vanishes_on(locus, residual) and operator.map_scalars(locus.restrict)
-    ]
-
-
-def _vanishes_on(locus: Locus, matrix: Matrix) -> bool:
-    try:
-        return not matrix.map_scalars(locus.restrict)
-    except ZeroDivisionError:
-        return False
 
 
 def _text(value: Scalar) -> str:

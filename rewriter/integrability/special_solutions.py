@@ -12,10 +12,11 @@ from rewriter.algebra.pivoting import Watch
 from rewriter.algebra.rationals import Scalar
 from rewriter.budget import stage
 from rewriter.errors import InputError
-from rewriter.integrability.branches import Branches, Exceptions
+from rewriter.integrability.branches import Branches
 from rewriter.integrability.cases import without_poles
 from rewriter.integrability.conditions import described
 from rewriter.integrability.listings import Entry, Listing, Symmetries
+from rewriter.integrability.walking import Exceptions
 
 
 def special_solutions(branches: Branches, listing: Listing, rank: Fraction) -> list[Entry]:
