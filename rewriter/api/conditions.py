@@ -33,6 +33,21 @@ class Undecided:
         return {"conditions": texts(self.conditions), "rank": str(self.rank), "reason": self.reason}
 
 
+@dataclass(frozen=True, slots=True)
+class Branch:
+    """The values of the parameters at which every polynomial in `conditions` vanishes."""
+
+    conditions: tuple[Expression, ...] = ()
+    _where: str = field(default="", repr=False, compare=False)
+
+    def _data(self) -> Json:
+        return {"conditions": texts(self.conditions)}
+
+
+def as_branch(where: Where, scope: Scope) -> Branch:
+    return Branch(constants(where.conditions, scope), where.text)
+
+
 def as_undecided(cases: Iterable[OpenCase], scope: Scope) -> tuple[Undecided, ...]:
     return tuple(
         Undecided(constants(each.where.conditions, scope), each.rank, each.reason, each.where.text)

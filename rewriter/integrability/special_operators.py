@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from rewriter.algebra.loci import Locus, ParameterSpace
@@ -56,7 +57,12 @@ def special_fits(
         return list if fits else watch.exceptions
 
     walker.walk(Fraction(0), visit)
-    return [(described(locus), fit) for locus, fit in found], walker.undecided
+    return [_plain(described(locus), fit) for locus, fit in found], walker.undecided
+
+
+def _plain(where: Where, fit: Fit) -> tuple[Where, Fit]:
+    values = {name: where.plain(value) for name, value in fit.values.items()}
+    return where, replace(fit, values=values, matrix=fit.matrix.map_scalars(where.plain))
 
 
 def _space(system: System, operator: Matrix, unknowns: Sequence[str] = ()) -> ParameterSpace:
