@@ -27,9 +27,11 @@ from rewriter.engine.template import (
     compile_template,
 )
 from rewriter.engine.words import D_X, Letter, Word, word
-from rewriter.errors import InputError
+from rewriter.errors import Cancelled, InputError, RewriterError
 from rewriter.syntax import nodes
+from rewriter.syntax.names import resolve_expression
 from rewriter.syntax.nodes import Node
+from rewriter.syntax.trees import map_children, walk
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,20 +46,46 @@ class Rule:
     def name(self) -> str:
         return self.definition.name
 
+    @property
+    def place(self) -> str:
+        span = self.definition.span
+        return f"{span.source.name}, line {span.line}"
+
+    @property
+    def functions(self) -> set[str]:
+        """The names, other than x and t, that the rule takes for functions of x."""
+        found = {node.name for node in walk(self.definition) if isinstance(node, nodes.Name)}
+        fixed = {"x", "t", "I", SERIES, *_indices(self.definition)}
+        names = self.scope.names
+        return {n for n in found - fixed if names.is_function(n) and not names.is_symbol(n)}
+
     def search(self, letters: Sequence[Letter], position: int, series: bool) -> Match | None:
         found = match(self.pattern, letters, position)
         if not isinstance(found, Match):
             return None
-        if self.condition and not self.condition(environment(found.bindings, series)):
-            return None
+        try:
+            if self.condition and not self.condition(environment(found.bindings, series)):
+                return None
+        except RewriterError as error:
+            raise self._blamed(error) from None
         return found
 
     def apply(self, whole: Word, found: Match, series: bool) -> list[Word]:
         """What a word becomes. `found` is a match in its `letters`."""
         constant = whole.left if whole.left.is_constant else ONE
-        replacement = self.replacement(environment(found.bindings, series))
+        try:
+            replacement = self.replacement(environment(found.bindings, series))
+        except RewriterError as error:
+            raise self._blamed(error) from None
         results = (word((constant, *found.before, *own, *found.after)) for own in replacement)
         return [result for result in results if result.left]
+
+    def _blamed(self, error: RewriterError) -> RewriterError:
+        if isinstance(error, Cancelled):
+            return error
+        return type(error)(
+            f"in rule {self.name}: {error.message}", error.span or self.definition.span
+        )
 
 
 def environment(bindings: Bindings, series: bool) -> Environment:
@@ -65,6 +93,7 @@ def environment(bindings: Bindings, series: bool) -> Environment:
 
 
 def compile_rule(definition: nodes.RuleDefinition, names: Names) -> Rule:
+    definition = _resolved(definition, names)
     pattern = _compile_pattern(definition.pattern, names)
     functions = {e.wildcard for e in pattern if isinstance(e, AnyFunction)}
     exponents = {
@@ -82,6 +111,17 @@ def compile_rule(definition: nodes.RuleDefinition, names: Names) -> Rule:
         Instances(definition.replacement, compile_template(definition.replacement, scope)),
         compile_condition(definition.condition, scope) if definition.condition else None,
     )
+
+
+def _resolved(definition: nodes.RuleDefinition, names: Names) -> nodes.RuleDefinition:
+    """Read names as in any other formula, so that `ba` is b*a and not a new function."""
+    known = {*names.letters, *names.constants, SERIES, *_indices(definition)}
+    return map_children(definition, lambda part: resolve_expression(part, known, closed=False))
+
+
+def _indices(definition: nodes.RuleDefinition) -> set[str]:
+    sums = (n for n in walk(definition) if isinstance(n, nodes.Call) and n.name == "sum")
+    return {first.name for n in sums for first in n.arguments[:1] if isinstance(first, nodes.Name)}
 
 
 def _compile_pattern(node: Node, names: Names) -> tuple[Element, ...]:

@@ -3,18 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from importlib import resources
+from itertools import takewhile
 from typing import Any
 
+from rewriter.engine import agenda
 from rewriter.engine.formulas import Names
 from rewriter.engine.pattern import AnyFunction, FixedFunction, Match, SymbolPattern, kind
 from rewriter.engine.rule import Rule, compile_rule
-from rewriter.engine.words import D_X, Letter
-from rewriter.errors import InputError, Source
+from rewriter.engine.words import (
+    D_X,
+    Letter,
+    Word,
+    Words,
+    has_only_derivatives,
+    monomial_parts,
+    with_monomial_letters,
+)
+from rewriter.errors import COMPUTED, InputError, Source, Span
 from rewriter.syntax import nodes
 from rewriter.syntax.parse import parse_rules
+from rewriter.syntax.trees import walk
 
 _BUILT_IN_FILES = ("powers.rules", "leibniz.rules", "by_parts.rules")
 _RESERVED = frozenset({"x", "t", "i", "I", D_X, "series"})
@@ -22,7 +33,7 @@ _RESERVED = frozenset({"x", "t", "i", "I", D_X, "series"})
 
 @dataclass(frozen=True, eq=False)
 class RuleSet:
-    """Of the rules that match a word the first one fires, at its rightmost match."""
+    """The rightmost match in a word fires first. Where matches overlap, the earlier rule wins."""
 
     rules: tuple[Rule, ...] = ()
     names: Names = Names()
@@ -33,15 +44,13 @@ class RuleSet:
         rules, names, added = list(self.rules), self.names, tuple(statements)
         for statement in added:
             if isinstance(statement, nodes.Declaration):
-                names = _declared(names, statement)
+                names = _declared(names, statement, rules)
                 continue
             assert isinstance(statement, nodes.RuleDefinition)
             for other in rules:
                 if other.name == statement.name:
-                    span = other.definition.span
                     raise InputError(
-                        f"a rule named {other.name} exists already "
-                        f"({span.source.name}, line {span.line})",
+                        f"a rule named {other.name} exists already ({other.place})",
                         statement.span,
                     )
             rules.append(compile_rule(statement, names))
@@ -49,6 +58,31 @@ class RuleSet:
 
     def with_source(self, source: Source) -> RuleSet:
         return self.extended(parse_rules(source))
+
+    def with_parameters(self, names: Iterable[str]) -> RuleSet:
+        nowhere = Span(COMPUTED, 0, 0)
+        new = tuple(nodes.Name(n, span=nowhere) for n in sorted({*names} - self.names.constants))
+        return self.extended([nodes.Declaration("parameters", new, span=nowhere)]) if new else self
+
+    def named(self, name: str) -> Rule:
+        for rule in self.rules:
+            if rule.name == name:
+                return rule
+        listed = ", ".join(rule.name for rule in self.rules) or "none"
+        raise InputError(f"there is no rule named {name!r}; the rules are {listed}")
+
+    def require_no_function_among(self, constants: frozenset[str]) -> None:
+        for rule in () if self.is_built_in else self.rules:
+            if shared := rule.functions & constants:
+                raise InputError(
+                    f"{min(shared)} is a constant here, but a function of x in rule {rule.name}; "
+                    f"write `parameters {min(shared)}` above the rule",
+                    rule.definition.span,
+                )
+
+    def source(self) -> str:
+        """One rule file that loads as this set, with the comments that stand above the rules."""
+        return "\n\n".join(map(_statement_text, self.statements))
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Compiled rules are closures, so they travel as their syntax trees.
@@ -64,6 +98,16 @@ class RuleSet:
         return index
 
     @cached_property
+    def is_built_in(self) -> bool:
+        """Whether these are the built-in rules, from whichever file and with any declarations."""
+        own, shipped = ([r.definition for r in each.rules] for each in (self, built_in_rules()))
+        return own == shipped
+
+    @cached_property
+    def priority(self) -> agenda.Priority:
+        return agenda.first_come if self.is_built_in else agenda.largest_first(self.rules)
+
+    @cached_property
     def reads_left_function(self) -> bool:
         """Whether a pattern can match the function at the front of a word."""
         return any(not isinstance(rule.pattern[0], SymbolPattern) for rule in self.rules)
@@ -76,21 +120,36 @@ class RuleSet:
         """
         return any(map(_tells_functions_apart, self.rules))
 
+    def pieces(self, whole: Word) -> Words:
+        """A word as patterns meet it: split into monomials wherever that could matter."""
+        if self.tells_functions_apart or not has_only_derivatives(whole.tail):
+            return with_monomial_letters(whole)
+        return (whole,)
+
+    def left_parts(self, whole: Word) -> Iterable[Word]:
+        """A pattern that starts with a function meets one monomial of the left one at a time."""
+        if not self.reads_left_function:
+            return (whole,)
+        return (Word(constant * part, whole.tail) for constant, part in monomial_parts(whole.left))
+
     def first_match(
         self, letters: Sequence[Letter], series: bool
     ) -> tuple[Rule, int, Match] | None:
         kinds = [kind(letter) for letter in letters]
         places = [
-            (number, -position)
+            (-position, number)
             for position in range(len(kinds))
             for key in {(kinds[position],), tuple(kinds[position : position + 2])}
             for number in self._index.get(key, ())
         ]
-        for number, negated_position in sorted(places):
-            rule = self.rules[number]
-            if found := rule.search(letters, -negated_position, series):
-                return rule, -negated_position, found
-        return None
+        best, best_number = None, len(self.rules)
+        for negated_position, number in sorted(places):
+            rule, position = self.rules[number], -negated_position
+            if best and (number >= best_number or position + len(rule.pattern) <= best[1]):
+                continue
+            if found := rule.search(letters, position, series):
+                best, best_number = (rule, position, found), number
+        return best
 
 
 @cache
@@ -106,13 +165,29 @@ def _from_statements(statements: tuple[nodes.Node, ...]) -> RuleSet:
     return RuleSet().extended(statements)
 
 
-def _declared(names: Names, declaration: nodes.Declaration) -> Names:
+def _statement_text(statement: nodes.Node) -> str:
+    if isinstance(statement, nodes.Declaration):
+        return f"{statement.kind} {', '.join(name.name for name in statement.names)}"
+    span = statement.span
+    above = span.source.text[: span.start].split("\n")[:-1]
+    comments = list(takewhile(lambda line: line.startswith("#"), reversed(above)))
+    return "\n".join([*reversed(comments), span.text])
+
+
+def _declared(names: Names, declaration: nodes.Declaration, rules: Sequence[Rule]) -> Names:
     is_letter = declaration.kind == "operator"
     for name in declaration.names:
         if name.name in _RESERVED:
             raise InputError(f"{name.name} has a fixed meaning and cannot be declared", name.span)
         if name.name in (names.constants if is_letter else names.letters):
             raise InputError(f"{name.name} cannot be both a parameter and an operator", name.span)
+        for rule in rules:
+            if name.name in rule.functions:
+                raise InputError(
+                    f"declare {name.name} before rule {rule.name} ({rule.place}), "
+                    "which has taken it for a function of x",
+                    name.span,
+                )
     new = {name.name for name in declaration.names}
     if is_letter:
         return replace(names, letters=names.letters | new)
@@ -127,15 +202,6 @@ def _tells_functions_apart(rule: Rule) -> bool:
     if any(isinstance(element, FixedFunction) for element in rule.pattern):
         return True
     wildcards = [e.wildcard for e in rule.pattern if isinstance(e, AnyFunction)]
-    tested = _wildcards(rule.definition.condition)
+    condition = walk(rule.definition.condition) if rule.definition.condition else ()
+    tested = {node.name for node in condition if isinstance(node, nodes.Wildcard)}
     return len(set(wildcards)) < len(wildcards) or not tested.isdisjoint(wildcards)
-
-
-def _wildcards(item: object) -> set[str]:
-    if isinstance(item, nodes.Wildcard):
-        return {item.name}
-    if isinstance(item, nodes.Node):
-        item = tuple(getattr(item, field.name) for field in fields(item))
-    return (
-        {name for part in item for name in _wildcards(part)} if isinstance(item, tuple) else set()
-    )

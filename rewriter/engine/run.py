@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from heapq import heappop, heappush
+from itertools import count
+from typing import Any, NamedTuple, Protocol
 
 from rewriter import limits
 from rewriter.algebra.function import Function
@@ -20,10 +21,7 @@ from rewriter.engine.tensors import canonical
 from rewriter.engine.words import (
     Tail,
     Word,
-    has_only_derivatives,
-    monomial_parts,
     order,
-    with_monomial_letters,
 )
 
 
@@ -83,9 +81,10 @@ class Run:
         self.steps = 0
         # Like terms are collected as they arise: the sum, as left functions by tail.
         self.state: dict[Tail, Function] = {}
-        self._queue: deque[Tail] = deque()
+        self._queue: list[tuple[Any, int, Tail]] = []
+        self._arrivals = count()
         self._waiting: set[Tail] = set()
-        self._guard = RunawayGuard(self.input, engine.max_steps, series)
+        self._guard = RunawayGuard(engine.rules, self.input, engine.max_steps, series)
         self.add(self.input)
         if engine.observer:
             engine.observer.started(self)
@@ -95,14 +94,13 @@ class Run:
         for whole in words:
             if self.series is not None and order(whole.tail) < -self.series:
                 continue
-            split = rules.tells_functions_apart or not has_only_derivatives(whole.tail)
-            for left, tail in with_monomial_letters(whole) if split else (whole,):
+            for left, tail in rules.pieces(whole):
                 old = self.state.get(tail)
                 if total := left if old is None else old + left:
                     self.state[tail] = total
                     if tail not in self._waiting and (old is None or rules.reads_left_function):
                         self._waiting.add(tail)
-                        self._queue.append(tail)
+                        heappush(self._queue, (rules.priority(tail), next(self._arrivals), tail))
                 elif old is not None:
                     del self.state[tail]
 
@@ -110,7 +108,7 @@ class Run:
         """The firing that comes next, not yet carried out; None in normal form."""
         rules, series = self.engine.rules, self.series is not None
         while self._queue:
-            tail = self._queue[0]
+            tail = self._queue[0][-1]
             for whole in self._parts(tail):
                 letters = whole.letters if rules.reads_left_function else tail
                 if found := rules.first_match(letters, series):
@@ -121,7 +119,7 @@ class Run:
                             match._replace(before=(whole.left, *match.before)),
                         )
                     return Firing(rule, position, match, whole, rule.apply(whole, match, series))
-            self._waiting.remove(self._queue.popleft())
+            self._waiting.remove(heappop(self._queue)[-1])
         return None
 
     def fire(self, firing: Firing) -> None:
@@ -150,8 +148,4 @@ class Run:
 
     def _parts(self, tail: Tail) -> Iterable[Word]:
         left = self.state.get(tail)
-        if left is None:
-            return ()
-        if not self.engine.rules.reads_left_function:
-            return (Word(left, tail),)
-        return (Word(constant * part, tail) for constant, part in monomial_parts(left))
+        return () if left is None else self.engine.rules.left_parts(Word(left, tail))

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
+from math import ceil
 from typing import NamedTuple, TypeAlias
 
 from rewriter.algebra.function import ONE, Function, quotient
+from rewriter.algebra.monomials import Monomial, factors, writing_key
 
 D_X = "D_x"
 
@@ -87,10 +89,32 @@ def order(tail: Tail) -> int:
     return sum(s.exponent for s in tail if isinstance(s, Symbol) and s.name == D_X)
 
 
+def size(letters: Iterable[Letter]) -> int:
+    """The number of factors when powers are written out. A derivative u_3x counts as four."""
+    total = 0
+    for letter in letters:
+        if isinstance(letter, Symbol):
+            total += abs(letter.exponent)
+        else:
+            total += max(map(_monomial_size, letter.terms), default=0)
+            total += sum(times * size([divisor]) for divisor, times in letter.divisors.items())
+    return total
+
+
+def _monomial_size(packed: Monomial) -> int:
+    return sum(ceil(abs(exponent)) * (1 + v.order) for v, exponent in factors(packed))
+
+
 def monomial_parts(function: Function) -> Iterator[tuple[Function, Function]]:
-    """(constant, monomial) for each term; a quotient's monomials keep its denominator."""
-    for packed, coefficient in function.terms.items():
-        yield Function.constant(coefficient), quotient({packed: 1}, function.divisors)
+    """(constant, monomial) for each term; a quotient's monomials keep its denominator.
+
+    The largest comes first. The order depends on the value alone, so a replay meets it again.
+    """
+    terms = list(function.terms)
+    if len(terms) > 1:
+        terms.sort(key=lambda packed: (-_monomial_size(packed), writing_key(packed)))
+    for packed in terms:
+        yield Function.constant(function.terms[packed]), quotient({packed: 1}, function.divisors)
 
 
 def with_monomial_letters(whole: Word) -> list[Word]:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from rewriter.algebra.function import Function
-from rewriter.engine.words import Letter, Symbol, Word
+from rewriter.engine.words import Letter, Symbol, Word, Words, word
 from rewriter.notation import trees
 from rewriter.notation.text import to_text
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
+
+_SHOWN_WORDS, _SHOWN_CHARACTERS = 20, 200
 
 
 def letter_tree(letter: Letter) -> Node:
@@ -31,6 +33,28 @@ def words_tree(words: Iterable[Word]) -> Node:
 
 def words_text(words: Iterable[Word]) -> str:
     return to_text(words_tree(words))
+
+
+def short_text(words: Words) -> str:
+    """For messages: the start of a sum."""
+    text = words_text(words[:_SHOWN_WORDS])
+    is_whole = len(words) <= _SHOWN_WORDS and len(text) <= _SHOWN_CHARACTERS
+    return text if is_whole else text[:_SHOWN_CHARACTERS] + " ..."
+
+
+def letters_text(letters: Iterable[Letter]) -> str:
+    return words_text([word(letters)])
+
+
+def binding_texts(bindings: Mapping[str, int | Function]) -> dict[str, str]:
+    return {
+        f"?{name}": str(value) if isinstance(value, int) else letters_text([value])
+        for name, value in bindings.items()
+    }
+
+
+def bindings_text(bindings: Mapping[str, int | Function]) -> str:
+    return ", ".join(f"{name} = {text}" for name, text in binding_texts(bindings).items())
 
 
 def _inner_letter(letter: Letter) -> Node:
