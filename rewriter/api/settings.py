@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, TypeAlias, TypedDict
+from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict
 
 from rewriter.api.scope import Scope
 from rewriter.budget import Budget, Progress
@@ -20,6 +20,9 @@ from rewriter.syntax import nodes
 from rewriter.syntax.files import read_file
 from rewriter.syntax.parse import parse_expression
 
+if TYPE_CHECKING:
+    from rewriter.api.tracing import Trace
+
 # A string is always the text itself. A file is given as a path object.
 Text: TypeAlias = str | os.PathLike[str] | Source
 Number: TypeAlias = int | Fraction | str
@@ -29,13 +32,13 @@ NameList: TypeAlias = str | Sequence[str]
 class Settings(TypedDict, total=False):
     """What every command takes."""
 
-    rules: Text | RuleSet | None
+    rules: Text | Sequence[Text] | RuleSet | None
     add_rules: Text | Sequence[Text] | None
     constants: NameList | None
     timeout: float | None
     max_steps: int | None
     progress: Callable[[Progress], object] | None
-    trace: Observer | None
+    trace: Trace | None
 
 
 class SearchSettings(Settings, total=False):
@@ -78,12 +81,12 @@ def computing(
     with budget:
         scope = scope or Scope()
         constants = scope.constants | set(name_list(settings.get("constants"), "constants"))
-        scope = replace(scope, constants=constants, rules=_rules(settings, scope.rules))
-        observer = settings.get("trace")
+        scope = replace(scope, constants=constants)
+        scope = replace(scope, rules=_rules(settings, scope))
         engine = Engine(
             scope.rules,
             outer.max_steps if steps is None else steps,
-            outer.observer if observer is None else observer,
+            _observer(settings.get("trace"), outer.observer),
         )
         with engine.active():
             yield scope
@@ -166,12 +169,30 @@ def _weight(value: Number, name: str) -> Fraction | str:
     return exact_number(value, f"the weight of {name}") or Fraction(0)
 
 
-def _rules(settings: Settings, inherited: RuleSet) -> RuleSet:
-    replacement, added = settings.get("rules"), settings.get("add_rules") or ()
-    if replacement is None or isinstance(replacement, RuleSet):
-        rules = replacement or inherited
-    else:
-        rules = RuleSet().with_source(source_of(replacement, "<rules>"))
-    for text in added if isinstance(added, list | tuple) else [added]:
-        rules = rules.with_source(source_of(text, "<rules>"))
+def _rules(settings: Settings, scope: Scope) -> RuleSet:
+    replacement, rules = settings.get("rules"), scope.rules
+    texts = _listed(settings.get("add_rules"))
+    if isinstance(replacement, RuleSet):
+        rules = replacement
+    elif replacement is not None:
+        rules, texts = RuleSet(), _listed(replacement) + texts
+    for text in texts:
+        if isinstance(text, str) and text.endswith(".rules") and "\n" not in text:
+            raise InputError(f"a string is the text of rules; for a file, give Path({text!r})")
+        # What is a constant in the input is one in the rules too.
+        rules = rules.with_parameters(scope.names.constants).with_source(source_of(text, "<rules>"))
     return rules
+
+
+def _listed(given: object) -> list[object]:
+    return [] if given is None else [*given] if isinstance(given, list | tuple) else [given]
+
+
+def _observer(trace: object, outer: Observer | None) -> Observer | None:
+    if trace is None:
+        return outer
+    from rewriter.api.tracing import Trace
+
+    if not isinstance(trace, Trace):
+        raise InputError(f"trace takes a rewriter.Trace, not {type(trace).__name__}")
+    return trace._joined(outer)

@@ -7,11 +7,11 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from importlib import import_module
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import rewriter
 from rewriter.budget import Budget
@@ -20,6 +20,9 @@ from rewriter.cli.commands import Command
 from rewriter.cli.terminal import Reporter, emit
 from rewriter.errors import Cancelled, InputError, LimitError, NotLocalError, RewriterError
 from rewriter.export.errors import error_document
+
+if TYPE_CHECKING:
+    from rewriter.api.printable import Result
 
 _INTERRUPTED = 130
 _CLOSED_PIPE = 141
@@ -50,22 +53,40 @@ def main(words: Sequence[str] | None = None) -> int:
 def _run(command: Command, options: dict[str, Any], budget: Budget) -> int:
     reporter = Reporter(options.pop("verbose"))
     budget.progress = reporter if reporter.is_wanted else None
-    if command.handler:
-        module, function = command.handler.split(":")
-        handler = getattr(import_module(module), function)
-    else:
-        handler = _print_result
-        budget.timeout = _timeout(options.pop("timeout", None))
     try:
-        with budget.active(), _alarm(budget):
-            return int(handler(command, keywords(command, options), reporter))
+        if not command.handler:
+            budget.timeout = _timeout(options.pop("timeout", None))
+            with budget.active(), _alarm(budget):
+                function = getattr(rewriter, command.name.replace("-", "_"))
+                return print_result(function, command, keywords(command, options), reporter)
+        module, name = command.handler.split(":")
+        handler = getattr(import_module(module), name)
+        with budget.active():
+            options = keywords(command, options)
+            with _tracing(command, options, reporter):
+                return int(handler(command, options, reporter))
     finally:
         reporter.clear()
 
 
-def _print_result(command: Command, options: dict[str, Any], reporter: Reporter) -> int:
+def _tracing(
+    command: Command, options: dict[str, Any], reporter: Reporter
+) -> AbstractContextManager[None]:
+    """Takes the options of traces out. Without one, nothing is loaded or recorded."""
+    wishes = {key: options.pop(key) for key in [*options] if key.startswith(("trace", "why"))}
+    if not wishes:
+        return nullcontext()
+    from rewriter.cli.tracing import Wishes, tracing
+
+    return tracing(Wishes(**wishes), command, options, reporter)
+
+
+def print_result(
+    function: Callable[..., Result], command: Command, options: dict[str, Any], reporter: Reporter
+) -> int:
     format_name, path = options.pop("format"), options.pop("output", None)
-    result = getattr(rewriter, command.name)(**options)
+    with _tracing(command, options, reporter):
+        result = function(**options)
     text = result.format(format_name)
     reporter.clear()
     emit(text, path)

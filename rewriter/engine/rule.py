@@ -41,6 +41,8 @@ class Rule:
     pattern: tuple[Element, ...]
     replacement: Instances
     condition: Condition | None
+    file: str
+    line: int
 
     @property
     def name(self) -> str:
@@ -48,8 +50,7 @@ class Rule:
 
     @property
     def place(self) -> str:
-        span = self.definition.span
-        return f"{span.source.name}, line {span.line}"
+        return f"{self.file}, line {self.line}"
 
     @property
     def functions(self) -> set[str]:
@@ -110,6 +111,8 @@ def compile_rule(definition: nodes.RuleDefinition, names: Names) -> Rule:
         pattern,
         Instances(definition.replacement, compile_template(definition.replacement, scope)),
         compile_condition(definition.condition, scope) if definition.condition else None,
+        definition.span.source.name,
+        definition.span.line,
     )
 
 

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from importlib import resources
-from itertools import takewhile
 from typing import Any
 
 from rewriter.engine import agenda
@@ -79,10 +78,6 @@ class RuleSet:
                     f"write `parameters {min(shared)}` above the rule",
                     rule.definition.span,
                 )
-
-    def source(self) -> str:
-        """One rule file that loads as this set, with the comments that stand above the rules."""
-        return "\n\n".join(map(_statement_text, self.statements))
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Compiled rules are closures, so they travel as their syntax trees.
@@ -163,15 +158,6 @@ def built_in_rules() -> RuleSet:
 
 def _from_statements(statements: tuple[nodes.Node, ...]) -> RuleSet:
     return RuleSet().extended(statements)
-
-
-def _statement_text(statement: nodes.Node) -> str:
-    if isinstance(statement, nodes.Declaration):
-        return f"{statement.kind} {', '.join(name.name for name in statement.names)}"
-    span = statement.span
-    above = span.source.text[: span.start].split("\n")[:-1]
-    comments = list(takewhile(lambda line: line.startswith("#"), reversed(above)))
-    return "\n".join([*reversed(comments), span.text])
 
 
 def _declared(names: Names, declaration: nodes.Declaration, rules: Sequence[Rule]) -> Names:

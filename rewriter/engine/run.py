@@ -18,11 +18,7 @@ from rewriter.engine.rule import Rule
 from rewriter.engine.ruleset import RuleSet, built_in_rules
 from rewriter.engine.runaway import RunawayGuard
 from rewriter.engine.tensors import canonical
-from rewriter.engine.words import (
-    Tail,
-    Word,
-    order,
-)
+from rewriter.engine.words import Tail, Word, order
 
 
 class Firing(NamedTuple):
@@ -123,8 +119,12 @@ class Run:
         return None
 
     def fire(self, firing: Firing) -> None:
+        self._guard.check(self.steps + 1, firing.rule, firing.before, firing.after)
+        self.carry_out(firing)
+
+    def carry_out(self, firing: Firing) -> None:
+        """Without the guard, for a firing that is known from a trace."""
         self.steps += 1
-        self._guard.check(self.steps, firing.rule, firing.before, firing.after)
         left, tail = firing.before
         if self.state.get(tail) is left:
             del self.state[tail]

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 
-from rewriter.algebra.function import Function
+from rewriter.algebra.function import ONE, Function
+from rewriter.engine.pattern import Match
 from rewriter.engine.words import Letter, Symbol, Word, Words, word
 from rewriter.notation import trees
 from rewriter.notation.text import to_text
@@ -29,6 +30,14 @@ def word_tree(whole: Word) -> Node:
 
 def words_tree(words: Iterable[Word]) -> Node:
     return trees.summed(map(word_tree, words))
+
+
+def marked_tree(whole: Word, found: Match, mark: Node) -> Node:
+    """A word with `mark` in place of the letters that a pattern matched."""
+    left, tail = word((whole.left if whole.left.is_constant else ONE, *found.before))
+    after = (_inner_letter(letter) for letter in found.after if letter != ONE)
+    front = trees.as_factor(trees.function_tree(left))
+    return trees.multiplied([front, *map(_inner_letter, tail), mark, *after])
 
 
 def words_text(words: Iterable[Word]) -> str:

@@ -70,7 +70,10 @@ class DefiningEquation:
             try:
                 if active_engine().rules.tells_functions_apart:
                     raise UnusualRules
-                return self._solve_by_shapes(candidate)
+                # A trace shows all the firings behind this candidate, so it starts with no cache.
+                is_traced = active_engine().observer is not None
+                equation = DefiningEquation(self.system, self.kind) if is_traced else self
+                return equation._solve_by_shapes(candidate)
             except UnusualRules:
                 terms = (candidate.matrix({index: 1}) for index in range(len(candidate.ranks)))
                 columns = coordinates([self.kind.residual(self.system, term) for term in terms])

@@ -1,0 +1,119 @@
+"""The options that show and save traces. A trace goes to standard error, like the log."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from rewriter.api.settings import computing
+from rewriter.api.tracing import Trace, file_format
+from rewriter.cli.commands import Command
+from rewriter.cli.terminal import Reporter
+from rewriter.engine.runaway import Runaway
+from rewriter.engine.trace import Numbering, filtered
+from rewriter.errors import InputError, NotLocalError
+from rewriter.export.traces import text
+
+
+@dataclass(frozen=True, slots=True)
+class Wishes:
+    trace: bool = False
+    trace_file: Sequence[str] = ()
+    trace_rule: Sequence[str] = ()
+    trace_stage: Sequence[str] = ()
+    trace_counts: bool = False
+    why: str | None = None
+
+    @property
+    def rules(self) -> list[str]:
+        return [name for word in self.trace_rule for name in word.replace(",", " ").split()]
+
+    @property
+    def shows_steps(self) -> bool:
+        """A filter or a question implies `--trace`, unless another output is asked for."""
+        return self.trace or not (self.trace_file or self.trace_counts)
+
+
+@contextmanager
+def tracing(
+    wishes: Wishes, command: Command, options: dict[str, Any], reporter: Reporter
+) -> Iterator[None]:
+    """Files are written when the command ends, or when its rules do not: never on other errors."""
+    _check(wishes, command, options)
+    output = _Output(wishes, reporter)
+    try:
+        with output.trace:
+            yield
+    except (Runaway, NotLocalError):
+        output.finish(is_stopped=True)
+        raise
+    output.finish(is_stopped=False)
+
+
+def _check(wishes: Wishes, command: Command, options: dict[str, Any]) -> None:
+    """A mistake in these options should not come to light only after a long computation."""
+    for path in wishes.trace_file:
+        file_format(path)
+        if os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or "."):
+            cause = "it is a folder" if os.path.isdir(path) else "its folder does not exist"
+            raise InputError(f"cannot write {path}: {cause}")
+        for other in (options.get("output"), options.get("saved")):
+            if other and os.path.realpath(other) == os.path.realpath(path):
+                raise InputError(f"{path} has another use in this command; name a new trace file")
+    # Scripts and saved traces bring rules of their own.
+    if wishes.rules and not command.handler:
+        settings: Any = {k: options[k] for k in ("rules", "add_rules", "constants") if k in options}
+        with computing(settings) as scope:
+            for name in wishes.rules:
+                scope.rules.named(name)
+
+
+class _Output:
+    """Prints each rewrite as it ends, so that a trace keeps pace with a script's output."""
+
+    def __init__(self, wishes: Wishes, reporter: Reporter) -> None:
+        self.trace = Trace()
+        self._wishes = wishes
+        self._reporter = reporter
+        self._numbering = Numbering()
+        self._printed = 0
+        self._is_streamed = wishes.shows_steps and wishes.why is None
+        if self._is_streamed:
+            self.trace._recorder.listener = self._print_new
+
+    def finish(self, *, is_stopped: bool) -> None:
+        wishes, chosen = self._wishes, self.trace
+        if self._is_streamed:
+            self._print_new()
+        if wishes.rules or wishes.trace_stage:
+            chosen = chosen.filter(rule=wishes.rules, stage=wishes.trace_stage)
+        if wishes.why is not None and not is_stopped:
+            chosen = chosen.why(wishes.why)
+        for path in wishes.trace_file:
+            chosen.save(path)
+        if wishes.shows_steps and not self._is_streamed:
+            self._print(chosen.format())
+        elif wishes.shows_steps or wishes.trace_counts:
+            self._print(text.counts_text(chosen.counts))
+        if wishes.trace_counts and len(chosen.stages) > 1:
+            self._print(text.stages_text(chosen._excerpts()))
+        for stage in wishes.trace_stage:
+            if not self.trace.filter(stage=stage).counts:
+                stages = "".join(f"\n  {name}" for name in self.trace.stages) or " none"
+                self._print(f"No rule fired in a stage {stage!r}. The stages with steps:{stages}")
+
+    def _print_new(self) -> None:
+        new = self.trace._recorder.rewrites[self._printed :]
+        self._printed += len(new)
+        numbered = map(self._numbering, new)
+        for excerpt in filtered(numbered, self._wishes.rules, self._wishes.trace_stage):
+            if excerpt.is_shown:
+                self._print(text.excerpt_text(excerpt))
+
+    def _print(self, lines: str) -> None:
+        self._reporter.clear()
+        print(lines, file=sys.stderr)

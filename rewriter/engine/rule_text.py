@@ -1,0 +1,60 @@
+"""Rules as text that loads as the same rules."""
+
+from __future__ import annotations
+
+from itertools import takewhile
+
+from rewriter.engine.rule import Rule
+from rewriter.engine.ruleset import RuleSet
+from rewriter.errors import InputError, Source
+from rewriter.notation.text import to_text
+from rewriter.syntax import nodes
+from rewriter.syntax.nodes import Node
+from rewriter.syntax.parse import parse_rules
+
+
+def rule_text(rules: RuleSet, rule: Rule) -> str:
+    """As it was written, unless a script has put the values of its variables into it."""
+    written = rule.definition.span.text
+    try:
+        if parse_rules(Source(written))[0] in rules.statements:
+            return written
+    except (InputError, IndexError):
+        pass
+    parts = rule.definition
+    condition = f" if {condition_text(parts.condition)}" if parts.condition else ""
+    return f"rule {rule.name}: {to_text(parts.pattern)} -> {to_text(parts.replacement)}{condition}"
+
+
+def condition_text(condition: Node) -> str:
+    match condition:
+        case nodes.Comparison(left, relation, right):
+            return f"{to_text(left)} {relation} {to_text(right)}"
+        case nodes.Logic(connective, operands):
+            parts = [
+                f"({condition_text(part)})" if _binds_less(part) else condition_text(part)
+                for part in operands
+            ]
+            return f"not {parts[0]}" if connective == "not" else f" {connective} ".join(parts)
+    return to_text(condition)
+
+
+def declarations(rules: RuleSet) -> list[str]:
+    kinds = {"operator": rules.names.letters, "parameters": rules.names.constants}
+    return [f"{kind} {', '.join(sorted(names))}" for kind, names in kinds.items() if names]
+
+
+def file_text(rules: RuleSet) -> str:
+    """One rule file, with the comments that stand above the rules."""
+    commented = ("\n".join([*_comments(rule), rule_text(rules, rule)]) for rule in rules.rules)
+    return "\n\n".join([*declarations(rules), *commented])
+
+
+def _comments(rule: Rule) -> list[str]:
+    span = rule.definition.span
+    above = span.source.text[: span.start].split("\n")[:-1] if span.column == 1 else []
+    return list(takewhile(lambda line: line.startswith("#"), reversed(above)))[::-1]
+
+
+def _binds_less(part: Node) -> bool:
+    return isinstance(part, nodes.Logic) and part.connective != "not"

@@ -1,0 +1,104 @@
+"""Syntax trees as HTML. Unlike MathML it breaks across lines, and it needs no special font."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from html import escape
+
+from rewriter.engine.run import Firing
+from rewriter.engine.words import word
+from rewriter.engine.writing import marked_tree, word_tree
+from rewriter.notation import trees
+from rewriter.notation.text import is_atom, number_text, to_text
+from rewriter.syntax import nodes
+from rewriter.syntax.names import GREEK
+from rewriter.syntax.nodes import Node
+
+MINUS = "\N{MINUS SIGN}"
+# A narrow space at which a line does not break.
+_TIMES = "\N{NARROW NO-BREAK SPACE}"
+# No name holds this character, so it can stand for the matched letters.
+_MARK = "@"
+
+
+def marked(firing: Firing) -> str:
+    """The term that a rule rewrites, with the matched letters highlighted."""
+    matched = typeset(word_tree(word(firing.match.matched)))
+    whole = typeset(marked_tree(firing.before, firing.match, trees.name(_MARK)))
+    return whole.replace(_name(_MARK), f"<mark>{matched}</mark>")
+
+
+def typeset(tree: Node) -> str:
+    match tree:
+        case nodes.Number(value) if value.denominator != 1:
+            return _fraction(*(trees.number(n) for n in value.as_integer_ratio()))
+        case nodes.Number(value):
+            return number_text(value)
+        case nodes.Sum(terms):
+            return typeset(terms[0]) + "".join(map(_later_term, terms[1:]))
+        case nodes.Negation(operand):
+            return MINUS + _factor(operand)
+        case nodes.Product(factors):
+            return _product(factors)
+        case nodes.Power(base, exponent):
+            return _power(base, escape(to_text(exponent)).replace("-", MINUS))
+        case nodes.Call("sqrt", (radicand,)):
+            return f'\N{SQUARE ROOT}<span class="root">{typeset(radicand)}</span>'
+    return _power(tree, "")
+
+
+def _later_term(term: Node) -> str:
+    if isinstance(term, nodes.Negation):
+        return f" {MINUS}\N{NO-BREAK SPACE}{_factor(term.operand)}"
+    return f" +\N{NO-BREAK SPACE}{typeset(term)}"
+
+
+def _factor(tree: Node) -> str:
+    return f"({typeset(tree)})" if isinstance(tree, nodes.Sum | nodes.Negation) else typeset(tree)
+
+
+def _product(factors: Sequence[Node]) -> str:
+    """A division covers the factors before it, which all commute with it."""
+    for place, factor in enumerate(factors):
+        if isinstance(factor, nodes.Reciprocal):
+            lead = _fraction(trees.multiplied(factors[:place]), factor.operand)
+            return _TIMES.join([lead, *map(_factor, factors[place + 1 :])])
+    return _TIMES.join(map(_factor, factors))
+
+
+def _fraction(above: Node, below: Node) -> str:
+    return f'<span class="frac"><span>{typeset(above)}</span><span>{typeset(below)}</span></span>'
+
+
+def _power(base: Node, raised: str) -> str:
+    match base:
+        case nodes.Name(name):
+            return _name(name, "", raised)
+        case nodes.Derivative(nodes.Name(name), variable, nodes.Number(order)):
+            return _name(name, f"{'' if order == 1 else order}<i>{variable}</i>", raised)
+    return f"{typeset(base) if is_atom(base) else f'({typeset(base)})'}<sup>{raised}</sup>"
+
+
+def _name(name: str, derivative: str = "", raised: str = "") -> str:
+    """Digits at the end of a name, and whatever follows an underscore, are an index."""
+    stem, _, index = name.partition("_")
+    if numbered := re.fullmatch(r"(\D+)([0-9]+)", name):
+        stem, index = numbered.groups()
+    if index and not index.isdigit():
+        index = f"<i>{escape(index)}</i>"
+    lowered = ",".join(filter(None, (index, derivative)))
+    scripts = (f"<sup>{raised}</sup>" if raised else "") + (lowered and f"<sub>{lowered}</sub>")
+    stacked = f'<span class="both">{scripts}</span>' if raised and lowered else scripts
+    return f"<i>{escape(_greek(stem))}</i>{stacked}"
+
+
+def _greek(stem: str) -> str:
+    case = "SMALL" if stem.islower() else "CAPITAL"
+    # Unicode spells it LAMDA.
+    name = f"GREEK {case} LETTER {stem.upper().replace('LAMBDA', 'LAMDA')}"
+    try:
+        return unicodedata.lookup(name) if stem in GREEK else stem
+    except KeyError:
+        return stem
