@@ -45,6 +45,8 @@ T = Variable("t")
 
 Exponent: TypeAlias = int | Fraction
 Factors: TypeAlias = tuple[tuple[Variable, Exponent], ...]
+# (prime, p, q) for prime^(p/q). A Fraction would take ten times as long to hash.
+_Roots: TypeAlias = tuple[tuple[int, int, int], ...]
 
 
 class Laurent(NamedTuple):
@@ -52,7 +54,7 @@ class Laurent(NamedTuple):
 
     numerator: int
     denominator: int
-    roots: tuple[tuple[int, Fraction], ...]
+    roots: _Roots
 
     def __mul__(self, other: Monomial) -> Monomial:
         if isinstance(other, int):
@@ -69,23 +71,22 @@ class Laurent(NamedTuple):
 
 # An int or a Laurent. Spelled as Any because the hot loops multiply them without a case split.
 Monomial: TypeAlias = Any
-_Roots: TypeAlias = tuple[tuple[int, Fraction], ...]
 
 
 def _laurent(numerator: int, denominator: int, roots: _Roots) -> Monomial:
     shared = gcd(numerator, denominator)
     if shared == denominator and not roots:
         return numerator // shared
-    return Laurent(numerator // shared, denominator // shared, roots)
+    return tuple.__new__(Laurent, (numerator // shared, denominator // shared, roots))
 
 
 @lru_cache(maxsize=1024)
 def _merged_roots(left: _Roots, right: _Roots) -> tuple[int, _Roots]:
-    exponents, carried = dict(left), 1
-    for prime, exponent in right:
-        whole, exponents[prime] = divmod(exponents.get(prime, 0) + exponent, 1)
+    exponents, carried = {prime: Fraction(p, q) for prime, p, q in left}, 1
+    for prime, p, q in right:
+        whole, exponents[prime] = divmod(exponents.get(prime, 0) + Fraction(p, q), 1)
         carried *= prime**whole
-    return carried, tuple(sorted(item for item in exponents.items() if item[1]))
+    return carried, tuple(sorted((n, *e.as_integer_ratio()) for n, e in exponents.items() if e))
 
 
 def _primes(start: int) -> Iterator[int]:
@@ -129,7 +130,7 @@ def monomial(powers: Iterable[tuple[Variable, Exponent]]) -> Monomial:
     result: Monomial = 1
     for variable, exponent in powers:
         prime, whole = prime_of(variable), floor(exponent)
-        roots = ((prime, Fraction(exponent - whole)),) if exponent != whole else ()
+        roots = ((prime, *(exponent - whole).as_integer_ratio()),) if exponent != whole else ()
         result *= _laurent(prime ** max(whole, 0), prime ** max(-whole, 0), roots)
     return result
 
@@ -168,7 +169,7 @@ def factors(packed: Monomial) -> Factors:
     else:
         powers: dict[int, Any] = dict(_prime_powers(packed.numerator))
         powers.update((p, -e) for p, e in _prime_powers(packed.denominator))
-        powers.update({p: powers.get(p, 0) + e for p, e in packed.roots})
+        powers.update({n: powers.get(n, 0) + Fraction(p, q) for n, p, q in packed.roots})
         found = powers.items()
     return tuple(
         [(_variable_of[p], e) for _, p, e in sorted([(_key_of[p], p, e) for p, e in found])]

@@ -14,7 +14,7 @@ from itertools import count
 from typing import NamedTuple, TypeAlias
 
 from rewriter.algebra.function import ZERO, Function
-from rewriter.algebra.monomials import Exponent, Monomial, T, Variable, degree
+from rewriter.algebra.monomials import Exponent, Monomial, T, Variable, degree, factors
 from rewriter.algebra.rationals import common_denominator
 from rewriter.algebra.terms import Terms, add_product, partial_derivatives, pruned, total_derivative
 from rewriter.budget import checkpoint
@@ -77,8 +77,16 @@ class Expansion:
         for name, flow in zip(system.fields, system.flows, strict=True):
             for own, terms in by_degree(flow.scaled(self.scale).terms).items():
                 self._flows.setdefault(own - 1, {})[name] = Function(terms)
+        self._autonomous_parts = sorted(self._flows)
         self._flows.setdefault(0, {})[T.name] = Function.constant(self.scale)
         self.parts = sorted(self._flows)
+
+    def parts_for(self, monomials: Iterable[Monomial]) -> list[Exponent]:
+        """Without the part that is only the derivative by t, if that is zero on all of these."""
+        if self._autonomous_parts in ([], self.parts):
+            return self.parts
+        has_time = any(v == T for packed in monomials for v, _ in factors(packed))
+        return self.parts if has_time else self._autonomous_parts
 
     def columns(
         self, unknowns: Sequence[tuple[Slot, Monomial]], parts: Sequence[Exponent]

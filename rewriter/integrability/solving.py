@@ -47,7 +47,8 @@ def solve(
     for index, (_, packed) in enumerate(unknowns):
         by_degree.setdefault(degree(packed), []).append(index)
     partials = [_Partial({index: 1}, image) for index, image in enumerate(expanded, len(unknowns))]
-    lowest, equations = expansion.parts[0], 0
+    lowest, *higher = expansion.parts_for(packed for _, packed in unknowns)
+    equations = 0
     # The last round has no new unknowns, and takes all that is left of the equation.
     for own in [*sorted(by_degree), None]:
         indices = by_degree.get(own, [])
@@ -63,7 +64,7 @@ def solve(
             old = {k - len(indices): value for k, value in whole.items() if k >= len(indices)}
             partial = _combined(involved, old)
             if own is not None:
-                _extend(partial, new, own, expansion, unknowns)
+                _extend(partial, new, own, higher, expansion, unknowns)
             partials.append(partial)
     return Solutions([partial.values for partial in partials], equations)
 
@@ -88,13 +89,14 @@ def _extend(
     partial: _Partial,
     values: Row,
     own: Exponent,
+    parts: Sequence[Exponent],
     expansion: Expansion,
     unknowns: Sequence[tuple[Slot, Monomial]],
 ) -> None:
     partial.values.update(values)
     for slot, function in functions_by_slot(unknowns, values).items():
         checkpoint()
-        for part in expansion.parts[1:]:
+        for part in parts:
             image = expansion.image(slot, function, part)
             add_multiple(partial.residual.setdefault(own + part, {}), image)
 
