@@ -36,6 +36,8 @@ def formula_in(value: object) -> Formula | None:
         return Expression((Function.constant(rational(Fraction(value))),), Scope())
     if (name := _formula_attribute(value)) is None:
         return None
+    if isinstance(value, FindResult) and len({each.conditions for each in value.findings}) > 1:
+        raise InputError("this search has several branches: choose one, as in R.findings[0]")
     if (inner := getattr(value, name)) is not None:
         return formula_in(inner)
     if isinstance(value, ApplyResult):

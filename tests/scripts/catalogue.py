@@ -1,7 +1,8 @@
 """The catalogue of equations in examples/. `python -m tests.scripts.catalogue` writes its page.
 
-An example is in the catalogue if its first line is `# Name (integrable)` or
-`# Name (not integrable)`. It keeps the result of its search in the variable R.
+An example is in the catalogue if its first line is `# Name (heading)`, with one of `HEADINGS`. It
+keeps the result of its search in the variable R. If the equation is integrable but out of reach,
+the comment lines that follow give the reason.
 """
 
 import re
@@ -17,7 +18,8 @@ from tests.support import ROOT
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.rw"))
 PAGE = ROOT / "docs" / "catalogue.md"
-TITLE = re.compile(r"# (.*) \((integrable|not integrable|integrable for some parameters)\)\n")
+HEADINGS = ["integrable", "integrable for some parameters", "not integrable", "out of reach"]
+TITLE = re.compile(rf"# (.*) \(({'|'.join(HEADINGS)})\)\n((?:#.*\n)*)")
 
 INTRODUCTION = """\
 # Catalogue of equations
@@ -34,6 +36,13 @@ D_x^2 + 2/3*u^2 + 2/3*u_x*D_x^-1*u
 The headings give an equation's usual reputation, which is not a result of this program. The last
 column is one. "None" covers the ranks shown, for operators that are sums of terms `P*D_x^n` and
 `G*D_x^-1*g` with local coefficients. It is no proof that an equation is not integrable.
+"""
+
+MISSED = """\
+These equations are integrable, and `find` reads them but finds no operator.
+"""
+REFUSED = """\
+These are refused, with a message that names the cause.
 """
 
 NO_EVOLUTION = "Not in evolution form, and transcendental."
@@ -69,6 +78,7 @@ class Entry(NamedTuple):
     path: Path
     name: str
     reputation: str
+    comment: str
     result: FindResult
 
 
@@ -107,36 +117,34 @@ def outcome(result):
     )
 
 
-def table(heading, columns, rows):
+def table(columns, rows):
     lines = [columns, ["---"] * len(columns), *rows]
-    return f"\n## {heading}\n\n" + "".join(f"| {' | '.join(line)} |\n" for line in lines)
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
 def equations(lines):
     return "<br>".join(f"`{line.strip()}`" for line in lines)
 
 
+def row(each):
+    link = f"[{each.name}](../examples/{each.path.name})"
+    return [link, equations(str(each.result.system).splitlines()), outcome(each.result)]
+
+
 def page():
     entries = sorted(map(entry, LISTED), key=lambda each: each.name.lower())
-    groups = {}
-    for each in entries:
-        heading = each.reputation.capitalize()
-        if each.reputation == "integrable" and not each.result:
-            heading = "Integrable, with no operator found"
-        groups.setdefault(heading, []).append(
-            [
-                f"[{each.name}](../examples/{each.path.name})",
-                equations(str(each.result.system).splitlines()),
-                outcome(each.result),
-            ]
-        )
+    groups = {name: [each for each in entries if each.reputation == name] for name in HEADINGS}
+    missed = [
+        [*row(each), " ".join(each.comment.replace("#", "").split())]
+        for each in groups.pop("out of reach")
+    ]
+    refused = [[name, equations(text.split(";")), why] for name, text, why in OUT_OF_REACH]
     columns = ["Name", "System", "Recursion operator"]
-    beyond = [[name, equations(text.split(";")), why] for name, text, why in OUT_OF_REACH]
-    return (
-        INTRODUCTION.format(count=len(entries))
-        + "".join(table(heading, columns, groups[heading]) for heading in sorted(groups))
-        + table("Out of reach", ["Name", "Equation", "Reason"], beyond)
-    )
+    parts = [INTRODUCTION.format(count=len(entries))]
+    for heading, group in groups.items():
+        parts += [f"## {heading.capitalize()}\n", table(columns, map(row, group))]
+    parts += ["## Out of reach\n", MISSED, table([*columns, "Reason"], missed)]
+    return "\n".join([*parts, REFUSED, table(["Name", "Equation", "Reason"], refused)])
 
 
 if __name__ == "__main__":

@@ -80,6 +80,11 @@ def test_results_are_values(condition):
     assert rewriter.run(f"{KDV}assert {condition}").assertions == 1
 
 
+def test_a_search_with_branches_does_not_stand_for_one_of_them():
+    family = "u_t = u_5x + alpha*u^2*u_x + 5*u_x*u_2x + gamma*u*u_3x\n"
+    assert "several branches" in refusal(f"{family}assert find(max_rank=6) != D_x").message
+
+
 def test_a_named_search_prints_as_its_operator():
     assert printed(f"{KDV}let R = find()\nprint R") == [KDV_OPERATOR]
 

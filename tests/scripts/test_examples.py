@@ -22,13 +22,21 @@ def test_example_holds_without_warnings(path):
 
 @by_name(LISTED)
 def test_oracle_accepts_the_operators(path):
-    _, _, reputation, result = entry(path)
-    if reputation == "not integrable":
-        assert not result
+    _, _, reputation, comment, result = entry(path)
+    assert bool(result) == reputation.startswith("integrable")
+    assert any(each.conditions for each in result.findings) == ("parameters" in reputation)
+    assert comment or reputation != "out of reach"
     equations = result.to_json()["equations"]
     for finding in result.findings:
         assert finding.operator
         assert oracle.satisfies(equations, str(finding.operator), parameters=values_on(finding))
+
+
+@pytest.mark.parametrize("name", ["heisenberg", "krichever_novikov", "sasa_satsuma"])
+def test_oracle_accepts_the_operators_that_are_only_verified(name):
+    context = ran(ROOT / "examples" / f"{name}.rw")[0].context
+    assert context.variables["known"]
+    assert oracle.satisfies(context.system.to_json()["equations"], str(context.variables["known"]))
 
 
 def values_on(finding):
@@ -37,7 +45,9 @@ def values_on(finding):
         return None
     import sympy
 
-    [solution] = sympy.solve([each.to_sympy() for each in finding.conditions], dict=True)
+    conditions = [each.to_sympy() for each in finding.conditions]
+    names = sorted(set().union(*(each.free_symbols for each in conditions)), key=str)
+    [solution] = sympy.solve(conditions, names[: len(conditions)], dict=True)
     return {str(name): str(value).replace("**", "^") for name, value in solution.items()}
 
 
