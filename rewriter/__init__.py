@@ -8,6 +8,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from rewriter.api.conditions import Branch as Branch
+    from rewriter.api.conditions import Undecided as Undecided
     from rewriter.api.finding import Finding as Finding
     from rewriter.api.finding import FindResult as FindResult
     from rewriter.api.finding import HierarchyResult as HierarchyResult
@@ -22,15 +24,27 @@ if TYPE_CHECKING:
     from rewriter.api.listing import densities as densities
     from rewriter.api.listing import symmetries as symmetries
     from rewriter.api.printable import Result as Result
+    from rewriter.api.replaying import ReplayResult as ReplayResult
+    from rewriter.api.replaying import replay as replay
     from rewriter.api.rewriting import ApplyResult as ApplyResult
     from rewriter.api.rewriting import NormalizeResult as NormalizeResult
     from rewriter.api.rewriting import apply as apply
     from rewriter.api.rewriting import expression as expression
     from rewriter.api.rewriting import normalize as normalize
     from rewriter.api.rewriting import operator as operator
+    from rewriter.api.rule_sets import CriticalPair as CriticalPair
+    from rewriter.api.rule_sets import RuleCheckResult as RuleCheckResult
+    from rewriter.api.rule_sets import RulesResult as RulesResult
+    from rewriter.api.rule_sets import WhyNotResult as WhyNotResult
+    from rewriter.api.rule_sets import check_rules as check_rules
+    from rewriter.api.rule_sets import list_rules as list_rules
+    from rewriter.api.rule_sets import why_not as why_not
     from rewriter.api.scaling import WeightsResult as WeightsResult
     from rewriter.api.scaling import weights as weights
+    from rewriter.api.stepping import Stepper as Stepper
     from rewriter.api.systems import system as system
+    from rewriter.api.tracing import Step as Step
+    from rewriter.api.tracing import Trace as Trace
     from rewriter.api.values import Expression as Expression
     from rewriter.api.values import Operator as Operator
     from rewriter.api.values import System as System
@@ -59,9 +73,15 @@ _EXPORTS = {
     "api.scaling": "WeightsResult weights",
     "api.listing": "ConservationLaw CosymmetriesResult DensitiesResult SymmetriesResult Symmetry"
     " cosymmetries densities symmetries",
+    "api.conditions": "Branch Undecided",
     "api.finding": "Finding FindResult HierarchyResult find hierarchy",
     "screening.batch": "batch",
     "api.verifying": "VerifyResult verify",
+    "api.replaying": "ReplayResult replay",
+    "api.rule_sets": "CriticalPair RuleCheckResult RulesResult WhyNotResult"
+    " check_rules list_rules why_not",
+    "api.stepping": "Stepper",
+    "api.tracing": "Step Trace",
     "script.running": "RunResult run",
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names.split()}

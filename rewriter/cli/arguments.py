@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 
 import rewriter
 from rewriter import limits
-from rewriter.cli.commands import COMMANDS, COMMON, Command
+from rewriter.cli.commands import COMMANDS, COMMON, TRACING, Command
 from rewriter.errors import InputError, Source
 
 # argparse would take the operator -D_x, or the rank -1/2, for an option. No real argument can
@@ -45,6 +45,11 @@ def build_parser() -> argparse.ArgumentParser:
         for group, arguments in ((own, command.arguments), (shared, COMMON)):
             for each in arguments:
                 group.add_argument(*each.flags, **each.details)
+        # A command that refuses these still takes them, so that it can say why.
+        traces = own if command.untraced else own.add_argument_group("traces")
+        hidden = {"help": argparse.SUPPRESS} if command.untraced else {}
+        for each in TRACING:
+            traces.add_argument(*each.flags, **{**each.details, **hidden})
     return parser
 
 
@@ -53,6 +58,9 @@ def parse(words: Sequence[str]) -> tuple[Command, dict[str, Any]]:
     shielded = [_SHIELD + w if w.startswith("-") and not _OPTION.fullmatch(w) else w for w in words]
     parsed = vars(build_parser().parse_args(shielded))
     command = parsed.pop("command")
+    for (flag,) in (each.flags for each in TRACING if command.untraced):
+        if parsed[flag[2:].replace("-", "_")] is not None:
+            raise InputError(f"{command.name} takes no {flag}: {command.untraced}")
     return command, {key: _unshielded(value) for key, value in parsed.items() if value is not None}
 
 

@@ -24,12 +24,16 @@ def argument(*flags: str, reads: bool = False, **details: Any) -> Argument:
 
 @dataclass(frozen=True, slots=True)
 class Command:
-    """`handler` is `module:function` for a command that does more than print one result."""
+    """`handler` is `module:function` for a command that does more than print one result.
+
+    `untraced` says why a command refuses the options of traces.
+    """
 
     name: str
     summary: str
     arguments: tuple[Argument, ...]
     handler: str = ""
+    untraced: str = ""
 
 
 SYSTEM = argument(
@@ -72,6 +76,16 @@ COMMON = (
     argument("--add-rules", metavar="FILE", reads=True, action="append", help="extend the rules"),
     argument("--timeout", metavar="S", type=float, help="stop after S seconds"),
     argument("--max-steps", metavar="N", help="firings allowed in one rewrite"),
+)
+TRACING = (
+    argument("--trace", action="store_const", const=True, help="show the firings of rules"),
+    argument(
+        "--trace-file", metavar="F", action="append", help="save them as .json, .html or .dot"
+    ),
+    argument("--trace-rule", metavar="RULE", action="append", help="only those of this rule"),
+    argument("--trace-stage", metavar="STAGE", action="append", help="only those in this stage"),
+    argument("--trace-counts", action="store_const", const=True, help="count them by rule"),
+    argument("--why", metavar="TERM", help="only those that produced this term of the result"),
 )
 
 COMMANDS = (
@@ -139,5 +153,32 @@ COMMANDS = (
             *FIND,
         ),
         handler="rewriter.cli.batch:run_batch",
+        untraced="its systems run in other processes. Trace one of them with `rewriter find`.",
+    ),
+    Command(
+        "rules",
+        "list the active rules, print them as one file, or test their overlaps",
+        (
+            argument("--source", action="store_true", help="print them as one rule file"),
+            argument("--check", action="store_true", help="test that every overlap joins"),
+            argument("--max-exponent", metavar="N", help="check exponents from -N to N"),
+        ),
+        "rewriter.cli.debugging:rules",
+    ),
+    Command(
+        "why-not",
+        "say which part of a rule's pattern or condition fails on a term",
+        (
+            argument("rule", metavar="RULE", help="the name of a rule"),
+            argument("term", metavar="TERM", reads=True, help="a product, taken as it is written"),
+            argument("--series", metavar="N", help="as in a series"),
+            IN_SYSTEM,
+        ),
+    ),
+    Command(
+        "replay",
+        "check every step of a saved trace",
+        (argument("saved", metavar="TRACE.json", help="a file from --trace-file, or -"),),
+        "rewriter.cli.debugging:replay",
     ),
 )
