@@ -11,6 +11,8 @@ from rewriter.export.formats import SCHEMA
 
 def error_document(error: RewriterError, finished_ranks: Sequence[str] = ()) -> dict[str, Any]:
     is_limit = isinstance(error, LimitError)
+    # What a script printed before the error.
+    partial = {} if error.partial is None else error.partial._data()
     return {
         "schema": SCHEMA,
         "status": "limit" if is_limit else "error",
@@ -19,4 +21,5 @@ def error_document(error: RewriterError, finished_ranks: Sequence[str] = ()) -> 
         "line": error.line,
         "column": error.column,
         **({"finished_ranks": list(finished_ranks)} if is_limit else {}),
+        **partial,
     }
