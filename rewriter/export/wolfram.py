@@ -13,6 +13,7 @@ _INTEGRATION = """\
 Dinv[f_] := Module[{fields, top, names, forth, back, rest, piece, total = 0, n, k},
   If[!FreeQ[f, Integrate], Return[Integrate[f, x]]];
   fields = Union[Cases[{f} /. Derivative[_, 0][w_] :> w, _[x, t], Infinity]];
+  fields = DeleteCases[fields, _Plus | _Times | _Power];
   top = Max[0, Cases[{f}, Derivative[m_, 0][_][x, t] :> m, Infinity]];
   names = Table[Unique[], {Length[fields]}, {top + 1}];
   back = Flatten[Table[
@@ -24,7 +25,7 @@ Dinv[f_] := Module[{fields, top, names, forth, back, rest, piece, total = 0, n, 
     total += piece;
     rest = Together[rest - (D[piece /. back, x] /. forth)],
     {n, top, 1, -1}, {k, Length[fields]}];
-  If[FreeQ[rest /. back, _[x, t]],
+  If[Intersection[Level[{rest}, {-1}], Flatten[names]] === {},
     Expand[total + Integrate[rest, x]] /. back, Integrate[f, x]]];"""
 
 

@@ -1,8 +1,6 @@
 """Exported operators are loaded and applied by the systems for which they are written."""
 
-import os
 import re
-import shutil
 import subprocess
 import sys
 from typing import NamedTuple
@@ -71,13 +69,13 @@ def maxima(folder, steps):
 
 
 def mathics(folder, steps):
-    lines = []
+    # Mathics 10's first derivative creates System`t, which would hide a t that was read before.
+    lines = ["D[warm[up, first], up];"]
     for k, (program, question) in enumerate(steps):
         (folder / f"{k}.wl").write_text(program)
         lines.append(f'ClearAll[op, R]; Get["{k}.wl"]; Print["=> ", InputForm[{question}]];')
     (folder / "all.wl").write_text("\n".join(lines))
-    program = shutil.which("mathics3", path=os.path.dirname(sys.executable)) or "mathics3"
-    return answers([program, "--quiet", "--code", 'Get["all.wl"]'], folder)
+    return answers([sys.executable, "-m", "mathics", "--quiet", "--code", 'Get["all.wl"]'], folder)
 
 
 def answers(command, folder):
@@ -146,12 +144,16 @@ def test_maxima_has_no_meaning_for_any_name_that_is_kept(tmp_path):
 @needs("mathics")
 def test_mathics_applies_operators(tmp_path):
     # Mathics cannot collect terms that hold derivatives, so they become plain symbols first.
-    plain = "/. {Derivative[n_, 0][w_][x, t] :> Symbol[ToString[w] <> ToString[n]], w_[x, t] :> w}"
+    plain = (
+        "/. {Derivative[n_, 0][w_][x, t] :> Symbol[ToString[w] <> ToString[n]],"
+        " w_[x, t] /; w =!= Times && w =!= Plus :> w}"
+    )
     question = f"Union[Together /@ Flatten[{{op[given] - wanted}} {plain}]]"
     steps = [(render(blocks(case), "wolfram"), question) for case in APPLICATIONS]
     fifth = "u5 + 10 u u3 + 20 u1 u2 + 30 u^2 u1"
     program = run("find", KDV, "--format", "wolfram").out
     steps.append((program, f"{{Expand[(R[R[seed1]] {plain}) - ({fifth})]}}"))
+    steps.append((program, "{Dinv[u[x, t]*D[u[x, t], {x, 2}]]} /. _Integrate -> 0"))
     assert mathics(tmp_path, steps) == ["{0}"] * len(steps)
 
 
