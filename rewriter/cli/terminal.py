@@ -1,16 +1,13 @@
-"""Standard output and error: results, progress and files that are never left half written."""
+"""Standard output and error: results and progress."""
 
 from __future__ import annotations
 
-import os
 import shutil
 import sys
 import time
-from contextlib import suppress
-from pathlib import Path
 
 from rewriter.budget import Progress
-from rewriter.errors import InputError
+from rewriter.export.files import write_whole
 
 _QUIET_SECONDS = 0.5
 
@@ -52,23 +49,3 @@ def emit(text: str, path: str | None = None) -> None:
         print(text, flush=True)
     else:
         write_whole(path, text + "\n")
-
-
-def write_whole(path: str, text: str) -> None:
-    """Replace the file in one step, so that it holds either its old text or all of the new."""
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
-    try:
-        if os.path.exists(path) and not os.path.isfile(path):
-            # A device or a pipe cannot be replaced.
-            Path(path).write_text(text, encoding="utf-8")
-            return
-        draft.write_text(text, encoding="utf-8")
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()
