@@ -56,7 +56,7 @@ def test_a_list_holds_systems_and_paths(folder):
 def test_a_killed_run_resumes(folder):
     (folder / "later.rw").write_text(ENDLESS)
     output = folder / "results.jsonl"
-    command = [sys.executable, "-m", "rewriter", "batch", folder, "-o", output, "-j", "1"]
+    command = [sys.executable, "-m", "rewriter", "batch", folder, "-o", output, "-j1"]
     with subprocess.Popen(command, stderr=subprocess.PIPE) as process:
         finished = [process.stderr.readline() for _ in range(2)]
         process.send_signal(signal.SIGKILL)

@@ -17,7 +17,7 @@ from rewriter.errors import InputError, Source
 # argparse would take the operator -D_x, or the rank -1/2, for an option. No real argument can
 # hold this character, so it marks such words while they are parsed.
 _SHIELD = "\0"
-_OPTION = re.compile(r"--([a-z][-a-z]*(=.*)?)?|-[hvoj]?", re.DOTALL)
+_OPTION = re.compile(r"--([a-z][-a-z]*(=.*)?)?|-[hvoj]?|-j\d+", re.DOTALL)
 _FILE_NAME = re.compile(r"[^=\n]*[\w)]\.[A-Za-z]\w{0,7}|(\.{0,2}|~)/[^=\n]*")
 
 
