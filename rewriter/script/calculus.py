@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from inspect import signature
 from typing import TYPE_CHECKING
 
 from rewriter.algebra.calculus import directional_derivative, split_total_derivative
@@ -19,32 +18,13 @@ from rewriter.errors import InputError, NotLocalError
 from rewriter.notation.text import function_text
 from rewriter.operators import evaluation
 from rewriter.operators.matrix import linearization
-from rewriter.script import commands, values
+from rewriter.script import options, values
 from rewriter.script.context import Context, function_names
 from rewriter.script.values import Formula
-from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 
 if TYPE_CHECKING:
     from rewriter.script.evaluator import ScriptEvaluator
-
-
-def call(evaluator: ScriptEvaluator, node: nodes.Call) -> object:
-    """The functions below take the trees of their arguments."""
-    function, arguments = FUNCTIONS[node.name], node.arguments
-    if function is not _use and arguments and commands.is_system(evaluator, arguments[0]):
-        system = commands.system_in(evaluator, arguments[0])
-        evaluator = evaluator.within(replace(evaluator.context, system=system))
-        arguments = arguments[1:]
-    try:
-        bound = signature(function).bind(evaluator, *arguments, **dict(node.keywords))
-    except TypeError as error:
-        raise InputError(f"{error} in {usage(node.name)}") from None
-    return function(*bound.args, **bound.kwargs)
-
-
-def usage(name: str) -> str:
-    return f"{name}({', '.join(list(signature(FUNCTIONS[name]).parameters)[1:])})"
 
 
 def time_derivative(context: Context, formula: Formula) -> Formula:
@@ -147,7 +127,7 @@ def _fields(evaluator: ScriptEvaluator, given: Node | None, of: Sequence[Formula
     """The functions that vary: those given, those of the system, or the only one in sight."""
     used, system = function_names(of), evaluator.context.system
     if given is not None:
-        names = name_list(commands.option(evaluator, given), "fields")
+        names = name_list(options.option(evaluator, given), "fields")
         for name in names:
             if not evaluator.names.is_function(name):
                 raise InputError(f"{name} is a constant, not a field", given.span)

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import inspect
 import os
-from collections.abc import Callable, Iterator, Mapping
+import re
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import cache
 from textwrap import fill
@@ -13,14 +15,15 @@ from typing import TYPE_CHECKING, Any, cast, get_args
 import rewriter
 from rewriter.api.printable import Printable
 from rewriter.api.scope import Scope
-from rewriter.api.settings import Settings, computing, name_list, source_of
+from rewriter.api.settings import Settings, computing, name_list
 from rewriter.api.systems import read
 from rewriter.api.values import System, read_operator
 from rewriter.budget import Progress, forget_ranks
 from rewriter.engine.formulas import located
-from rewriter.errors import InputError, Source
+from rewriter.errors import InputError
 from rewriter.script import values
 from rewriter.script.context import Context
+from rewriter.script.options import as_written, is_on, option_value
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 
@@ -33,8 +36,8 @@ NOT_IN_SCRIPTS = {
     "run": 'write include "FILE" to run another file',
 }
 _SYNONYMS = {"weight": "weights"}
+_VALUE_TYPE = re.compile("(Operator|Expression|System)Like")
 _OWN_OPTIONS = ("format", "verbose")
-_RULE_OPTIONS = ("rules", "add_rules")
 
 
 @cache
@@ -48,11 +51,12 @@ def call(evaluator: ScriptEvaluator, node: nodes.Call) -> object:
     parameters = inspect.signature(function).parameters
     given = _by_parameter(evaluator, node, function)
     trees = {key: tree for key, tree in given.items() if _takes_value(parameters.get(key))}
+    term = given.pop("term", None)
     options = {
-        key: _option_value(evaluator, key, tree) for key, tree in given.items() if key not in trees
+        key: option_value(evaluator, key, tree) for key, tree in given.items() if key not in trees
     }
     format_name = options.pop("format", None)
-    if _is_on(options.pop("verbose", False), "verbose"):
+    if is_on(options.pop("verbose", False), "verbose"):
         options["progress"] = _logger(evaluator.context)
     # The arguments are worked out under the call's own rules, constants and limits.
     shared: Any = {key: options.pop(key) for key in Settings.__optional_keys__ if key in options}
@@ -65,7 +69,9 @@ def call(evaluator: ScriptEvaluator, node: nodes.Call) -> object:
         arguments = _arguments(evaluator.within(context), parameters, trees)
         if _settings_of(function):
             options["rules"] = scope.rules
-        result = _invoked(function, arguments | options)
+        with as_written(evaluator.within(context), term) if term else nullcontext() as text:
+            result = _invoked(function, arguments | options | ({"term": text} if term else {}))
+    evaluator.learn_functions(getattr(result, "nonlocal_variables", ()))
     if format_name is None:
         return result
     if not isinstance(result, Printable):
@@ -100,49 +106,8 @@ def system_in(evaluator: ScriptEvaluator, node: Node) -> System:
     with located(node):
         if not isinstance(value, str):
             raise InputError(f"a system is expected here, not {values.kind_of(value)}")
-        source = _text_or_file(context, value, is_text="=" in value)
+        source = context.source(value, is_text="=" in value)
         return read(source, replace(context.scope, system=None))
-
-
-def option(evaluator: ScriptEvaluator, node: Node) -> Any:
-    """A plain value, in which a name that is no variable stands for itself."""
-    variables = evaluator.context.variables
-    match node:
-        case nodes.Name(name) if name not in variables and name not in values.LITERALS:
-            return name
-        case nodes.Derivative(nodes.Name(), variable) if variable not in ("x", "t"):
-            return node.span.text
-        case nodes.List(items) if items and all(isinstance(i, nodes.Equation) for i in items):
-            pairs = [each for each in items if isinstance(each, nodes.Equation)]
-            return _named([(_key(each.left), option(evaluator, each.right)) for each in pairs])
-        case nodes.List(items):
-            return [option(evaluator, each) for each in items]
-        case nodes.Equation():
-            raise InputError("give a value for every name in this list, or for none", node.span)
-    return _plain(evaluator.evaluate(node))
-
-
-def _plain(value: object) -> object:
-    if isinstance(value, values.Formula) and not isinstance(value, bool):
-        if (number := values.number_in(value)) is not None:
-            return int(number) if number.denominator == 1 else number
-        parts = values.items_of(value)
-        return str(value) if len(parts) == 1 else [_plain(part) for part in parts]
-    return value
-
-
-def _key(node: Node) -> str:
-    if not isinstance(node, nodes.Name):
-        raise InputError("a name is expected before '='", node.span)
-    return node.name
-
-
-def _named(pairs: list[tuple[str, object]]) -> dict[str, object]:
-    named: dict[str, object] = {}
-    for name, value in pairs:
-        if named.setdefault(name, value) != value:
-            raise InputError(f"{name} is given two values")
-    return named
 
 
 def _by_parameter(
@@ -167,6 +132,8 @@ def _by_parameter(
         key = _SYNONYMS.get(written, written)
         if key.endswith("_t"):
             raise InputError(f'equations go on lines of their own, or in quotes: "{key} = ..."')
+        if key == "trace":
+            raise InputError(f"write trace({node.name}(...)) for the firings of a call", tree.span)
         if key not in allowed:
             advice = values.suggestion(key, allowed) or f"; it has {', '.join(allowed)}"
             raise InputError(f"{node.name} has no option {written}{advice}", tree.span)
@@ -201,29 +168,7 @@ def _settings_of(function: Callable[..., object]) -> frozenset[str]:
 
 
 def _takes_value(parameter: inspect.Parameter | None) -> bool:
-    return parameter is not None and "Like" in str(parameter.annotation)
-
-
-def _option_value(evaluator: ScriptEvaluator, key: str, tree: Node) -> Any:
-    value = option(evaluator, tree)
-    with located(tree):
-        if key in _RULE_OPTIONS:
-            texts = [str(each) for each in (value if isinstance(value, list) else [value])]
-            sources = [_text_or_file(evaluator.context, t, is_text="->" in t) for t in texts]
-            return sources if isinstance(value, list) else sources[0]
-        if key == "weights" and isinstance(value, str | list):
-            return _named(list(_weight_pairs(value if isinstance(value, list) else [value])))
-        if key in ("unknowns", "constants", "weighted") and not isinstance(value, str | list):
-            raise InputError(f"{key} takes names, as in {key}=[a, b]")
-    return value
-
-
-def _weight_pairs(texts: list[object]) -> Iterator[tuple[str, object]]:
-    for item in (item for text in texts for item in str(text).split(",")):
-        name, _, weight = (part.strip() for part in item.partition("="))
-        if not (name and weight):
-            raise InputError("weights are given as in weights=[u=2, v=u]")
-        yield name, weight
+    return parameter is not None and _VALUE_TYPE.search(str(parameter.annotation)) is not None
 
 
 def _arguments(
@@ -257,13 +202,9 @@ def _formula_argument(evaluator: ScriptEvaluator, tree: Node) -> object:
     with located(tree):
         if isinstance(value, str):
             is_file = value.endswith(".json") or os.path.isfile(context.path(value))
-            source = _text_or_file(context, value, is_text=not is_file)
+            source = context.source(value, is_text=not is_file)
             return read_operator(source, context.scope) if is_file else source
         return evaluator.current(values.as_formula(value))
-
-
-def _text_or_file(context: Context, text: str, *, is_text: bool) -> Source:
-    return Source(text, "<text>") if is_text else source_of(context.path(text))
 
 
 def _invoked(function: Callable[..., object], arguments: dict[str, object]) -> object:
@@ -272,12 +213,6 @@ def _invoked(function: Callable[..., object], arguments: dict[str, object]) -> o
         if is_needed and parameter.name not in arguments:
             raise InputError(f"{function.__name__} needs the argument {parameter.name}")
     return function(**arguments)
-
-
-def _is_on(value: object, name: str) -> bool:
-    if not isinstance(value, bool):
-        raise InputError(f"{name} is true or false")
-    return value
 
 
 def _logger(context: Context) -> Callable[[Progress], None]:

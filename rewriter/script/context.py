@@ -11,8 +11,9 @@ from rewriter.api.scope import Scope
 from rewriter.api.values import System
 from rewriter.engine.formulas import Names
 from rewriter.engine.ruleset import RuleSet
-from rewriter.errors import InputError, Span
+from rewriter.errors import InputError, Source, Span
 from rewriter.script.values import Formula, functions_in
+from rewriter.syntax.files import read_file
 
 
 @dataclass
@@ -70,6 +71,9 @@ class Context:
     def path(self, written: str) -> Path:
         """A file is named from the folder of the script that names it."""
         return self.folder / os.path.expanduser(written)
+
+    def source(self, text: str, *, is_text: bool) -> Source:
+        return Source(text, "<text>") if is_text else read_file(self.path(text))
 
     def _scope_of(self, system: System | None) -> Scope:
         if system is None:

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from rewriter.api.systems import system_blocks
 from rewriter.errors import InputError, Source, Span
 from rewriter.export.formats import render
-from rewriter.script import calculus, commands, values
+from rewriter.script import functions, values
+from rewriter.script.debugger import Debugger
 from rewriter.script.session import Session
 
 _LANGUAGE = """\
@@ -19,7 +20,8 @@ Type the statements of a script. A value on its own is printed.
   let R = find()          names a value
   assert verify(R)        tests a condition
   include "FILE"          runs a file here"""
-_LINE = re.compile(r"\s*(:\s*\w*)\s*(.*?)\s*", re.DOTALL)
+_SHORT = {":s": ":step", ":b": ":break", ":c": ":continue", ":h": ":help"}
+_LINE = re.compile(r"\s*(:\w*)\s*(.*?)\s*", re.DOTALL)
 
 
 class _Directive(NamedTuple):
@@ -33,20 +35,27 @@ class _Directive(NamedTuple):
 class Directives:
     def __init__(self, session: Session, say: Callable[[str], object]) -> None:
         self._session, self._say = session, say
+        debugger = Debugger(session)
         self._table = {
+            ":debug": _Directive("VALUE", "stops before its first firing", debugger.start),
+            ":step": _Directive("[N]", "takes the next step, or N steps", debugger.step),
+            ":back": _Directive("[N]", "undoes steps", debugger.back),
+            ":continue": _Directive("", "goes on to a breakpoint or the end", debugger.resume),
+            ":break": _Directive("[RULE...]", "sets breakpoints", debugger.add_breakpoints),
+            ":clear": _Directive("[RULE...]", "removes them", debugger.clear_breakpoints),
             ":show": _Directive("", "shows the system and the variables", self._state),
             ":help": _Directive("[FUNCTION]", "shows this, or a function's options", self._help),
         }
 
     def names(self) -> list[str]:
         """What can be completed."""
-        return [*self._table, ":quit", *self._session.context.variables, *_functions()]
+        return [*self._table, ":quit", *self._session.context.variables, *functions.names()]
 
     def obey(self, entry: Source) -> None:
         line = _LINE.fullmatch(entry.text)
         assert line
         name, rest = Span(entry, *line.span(1)), Span(entry, *line.span(2))
-        if (directive := self._table.get(name.text)) is None:
+        if (directive := self._table.get(_SHORT.get(name.text, name.text))) is None:
             advice = values.suggestion(name.text, [*self._table, ":quit"]) or "; see :help"
             raise InputError(f"there is no {name.text}{advice}", name)
         if rest.text and not directive.argument:
@@ -63,17 +72,11 @@ class Directives:
         return "\n".join([self.system(), *lines])
 
     def _help(self, topic: Span) -> str:
-        if topic.text in calculus.FUNCTIONS:
-            return calculus.usage(topic.text)
-        if topic.text in commands.table():
-            return commands.usage(topic.text)
+        if functions.exists(topic.text):
+            return functions.usage(topic.text)
         if topic.text:
-            close = values.suggestion(topic.text, _functions())
+            close = values.suggestion(topic.text, functions.names())
             raise InputError(f"unknown function {topic.text}{close}", topic)
         rows = [(f"{name} {each.argument}", each.summary) for name, each in self._table.items()]
         lines = (f"  {form:24}{summary}" for form, summary in [*rows, (":quit", "leaves")])
-        return "\n".join([_LANGUAGE, *lines, fill(f"Functions: {', '.join(_functions())}")])
-
-
-def _functions() -> list[str]:
-    return sorted({*commands.table(), *calculus.FUNCTIONS})
+        return "\n".join([_LANGUAGE, *lines, fill(f"Functions: {', '.join(functions.names())}")])

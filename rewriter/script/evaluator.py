@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from rewriter import limits
@@ -15,7 +15,7 @@ from rewriter.integrability.complex_fields import ComplexEvaluator
 from rewriter.operators import evaluation
 from rewriter.operators.evaluation import Value
 from rewriter.operators.matrix import Matrix
-from rewriter.script import calculus, commands, values
+from rewriter.script import calculus, commands, functions, options, values
 from rewriter.script.comparison import difference_of
 from rewriter.script.context import Context, function_names
 from rewriter.syntax import nodes
@@ -45,6 +45,11 @@ class ScriptEvaluator(ComplexEvaluator):
     def within(self, context: Context) -> ScriptEvaluator:
         return ScriptEvaluator(context)
 
+    def learn_functions(self, names: Iterable[str]) -> None:
+        """A result may bring functions of its own, as a master symmetry brings w with w_x = u."""
+        self.context.functions.update(names)
+        self.names = self.context.names
+
     def evaluate(self, node: Node) -> object:
         with formulas.located(node):
             return self._evaluated(node)
@@ -60,7 +65,7 @@ class ScriptEvaluator(ComplexEvaluator):
     def is_script(self, node: Node) -> bool:
         """Whether the node is more than a formula's notation."""
         if isinstance(node, nodes.Call):
-            return node.name in calculus.FUNCTIONS or node.name in commands.table()
+            return functions.exists(node.name)
         return isinstance(
             node, nodes.Attribute | nodes.Index | nodes.Text | nodes.Comparison | nodes.Logic
         )
@@ -108,7 +113,7 @@ class ScriptEvaluator(ComplexEvaluator):
             raise InputError(f"{node.name} is a variable: write {node.name}*(...)", node.span)
         if advice := commands.NOT_IN_SCRIPTS.get(node.name):
             raise InputError(f"{node.name} is not a function of scripts: {advice}", node.span)
-        close = values.suggestion(node.name, [*calculus.FUNCTIONS, *commands.table()])
+        close = values.suggestion(node.name, functions.names())
         raise InputError(f"unknown function {node.name}{close}", node.span)
 
     def _evaluated(self, node: Node) -> object:
@@ -137,9 +142,8 @@ class ScriptEvaluator(ComplexEvaluator):
                 return self.related(self.evaluate(left), relation, self.evaluate(right))
             case nodes.Equation():
                 raise InputError("'=' cannot stand here: a comparison is written '=='")
-            case nodes.Call(name) if self.is_script(node):
-                module = calculus if name in calculus.FUNCTIONS else commands
-                return module.call(self, node)
+            case nodes.Call() if self.is_script(node):
+                return functions.call(self, node)
         known = frozenset({*self.context.variables, *self.names.functions, *values.LITERALS})
         return self.wrapped(self.value(self.context.scope.resolved(self._hidden(node), known)))
 
@@ -166,15 +170,16 @@ class ScriptEvaluator(ComplexEvaluator):
         return map_children(node, self._hidden)
 
     def _item(self, container: object, index: Node) -> object:
-        is_key = isinstance(container, Mapping) and isinstance(index, nodes.Name)
-        key = index.span.text if is_key else self.evaluate(index)
+        key = (
+            options.option(self, index) if isinstance(container, Mapping) else self.evaluate(index)
+        )
         with formulas.located(index):
             return values.item(container, key)
 
     def _listed(self, items: tuple[Node, ...]) -> object:
         """A vector or a matrix where the items fit one, and otherwise a plain list."""
         if items and all(isinstance(each, nodes.Equation) for each in items):
-            return commands.option(self, nodes.List(items, span=items[0].span))
+            return options.option(self, nodes.List(items, span=items[0].span))
         rows = [row.items for row in items if isinstance(row, nodes.List)]
         if len(rows) == len(items) > 0 and all(len(row) == len(rows) for row in rows):
             entries = [[self.formula(entry) for entry in row] for row in rows]
@@ -192,7 +197,7 @@ class ScriptEvaluator(ComplexEvaluator):
         """A misspelt variable must not pass for a constant or a function."""
         name, is_plain = node.name, _PLAIN_SYMBOL.fullmatch(node.name)
         close = values.suggestion(name, self.context.variables)
-        if name in commands.table() or name in calculus.FUNCTIONS:
+        if functions.exists(name):
             raise InputError(f"{name} is a function: write {name}(...)", node.span)
         if self.names.closed:
             message = f"{name} is not defined{close}"
@@ -206,9 +211,9 @@ class ScriptEvaluator(ComplexEvaluator):
 
     def current(self, formula: values.Formula) -> values.Formula:
         """A value made earlier, under today's rules, unless one of its names has changed sides."""
-        functions = function_names([formula])
+        used = function_names([formula])
         constants = {name for f in values.functions_in(formula) for name in f.parameters()}
-        for name in sorted(functions & (self.names.constants | self.names.letters)):
+        for name in sorted(used & (self.names.constants | self.names.letters)):
             raise InputError(f"{name} is a function in this value, but not here")
         for name in sorted(constants & (self.context.scope.names.functions | self.names.letters)):
             raise InputError(f"{name} is a constant in this value, but not here")

@@ -65,8 +65,13 @@ class Session:
         self._includes = 0
         self._run_file(source)
 
+    def value(self, tree: Node) -> object:
+        self._settle_weights()
+        with self._evaluating() as evaluator:
+            return evaluator.evaluate(tree)
+
     @contextmanager
-    def evaluating(self) -> Iterator[ScriptEvaluator]:
+    def _evaluating(self) -> Iterator[ScriptEvaluator]:
         """With the script's rules in force."""
         with computing({}, scope=self.context.scope):
             yield ScriptEvaluator(self.context)
@@ -99,7 +104,7 @@ class Session:
             case _:
                 self._settle_weights()
                 self._follows_system = False
-                with self.evaluating() as evaluator:
+                with self._evaluating() as evaluator:
                     self._compute(evaluator, statement)
 
     def _compute(self, evaluator: ScriptEvaluator, statement: Node) -> None:
@@ -143,7 +148,7 @@ class Session:
 
     def _define_system(self, definition: nodes.SystemDefinition) -> None:
         context = self.context
-        with self.evaluating() as evaluator:
+        with self._evaluating() as evaluator:
             equations = tuple(with_values(evaluator, each) for each in definition.equations)
             statements = [replace(definition, equations=equations), *self._waiting]
             system = from_statements(statements, context.scope)
@@ -171,7 +176,7 @@ class Session:
     def _declare(self, declaration: nodes.Declaration | nodes.WeightDeclaration) -> None:
         context = self.context
         if isinstance(declaration, nodes.WeightDeclaration):
-            with self.evaluating() as evaluator:
+            with self._evaluating() as evaluator:
                 declaration = with_values(evaluator, declaration)
             declared_options([declaration])
         else:
@@ -215,7 +220,7 @@ class Session:
         context = self.context
         if any(_same_place(rule.definition.span, definition.span) for rule in context.rules.rules):
             return
-        with self.evaluating() as evaluator:
+        with self._evaluating() as evaluator:
             definition = with_values(evaluator, definition, in_rule=True)
         constants = context.scope.names.constants - context.rules.names.constants
         used = tuple(

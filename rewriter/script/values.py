@@ -14,6 +14,7 @@ from rewriter.api.finding import FindResult
 from rewriter.api.printable import Printable, Result
 from rewriter.api.rewriting import ApplyResult
 from rewriter.api.scope import Scope
+from rewriter.api.tracing import Step, Trace
 from rewriter.api.values import Expression, Operator, System
 from rewriter.errors import InputError, NotLocalError
 from rewriter.notation.text import number_text
@@ -149,6 +150,8 @@ def kind_of(value: object) -> str:
             return f"a {value.size} x {value.size} matrix" if value.size > 1 else "an operator"
         case System():
             return "a system"
+        case Trace():
+            return "a trace"
     return "this result"
 
 
@@ -180,7 +183,7 @@ def shown(value: object, *, nested: bool = False) -> str:
             return f"[{', '.join(shown(each, nested=True) for each in value)}]"
         case Expression() | Operator():
             return str(value) if nested else value.format()
-        case Printable():
+        case Printable() | Step():
             return str(value)
     if (formula := formula_in(value)) is not None:
         return shown(formula, nested=nested)
@@ -230,9 +233,9 @@ def _attribute_names(value: object) -> list[str]:
     """Only public fields and properties of the package's own records, so no script reaches code."""
     if isinstance(value, Mapping):
         return list(value)
-    if not is_dataclass(value):
+    if not (is_dataclass(value) or isinstance(value, Printable)):
         return []
     kind = type(value)
     properties = (name for name in dir(kind) if isinstance(getattr(kind, name, None), property))
-    names = {*(field.name for field in fields(value)), *properties}
+    names = {*(field.name for field in (fields(value) if is_dataclass(value) else ())), *properties}
     return sorted(name for name in names if not name.startswith("_"))

@@ -4,7 +4,7 @@ import pytest
 
 import rewriter
 from rewriter.cli.commands import COMMANDS
-from rewriter.script import commands
+from rewriter.script import functions
 from tests.scripts.running import KDV, KDV_OPERATOR, printed, refusal
 from tests.support import run
 
@@ -46,8 +46,8 @@ def test_a_call_prints_what_the_command_prints(system, call, words):
 
 
 def test_every_command_is_a_function_unless_it_runs_files():
-    names = {command.name for command in COMMANDS}
-    assert names - set(commands.table()) <= {"run", "repl", "batch"}
+    names = {command.name.replace("-", "_") for command in COMMANDS}
+    assert names - set(functions.names()) <= {"run", "repl", "batch"}
 
 
 @pytest.mark.parametrize("name", ["batch", "run"])
