@@ -90,6 +90,7 @@ def test_the_output_so_far_is_kept(tmp_path, statement, code, lead):
     outcome = run("run", path)
     assert (outcome.code, outcome.out) == (code, "6*u*u_x + u_3x\n")
     assert outcome.err.startswith(f"{lead}{path}, line 3, ")
+    assert run_json("run", path, code=code)["output"][0]["text"] == "6*u*u_x + u_3x"
     assert "u_{3x}" in run("run", path, "--format", "latex").out
 
 
