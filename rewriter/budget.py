@@ -8,17 +8,21 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import Context, ContextVar, copy_context
 from dataclasses import dataclass, field
 
-from rewriter.errors import Cancelled, LimitError
+from rewriter.errors import Cancelled, InputError, LimitError
 
 _HEARTBEAT_SECONDS = 0.1
 
 
 @dataclass(frozen=True, slots=True)
 class Progress:
-    """What a computation is doing. `message` is empty when it only says that it still runs."""
+    """What a `progress` callback is told. The callback cancels by returning False.
+
+    `stage` reads like `rank 2 / verification`. `message` is a line of the verbose log, or empty
+    when the call only says that the computation still runs.
+    """
 
     stage: str
     message: str
@@ -36,6 +40,12 @@ class Budget:
     last_report: float = 0.0
     # A call with limits of its own, in a script for one, stays under those around it.
     outer: Budget | None = None
+    is_cancelled: bool = False
+    _outside: Context = field(default_factory=copy_context)
+
+    def __post_init__(self) -> None:
+        if self.progress is not None and not callable(self.progress):
+            raise InputError(f"progress takes a function, not {type(self.progress).__name__}")
 
     @contextmanager
     def active(self) -> Iterator[None]:
@@ -44,6 +54,7 @@ class Budget:
         token = _budget.set(self)
         try:
             yield
+            self._stop_if_cancelled()
         finally:
             _budget.reset(token)
 
@@ -53,16 +64,27 @@ class Budget:
             return "No rank was finished."
         return f"Finished ranks: {', '.join(self.finished_ranks)}."
 
+    def _stop_if_cancelled(self) -> None:
+        """It stays cancelled, even if some part catches the error and carries on."""
+        if self.is_cancelled:
+            raise Cancelled(f"cancelled. {self.finished()}")
+
     def check(self, message: str) -> None:
+        self._stop_if_cancelled()
         if self.outer is not None:
             self.outer.check("" if self.progress else message)
         now = time.monotonic()
         if self.timeout is not None and now - self.started > self.timeout:
             raise LimitError(f"the time limit of {self.timeout:g} s was reached. {self.finished()}")
         if self.progress and (message or now - self.last_report > _HEARTBEAT_SECONDS):
-            self.last_report = now
-            if self.progress(Progress(_stage.get(), message, tuple(self.finished_ranks))) is False:
-                raise Cancelled(f"cancelled. {self.finished()}")
+            answer = self._reported(Progress(_stage.get(), message, tuple(self.finished_ranks)))
+            self.last_report, self.is_cancelled = time.monotonic(), answer is False
+            self._stop_if_cancelled()
+
+    def _reported(self, progress: Progress) -> object:
+        """The callback may use the package itself, apart from the computation that calls it."""
+        assert self.progress is not None
+        return self._outside.copy().run(self.progress, progress)
 
 
 _budget: ContextVar[Budget | None] = ContextVar("budget", default=None)

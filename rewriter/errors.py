@@ -52,7 +52,10 @@ class Span:
 
 
 class RewriterError(Exception):
-    """Base class of every error that the package raises on purpose."""
+    """Base class of every error that the package raises on purpose.
+
+    `message` is the text without the position. `str(error)` adds that, and the line with a caret.
+    """
 
     # The result of `run` up to the error.
     partial: Any = None
@@ -64,10 +67,12 @@ class RewriterError(Exception):
 
     @property
     def line(self) -> int | None:
+        """Counted from 1, or None if the error has no place in a text."""
         return self.span.line if self.span else None
 
     @property
     def column(self) -> int | None:
+        """Counted from 1, in characters."""
         return self.span.column if self.span else None
 
     def __str__(self) -> str:

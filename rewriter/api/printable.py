@@ -22,6 +22,7 @@ class Printable(ABC):
         return render(self._document(), name)
 
     def to_json(self) -> Json:
+        """The JSON document as a dict. Its schema is `schema.json` in this package."""
         return {"schema": SCHEMA, "status": "ok", **self._data()}
 
     def __str__(self) -> str:

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-import shutil
+import os
 import sys
 import time
+from contextlib import suppress
 
 from rewriter.budget import Progress
+from rewriter.errors import InputError
 from rewriter.export.files import write_whole
 
 _QUIET_SECONDS = 0.5
+_ERASE_LINE = "\r\x1b[K"
 
 
 class Reporter:
@@ -17,35 +20,68 @@ class Reporter:
 
     def __init__(self, verbose: bool) -> None:
         self._verbose = verbose
-        self._is_terminal = sys.stderr is not None and sys.stderr.isatty()
+        is_terminal = sys.stderr is not None and sys.stderr.isatty()
+        self._can_redraw = is_terminal and os.environ.get("TERM") != "dumb"
         self._started = time.monotonic()
-        self._line_shown = False
+        self._line = ""
 
     @property
     def is_wanted(self) -> bool:
-        return self._verbose or self._is_terminal
+        return self._verbose or self._can_redraw
 
     def __call__(self, progress: Progress) -> None:
         elapsed = time.monotonic() - self._started
         if self._verbose and progress.message:
             self.clear()
             print(f"[{progress.stage}] {progress.message}", file=sys.stderr)
-        elif self._is_terminal and elapsed > _QUIET_SECONDS:
-            line = f"{elapsed:.0f} s  {progress.stage}"[: shutil.get_terminal_size().columns - 1]
-            print(f"\r\x1b[K{line}", end="", file=sys.stderr, flush=True)
-            self._line_shown = True
+        elif self._can_redraw and elapsed > _QUIET_SECONDS:
+            # A line that wraps could not be erased.
+            line = f"{elapsed:.0f} s  {progress.stage}"[: _columns() - 1]
+            if line != self._line:
+                self._line = line
+                shown = "".join(c if c.isprintable() else " " for c in line)
+                print(_ERASE_LINE + shown, end="", file=sys.stderr, flush=True)
 
     def restart(self) -> None:
         self._started = time.monotonic()
 
     def clear(self) -> None:
-        if self._line_shown:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
-            self._line_shown = False
+        if self._line:
+            print(_ERASE_LINE, end="", file=sys.stderr, flush=True)
+            self._line = ""
 
 
 def emit(text: str, path: str | None = None) -> None:
-    if path is None or path == "-":
-        print(text, flush=True)
-    else:
+    if path is not None and path != "-":
         write_whole(path, text + "\n")
+        return
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    try:
+        print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        # Python would try to write the rest at exit, and fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise InputError(f"cannot write the output: {error.strerror}") from None
+
+
+def require_writable(path: str | None) -> None:
+    """Fail before a long computation, not after it."""
+    if path is None or path == "-":
+        return
+    if os.path.isdir(path or "."):
+        raise InputError(f"cannot write {path or '.'}: it is a folder")
+    folder = os.path.dirname(os.path.realpath(path))
+    is_special = os.path.exists(path) and not os.path.isfile(path)
+    if not is_special and not os.path.isdir(folder):
+        raise InputError(f"cannot write {path}: there is no folder {folder}")
+    needed = [path] * os.path.exists(path) + [folder] * (not is_special)
+    if not all(os.access(each, os.W_OK) for each in needed):
+        raise InputError(f"cannot write {path}: permission denied")
+
+
+def _columns() -> int:
+    with suppress(OSError, ValueError):
+        return os.get_terminal_size(sys.stderr.fileno()).columns or 80
+    return 80
