@@ -71,7 +71,6 @@ def call(evaluator: ScriptEvaluator, node: nodes.Call) -> object:
             options["rules"] = scope.rules
         with as_written(evaluator.within(context), term) if term else nullcontext() as text:
             result = _invoked(function, arguments | options | ({"term": text} if term else {}))
-    evaluator.learn_functions(getattr(result, "nonlocal_variables", ()))
     if format_name is None:
         return result
     if not isinstance(result, Printable):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from rewriter import limits
@@ -44,11 +44,6 @@ class ScriptEvaluator(ComplexEvaluator):
 
     def within(self, context: Context) -> ScriptEvaluator:
         return ScriptEvaluator(context)
-
-    def learn_functions(self, names: Iterable[str]) -> None:
-        """A result may bring functions of its own, as a master symmetry brings w with w_x = u."""
-        self.context.functions.update(names)
-        self.names = self.context.names
 
     def evaluate(self, node: Node) -> object:
         with formulas.located(node):
@@ -126,12 +121,12 @@ class ScriptEvaluator(ComplexEvaluator):
             case nodes.Name(name) if name in values.LITERALS:
                 return values.LITERALS[name]
             case nodes.Attribute(operand, name):
-                return values.attribute(self.evaluate(operand), name)
+                return self._noted(values.attribute(self.evaluate(operand), name))
             case nodes.Index(operand, indices):
                 found = self.evaluate(operand)
                 for index in indices:
                     found = self._item(found, index)
-                return found
+                return self._noted(found)
             case nodes.List(items):
                 return self._listed(items)
             case nodes.Logic("not", (operand,)):
@@ -143,7 +138,7 @@ class ScriptEvaluator(ComplexEvaluator):
             case nodes.Equation():
                 raise InputError("'=' cannot stand here: a comparison is written '=='")
             case nodes.Call() if self.is_script(node):
-                return functions.call(self, node)
+                return self._noted(functions.call(self, node))
         known = frozenset({*self.context.variables, *self.names.functions, *values.LITERALS})
         return self.wrapped(self.value(self.context.scope.resolved(self._hidden(node), known)))
 
@@ -155,6 +150,14 @@ class ScriptEvaluator(ComplexEvaluator):
             wrong = left if first is None else right
             raise InputError(f"{relation} compares numbers, not {values.kind_of(wrong)}")
         return relation.endswith("=") if first == second else (first < second) == ("<" in relation)
+
+    def _noted(self, value: object) -> object:
+        """A result may bring functions of its own, as a master symmetry brings w with w_x = u."""
+        tests = (name for names in getattr(value, "test_functions", ()) for name in names)
+        if new := {*getattr(value, "nonlocal_variables", ()), *tests}:
+            self.context.functions |= new
+            self.names = self.context.names
+        return value
 
     def _hidden(self, node: Node) -> Node:
         if self.is_script(node) or isinstance(node, nodes.List):

@@ -11,7 +11,7 @@ from typing import Any
 from rewriter.algebra.function import Function
 from rewriter.algebra.rationals import is_rational, rational, to_fraction
 from rewriter.api.finding import FindResult
-from rewriter.api.printable import Printable, Result
+from rewriter.api.printable import Printable
 from rewriter.api.rewriting import ApplyResult
 from rewriter.api.scope import Scope
 from rewriter.api.tracing import Step, Trace
@@ -205,19 +205,28 @@ def json_value(value: object) -> Any:
 
 def truth(value: object) -> bool:
     """A formula has none: `assert f` could mean either f == 0 or f != 0."""
-    if value is None or isinstance(value, bool | Result | tuple | list):
+    is_verdict = (
+        is_dataclass(value) and hasattr(value, "__bool__") and not isinstance(value, Formula)
+    )
+    if value is None or is_verdict or isinstance(value, bool | tuple | list):
         return bool(value)
     raise InputError(f"{kind_of(value)} is neither true nor false: compare it, as in '... == 0'")
 
 
 def _listed(value: object) -> Sequence[object] | None:
+    lists = _lists_in(value)
+    return lists[0] if len(lists) == 1 else None
+
+
+def _lists_in(value: object) -> list[Sequence[object]]:
+    """A report has several, and so stands for none of its parts."""
     candidates = (value, *(getattr(value, name, None) for name in _LISTS))
-    return next((each for each in candidates if isinstance(each, tuple | list)), None)
+    return [each for each in candidates if isinstance(each, tuple | list)]
 
 
 def _formula_attribute(value: object) -> str | None:
     names = (name for name in _FORMULAS if hasattr(value, name))
-    return None if is_list(value) else next(names, None)
+    return None if _lists_in(value) else next(names, None)
 
 
 def _is_function(value: object) -> bool:
