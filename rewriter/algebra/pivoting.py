@@ -29,6 +29,7 @@ _PolynomialRow: TypeAlias = dict[int, Polynomial]
 # Beyond this many columns, minors cost more than a look at the values where a pivot vanishes.
 _WIDEST_FOR_MINORS = 5
 _ROW_ORDERS = 3
+_SHORT_PIVOT = 4
 _LONGEST_TO_INVERT = 4
 
 
@@ -53,8 +54,34 @@ class Watch:
             parametric_kernel.reset(token)
 
     def exceptions(self) -> list[Locus]:
-        suspects = chain(self._suspects, *map(self._rank_drops, self._matrices))
+        found = self._parts(self._suspects)
+        for rows in self._matrices:
+            found += self._lower_rank(rows, None, set())
+        return outermost(found)
+
+    def _parts(self, suspects: Iterable[Sequence[Polynomial]]) -> list[Locus]:
         return outermost(part for each in suspects for part in self.locus.where(each))
+
+    def _lower_rank(
+        self, rows: list[_PolynomialRow], rank: int | None, seen: set[Locus]
+    ) -> list[Locus]:
+        """Where the rank is below the given one, by default its own.
+
+        Minors grow fast, so short entries serve as pivots first, and each gets a case of its own.
+        """
+        trial = Watch(self.locus)
+        trial._nonzero = list(self._nonzero)
+        solved: dict[int, Row] = {}
+        rest = trial._eliminate(list(map(self._values, rows)), solved, _SHORT_PIVOT)
+        own = len(solved) + len(self._minors(rest)[0])
+        if rank is not None and own < rank:
+            return [self.locus]
+        found = []
+        for part in self._parts([*trial._suspects, *(trial._vanishing_minors(rest))]):
+            if part not in seen:
+                seen.add(part)
+                found += Watch(part)._lower_rank(rows, own, seen)
+        return found
 
     def suspect(self, values: Iterable[Scalar]) -> None:
         """Note where all of these vanish."""
@@ -116,25 +143,36 @@ class Watch:
     def _values(self, row: _PolynomialRow) -> Row:
         return pruned({k: self.locus.value(p) for k, p in row.items()})
 
-    def _eliminate(self, rows: list[Row], solved: dict[int, Row]) -> list[_PolynomialRow]:
-        """Put x[pivot] + row*x = 0 into `solved` for every safe pivot. The other rows remain."""
-        width = len({index for row in rows for index in row}) + len(solved)
+    def _eliminate(
+        self, rows: list[Row], solved: dict[int, Row], short: int = 0
+    ) -> list[_PolynomialRow]:
+        """Put x[pivot] + row*x = 0 into `solved` for every safe pivot. The other rows remain.
+
+        An entry of up to `short` terms is a pivot too, and where it vanishes is noted.
+        """
+        width = _width(rows) + len(solved)
         is_compact = False
-        while True:
+        while rows:
             before = len(solved)
             rows = self._sweep(rows, solved, width)
             if len(solved) > before:
                 is_compact = False
             elif not is_compact:
                 rows, is_compact = self._compact(rows), True
-            elif len({index for row in rows for index in row}) <= _WIDEST_FOR_MINORS:
-                return [self.cleared(row) for row in rows]
             else:
-                entries = (value for row in rows for value in row.values())
-                pivot = min(entries, key=lambda v: ideals.size(self._space.quotient(v)[0]))
-                self.avoid_poles([inverse(pivot)])
-                row, index = next((r, k) for r in rows for k, v in r.items() if v is pivot)
-                _pivot_on(dict(row), index, solved)
+                tops = {
+                    (k, index): ideals.without_factors(self._space.quotient(v)[0], self._nonzero)
+                    for k, row in enumerate(rows)
+                    for index, v in row.items()
+                }
+                k, index = min(tops, key=lambda place: ideals.size(tops[place]))
+                is_short = len(tops[k, index]) <= short and min(len(rows), _width(rows)) > 1
+                if _width(rows) <= _WIDEST_FOR_MINORS and not is_short:
+                    break
+                self.avoid_poles([inverse(rows[k][index])])
+                _pivot_on(rows.pop(k), index, solved)
+                is_compact = False
+        return [self.cleared(row) for row in rows]
 
     def _sweep(self, rows: list[Row], solved: dict[int, Row], width: int) -> list[Row]:
         rest = []
@@ -177,8 +215,10 @@ class Watch:
             basis.append(self._values({k: self._space.ring(p) for k, p in entries.items()}))
         return [row for row in basis if row]
 
-    def _rank_drops(self, rows: list[_PolynomialRow]) -> list[list[Polynomial]]:
+    def _vanishing_minors(self, rows: list[_PolynomialRow]) -> list[list[Polynomial]]:
         """Sets of conditions that cover the values at which the rank is lower."""
+        if not rows:
+            return []
         minors: list[Polynomial] = []
         for _ in range(_ROW_ORDERS):
             chosen, found = self._minors(rows)
@@ -191,7 +231,7 @@ class Watch:
             ]
         common = ideals.common_factor(minors)
         safe = ideals.without_factors(common, self._nonzero)
-        return [[safe], [minor.quo(common) for minor in minors]]
+        return [[safe], [ideals.without_factors(m.quo(common), self._nonzero) for m in minors]]
 
     def _minors(self, rows: list[_PolynomialRow]) -> tuple[list[int], list[Polynomial]]:
         """By Bareiss's elimination: independent rows, and some minors of the largest size."""
@@ -223,6 +263,10 @@ class Watch:
                 waiting[k] = {j: p.quo(previous) for j, p in entries if p}
             previous = pivot
         return chosen, minors
+
+
+def _width(rows: Iterable[Row]) -> int:
+    return len({index for row in rows for index in row})
 
 
 def _rows(columns: Columns) -> list[Row]:
