@@ -26,7 +26,7 @@ from rewriter.export.document import Block, Document, Formula, Heading, Remark
 from rewriter.export.json_data import Json
 from rewriter.integrability import hierarchy as chains
 from rewriter.integrability.cases import Case, Survey, survey, without_poles
-from rewriter.integrability.kinds import KindName
+from rewriter.integrability.kinds import KindName, Side
 from rewriter.integrability.problem import Problem
 from rewriter.integrability.triviality import is_real
 
@@ -189,8 +189,8 @@ def find(
 
             return find_other(understood, problem, kind)
         outcome = survey(problem)
-        seeds = [_seeds(case) for case in outcome.cases]
-        return FindResult(**_fields(understood, problem, outcome, seeds))
+        seeds = [seeds_of(case) for case in outcome.cases]
+        return FindResult(**result_fields(understood, problem, outcome, seeds))
 
 
 def hierarchy(
@@ -204,8 +204,8 @@ def hierarchy(
     members: list[Symmetry] = []
     with posed(system, settings, FindSettings) as (understood, problem):
         outcome = survey(problem)
-        seeds = [_seeds(case) for case in outcome.cases]
-        fields = _fields(understood, problem, outcome, seeds)
+        seeds = [seeds_of(case) for case in outcome.cases]
+        fields = result_fields(understood, problem, outcome, seeds)
         for case, own in zip(outcome.cases, seeds, strict=True):
             made = chains.hierarchy(case.problem, case.operators[0], own, wanted)
             members += as_symmetries(made.members, understood, case.where)
@@ -217,19 +217,19 @@ def hierarchy(
     return HierarchyResult(symmetries=tuple(members), **fields)
 
 
-def _seeds(case: Case) -> list[chains.Member]:
-    seeds = chains.find_seeds(case.problem, case.operators[0])
+def seeds_of(case: Case, side: Side = Side.SYMMETRY) -> list[chains.Member]:
+    seeds = chains.find_seeds(case.problem, case.operators[0], side)
     return [replace(seed, components=without_poles(seed.components)) for seed in seeds]
 
 
-def _fields(
+def result_fields(
     understood: System, problem: Problem, outcome: Survey, seeds: Sequence[list[chains.Member]]
 ) -> Json:
     notes = list(outcome.notes)
     findings: list[Finding] = []
     for case, own in zip(outcome.cases, seeds, strict=True):
         notes += map(case.where.qualified, _cautions(case, len(findings), has_seeds=bool(own)))
-        findings += _findings(understood, case, own)
+        findings += findings_of(understood, case, own)
     undecided = as_undecided(outcome.undecided, understood._scope)
     if not findings:
         require_decided(undecided, "recursion operator was")
@@ -254,7 +254,7 @@ def _fields(
     }
 
 
-def _findings(understood: System, case: Case, seeds: list[chains.Member]) -> Iterator[Finding]:
+def findings_of(understood: System, case: Case, seeds: list[chains.Member]) -> Iterator[Finding]:
     scope, where = understood._scope, case.where
     for k, solution in enumerate(case.operators):
         own = [] if k else seeds
