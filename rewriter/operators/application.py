@@ -82,7 +82,9 @@ def _integrate(
     unresolved: list[Word] = []
     while integrals:
         deepest = max(map(_depth, integrals))
-        current = canonical(whole for whole in integrals if _depth(whole) == deepest)
+        current = tuple(whole for whole in integrals if _depth(whole) == deepest)
+        if len(current) > 1:
+            current = canonical(current)
         integrals = [whole for whole in integrals if _depth(whole) < deepest]
         for left, tail in current:
             stem, integrand = split_last_function(tail)
