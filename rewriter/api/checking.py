@@ -4,20 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import permutations
+from itertools import islice, permutations
 from math import perm
-from os import PathLike
 from typing import Literal, TypeAlias, Unpack
 
 from rewriter.algebra.monomials import Variable, variable_key
+from rewriter.api.field_order import known_order, require_fit, usual_order
 from rewriter.api.obstructions import Obstruction, obstruction_of
 from rewriter.api.printable import Result
 from rewriter.api.rewriting import within
-from rewriter.api.settings import NameList, Settings, name_list, source_of
+from rewriter.api.settings import NameList, Settings, name_list
 from rewriter.api.systems import SystemLike
 from rewriter.api.values import Operator, OperatorLike, read_operator
 from rewriter.budget import stage
-from rewriter.errors import InputError, Source
+from rewriter.errors import InputError
 from rewriter.export import json_data
 from rewriter.export.document import Block, Document, Formula, Remark
 from rewriter.export.json_data import Json
@@ -30,6 +30,7 @@ Property: TypeAlias = Literal["hereditary", "hamiltonian", "symplectic", "compat
 _Verdict: TypeAlias = tuple[Failure | None, int | None]
 
 _MOST_PLACEMENTS = 24
+_MOST_OTHER_ORDERS = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -137,16 +138,16 @@ def check(
             raise InputError(f"the operators have different sizes, {size} and {matrices[-1].size}")
         variables = {v.name for matrix in matrices for v in matrix.variables() if v.is_jet}
         names = sorted(variables, key=lambda name: variable_key(Variable(name)))
-        stated = name_list(fields, "fields") or _known_order(given, system is not None, operators)
+        stated = name_list(fields, "fields") or known_order(given, system is not None, operators)
         constants = sorted({name for matrix in matrices for name in matrix.parameters()})
-        _require_fit(stated, names, constants, size)
-        order = stated or tuple(names)
+        require_fit(stated, names, constants, size)
+        order = stated or usual_order(names, constants, size)
         failure, culprit = _in_every_placement(property, matrices, order)
-    notes = _notes(names, order, constants, failed=failure is not None)
-    if len(order) < size and order:
-        notes.append(f"The result is the same whichever rows belong to {', '.join(order)}.")
-    elif not stated and size > 1 and failure and failure.condition != "skew-adjoint":
-        notes.append("The order of the fields was assumed. To give another, use --fields.")
+        notes = _notes(names, order, constants, failed=failure is not None)
+        if 0 < len(order) < size:
+            notes.append(f"The result is the same whichever rows belong to {', '.join(order)}.")
+        elif order and not stated and size > 1 and failure and failure.condition != "skew-adjoint":
+            notes.append(_assumed_order(property, matrices, order))
     return CheckResult(
         status="fails" if failure else "holds",
         notes=tuple(notes),
@@ -156,49 +157,6 @@ def check(
         obstruction=obstruction_of(failure, scope),
         _culprit=culprit,
     )
-
-
-def _known_order(
-    given: Sequence[OperatorLike], has_system: bool, operators: Sequence[Operator]
-) -> tuple[str, ...]:
-    """That of the system which was given, or from which the operators came."""
-    systems = [operators[0]._scope.system]
-    if not has_system:
-        values = (getattr(each, "operator", each) for each in given)
-        systems += [each._scope.system for each in values if isinstance(each, Operator)]
-    orders = [system.fields for system in systems if system] + list(map(_saved_order, given))
-    first, *others = dict.fromkeys(filter(None, orders)) or [()]
-    if others:
-        raise InputError(
-            f"the fields come in two orders, {', '.join(first)} and {', '.join(others[0])}; "
-            "choose one with --fields"
-        )
-    return first
-
-
-def _saved_order(given: OperatorLike) -> tuple[str, ...]:
-    is_text = isinstance(given, str | PathLike | Source)
-    saved = json_data.saved_document(source_of(given)) if is_text else given
-    equations = saved.get("equations") if isinstance(saved, dict) else None
-    return name_list(list(equations), "fields") if isinstance(equations, dict) else ()
-
-
-def _require_fit(stated: Fields, names: Fields, constants: Sequence[str], size: int) -> None:
-    rows = f"{size} row{'s' * (size > 1)}"
-    if stated and len(stated) != size:
-        raise InputError(
-            f"the operator has {rows}, but the fields are {', '.join(stated)}; "
-            "give one field for each row with --fields"
-        )
-    if shared := [name for name in stated if name in constants]:
-        raise InputError(f"{shared[0]} is a constant in the operator, so it cannot be a field")
-    if stated and names and not set(stated) & set(names):
-        raise InputError(f"the operator depends on {', '.join(names)}, but on none of the fields")
-    if not stated and len(names) > size:
-        raise InputError(
-            f"the operator has {rows}, but depends on {', '.join(names)}; "
-            "say which are fields with --fields or --system, or which are not with --constants"
-        )
 
 
 def _in_every_placement(property: Property, matrices: list[Matrix], names: Fields) -> _Verdict:
@@ -220,6 +178,13 @@ def _in_every_placement(property: Property, matrices: list[Matrix], names: Field
     if len({failure is None for failure, _ in verdicts}) > 1:
         raise refusal
     return verdicts[0]
+
+
+def _assumed_order(property: Property, matrices: list[Matrix], order: Fields) -> str:
+    others = islice(permutations(order), 1, _MOST_OTHER_ORDERS + 1)
+    better = next((each for each in others if not _verdict(property, matrices, each)[0]), None)
+    advice = f"It holds with --fields {','.join(better)}" if better else "--fields gives another"
+    return f"The order of the fields was assumed. {advice}."
 
 
 def _verdict(property: Property, matrices: list[Matrix], fields: Fields) -> _Verdict:

@@ -23,7 +23,7 @@ from rewriter.algebra.monomials import Monomial, T, factors, leading_key, monomi
 from rewriter.algebra.rationals import Scalar
 from rewriter.algebra.terms import Terms, add_multiple, add_product, pruned
 from rewriter.budget import checkpoint
-from rewriter.errors import InputError
+from rewriter.errors import LimitError
 from rewriter.integrability.nonlocal_functions import (
     Chain,
     Nonlocal,
@@ -125,7 +125,7 @@ def _expanded(components: Sequence[Nonlocal]) -> tuple[list[_Expanded], Divisors
         kept = ((key, pruned(terms)) for key, terms in sums.items())
         result.append({key: quotient(terms, below) for key, terms in kept if terms})
     if any(result) and not remainders.are_independent:
-        raise InputError(
+        raise LimitError(
             "this is beyond the exact test: it cannot tell whether the integrals of some "
             "quotients, which have sums in their denominators, are independent"
         )
