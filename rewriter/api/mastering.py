@@ -2,83 +2,104 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Unpack
 
+from rewriter.api.conditions import (
+    Undecided,
+    as_undecided,
+    constants,
+    expression_on,
+    texts,
+    undecided_blocks,
+)
 from rewriter.api.listing import Symmetry, as_symmetries
 from rewriter.api.obstructions import definition_blocks, definitions_data, with_variables
 from rewriter.api.scaling import Searched, WeightsResult, searched, widening
 from rewriter.api.settings import FindSettings
 from rewriter.api.systems import SystemLike, posed
 from rewriter.api.values import Expression, System
-from rewriter.api.wording import GENERIC_CASE
 from rewriter.export import json_data
 from rewriter.export.document import Block, Document, Formula, Remark
 from rewriter.export.json_data import Json
-from rewriter.integrability.master import local_master, local_steps, master_from_operators
+from rewriter.integrability.cases import ANYWHERE, Survey, Where, survey
+from rewriter.integrability.master import Master, local_master, local_steps, master_from_operators
+from rewriter.integrability.nonlocal_form import named
 from rewriter.integrability.problem import Problem
-from rewriter.integrability.search import Search, search
 
 
-@dataclass(frozen=True, repr=False, kw_only=True)
-class MasterResult(WeightsResult):
-    """`components` is the master symmetry M, if one was found.
+@dataclass(frozen=True, slots=True)
+class MasterSymmetry:
+    """A master symmetry M. It holds where `conditions` vanish, and none of `nonzero` does.
 
     `nonlocal_variables` gives the x-derivative of each new name in it, and `brackets` pairs each
     of the first symmetries G with the symmetry [M, G] = G'[M] - M'[G].
     """
 
+    components: Expression
+    rank: Fraction
+    nonlocal_variables: dict[str, Expression] = field(hash=False)
+    brackets: tuple[tuple[Symmetry, Symmetry], ...]
+    conditions: tuple[Expression, ...] = ()
+    nonzero: tuple[Expression, ...] = ()
+    _where: str = field(default="", repr=False, compare=False)
+    _scaling: Expression | None = field(default=None, repr=False, compare=False)
+
+    def _data(self) -> Json:
+        return {
+            "text": str(self.components),
+            "components": json_data.components_data(self.components._vector),
+            "rank": str(self.rank),
+            "nonlocal_variables": definitions_data(self.nonlocal_variables),
+            "brackets": [{"symmetry": g._data(), "bracket": b._data()} for g, b in self.brackets],
+            "conditions": texts(self.conditions),
+            "nonzero": texts(self.nonzero),
+        }
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class MasterResult(WeightsResult):
+    """`masters` has one master symmetry, or with parameters one for each branch of their values."""
+
+    masters: tuple[MasterSymmetry, ...]
     searched: Searched
-    components: Expression | None = None
-    rank: Fraction | None = None
-    nonlocal_variables: dict[str, Expression] = field(default_factory=dict, hash=False)
-    brackets: tuple[tuple[Symmetry, Symmetry], ...] = ()
-    _scaling: Expression | None = None
-    _has_operator: bool = True
+    undecided: tuple[Undecided, ...] = ()
+
+    @property
+    def components(self) -> Expression | None:
+        """The first master symmetry, if there is one."""
+        return self.masters[0].components if self.masters else None
 
     def _document(self) -> Document:
-        return [*super()._document(), *self._outcome(), *map(Remark, self.notes)]
-
-    def _outcome(self) -> list[Block]:
-        if self.components is None:
-            return list(map(Remark, self._attempts()))
-        origin = f", the recursion operator applied to {self._scaling}" if self._scaling else ""
-        blocks: list[Block] = [
-            Remark(f"Master symmetry{origin}:"),
-            Formula("M", self.components._vector, f"rank {self.rank}"),
-            *definition_blocks(self.nonlocal_variables),
-            Remark("Its brackets B = [M, G] with the first symmetries G are symmetries, verified:"),
-        ]
-        for k, pair in enumerate(self.brackets, 1):
-            for letter, each in zip("GB", pair, strict=True):
-                comment = f"rank {each.rank}" if each.components else ""
-                blocks.append(Formula(f"{letter}{k}", each.components._vector, comment))
-        return blocks
-
-    def _attempts(self) -> list[str]:
-        first = (
-            "the images of the scaling under the recursion operators of lowest rank"
-            if self._has_operator
-            else "a recursion operator to apply to the scaling"
-        )
-        return [
+        none = [
             "No master symmetry found.",
-            f"Searched: {first}, and local master symmetries that are linear in x and step by "
-            f"{self.searched._ranks_text()}. Coefficients were {self.searched.coefficients}.",
+            f"Searched: {MASTER_FORM}, at {self.searched._ranks_text()}. "
+            f"Coefficients are {self.searched.coefficients}.",
             "This is no proof that there is none.",
+        ]
+        return [
+            *super()._document(),
+            *(master_blocks(self.masters, "G") if self.masters else map(Remark, none)),
+            *undecided_blocks(self.undecided),
+            *map(Remark, self.notes),
         ]
 
     def _data(self) -> Json:
-        vector = self.components._vector if self.components is not None else None
-        return super()._data() | {
-            "text": vector and str(self.components),
-            "components": vector and json_data.components_data(vector),
-            "rank": vector and str(self.rank),
-            "nonlocal_variables": definitions_data(self.nonlocal_variables),
-            "brackets": [{"symmetry": g._data(), "bracket": b._data()} for g, b in self.brackets],
+        listed = [each._data() for each in self.masters]
+        return {
+            **super()._data(),
+            **(listed[0] if listed else {}),
+            "masters": listed,
             "searched": self.searched._data(),
+            "undecided": [each._data() for each in self.undecided],
         }
+
+
+MASTER_FORM = (
+    "a recursion operator applied to the scaling, and local expressions that are linear in x"
+)
 
 
 def master(system: SystemLike, **settings: Unpack[FindSettings]) -> MasterResult:
@@ -87,30 +108,74 @@ def master(system: SystemLike, **settings: Unpack[FindSettings]) -> MasterResult
     The settings are those of the search for the recursion operator that it comes from.
     """
     with posed(system, settings, FindSettings) as (understood, problem):
-        return master_from(understood, problem, search(problem))
+        return master_result(understood, problem, survey(problem))
 
 
-def master_from(understood: System, problem: Problem, outcome: Search) -> MasterResult:
-    found = master_from_operators(problem, outcome.operators) or local_master(problem)
-    common: Json = {
-        "system": understood,
-        "_weights": problem.weights,
-        "searched": searched(problem.ansatz, outcome.ranks if found else local_steps(problem)),
-    }
-    if found is None:
-        generic = [GENERIC_CASE] if understood.parameters else []
-        notes = (*outcome.notes, *generic, widening(problem.ansatz))
-        return MasterResult(
-            status="none", notes=notes, _has_operator=bool(outcome.operators), **common
-        )
-    components, variables = with_variables(found.value, understood._scope)
-    pairs = (as_symmetries(pair, understood) for pair in found.brackets)
+def master_result(understood: System, problem: Problem, outcome: Survey) -> MasterResult:
+    tried = [(c.where, master_from_operators(c.problem, c.operators)) for c in outcome.cases]
+    ranks = outcome.ranks
+    if not any(found and not where.conditions for where, found in tried):
+        local = local_master(problem)
+        tried = [(ANYWHERE, local)] if local else tried
+        ranks = tuple(sorted({*ranks, *local_steps(problem)}))
+    masters: list[MasterSymmetry] = []
+    for where, found in tried:
+        if found:
+            masters.append(_public(understood, problem, where, found, masters))
+    notes = list(outcome.notes)
+    if understood.parameters and not any(not each.conditions for each in masters):
+        notes.append("Local master symmetries were searched for generic parameters only.")
     return MasterResult(
-        status="found",
-        components=components,
-        rank=found.step + problem.weights.fields[understood.fields[0]],
-        nonlocal_variables=variables,
-        brackets=tuple((symmetry, bracket) for symmetry, bracket in pairs),
-        _scaling=None if found.scaling is None else Expression(found.scaling, understood._scope),
-        **common,
+        status="found" if masters else "none",
+        notes=(*notes, *([] if masters else [widening(problem.ansatz)])),
+        system=understood,
+        _weights=problem.weights,
+        masters=tuple(masters),
+        searched=searched(problem.ansatz, ranks),
+        undecided=as_undecided(outcome.undecided, understood._scope),
+    )
+
+
+def master_blocks(masters: Sequence[MasterSymmetry], letter: str) -> Iterator[Block]:
+    """`letter` names the symmetries with which the brackets are taken."""
+    count = 0
+    for k, each in enumerate(masters, 1):
+        name = f"M{k}" if masters[1:] else "M"
+        if each._where:
+            yield Remark(f"Conditions: {each._where}")
+        if each.nonzero:
+            yield Remark(f"Assumed nonzero: {', '.join(texts(each.nonzero))}")
+        origin = f", the recursion operator applied to {each._scaling}" if each._scaling else ""
+        yield Remark(f"Master symmetry{origin}:")
+        yield Formula(name, each.components._vector, f"rank {each.rank}")
+        yield from definition_blocks(each.nonlocal_variables)
+        yield Remark(f"Its brackets B with the first symmetries {letter} are symmetries, verified:")
+        for pair in each.brackets:
+            count += 1
+            for own, member in zip((letter, "B"), pair, strict=True):
+                comment = f"rank {member.rank}" if member.components else ""
+                yield Formula(f"{own}{count}", member.components._vector, comment)
+
+
+def _public(
+    understood: System,
+    problem: Problem,
+    where: Where,
+    found: Master,
+    earlier: Sequence[MasterSymmetry],
+) -> MasterSymmetry:
+    scope = understood._scope
+    taken = {name for each in earlier for name in each.nonlocal_variables}
+    value = named(found.value, {*taken, *understood.fields, *scope.names.constants})
+    components, variables = with_variables(value, scope, where)
+    pairs = (as_symmetries(pair, understood, where) for pair in found.brackets)
+    return MasterSymmetry(
+        components,
+        found.step + problem.weights.fields[understood.fields[0]],
+        variables,
+        tuple((symmetry, bracket) for symmetry, bracket in pairs),
+        constants(where.conditions, scope),
+        constants(where.nonzero, scope),
+        where.text,
+        None if found.scaling is None else expression_on(where, found.scaling, scope),
     )

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 
+from rewriter.api.conditions import expression_on
 from rewriter.api.printable import Printable
 from rewriter.api.scope import Scope
 from rewriter.api.values import Expression, Operator
 from rewriter.export import json_data
 from rewriter.export.document import Block, Document, Formula, Remark
 from rewriter.export.json_data import Json
+from rewriter.integrability.cases import ANYWHERE, Where
 from rewriter.integrability.nonlocal_form import Named
 from rewriter.integrability.properties import Condition, Failure
 
@@ -61,20 +63,24 @@ class Obstruction(Printable):
         }
 
 
-def obstruction_of(failure: Failure | None, scope: Scope) -> Obstruction | None:
+def obstruction_of(
+    failure: Failure | None, scope: Scope, where: Where = ANYWHERE
+) -> Obstruction | None:
     if failure is None:
         return None
     if not isinstance(failure.value, Named):
         return Obstruction(failure.condition, Operator(failure.value, scope))
-    value, variables = with_variables(failure.value, scope)
+    value, variables = with_variables(failure.value, scope, where)
     return Obstruction(failure.condition, value, failure.tests, variables)
 
 
-def with_variables(value: Named, scope: Scope) -> tuple[Expression, dict[str, Expression]]:
+def with_variables(
+    value: Named, scope: Scope, where: Where
+) -> tuple[Expression, dict[str, Expression]]:
     """The system is left behind, because in it the new names would be constants."""
     wider = replace(scope, system=None, constants=scope.names.constants)
-    variables = {name: Expression((derivative,), wider) for name, derivative in value.variables}
-    return Expression(value.components, wider), variables
+    variables = {name: expression_on(where, (own,), wider) for name, own in value.variables}
+    return expression_on(where, value.components, wider), variables
 
 
 def definition_blocks(variables: dict[str, Expression]) -> list[Block]:

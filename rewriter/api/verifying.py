@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import repeat
 from typing import Unpack
 
 from rewriter.algebra.function import Function
+from rewriter.api.conditions import Branch, as_branch, as_undecided, require_decided
 from rewriter.api.obstructions import Obstruction, obstruction_of
 from rewriter.api.printable import Result
 from rewriter.api.settings import NameList, Settings, computing, name_list
@@ -17,10 +19,11 @@ from rewriter.budget import stage
 from rewriter.export import json_data
 from rewriter.export.document import Block, Document, Formula, Remark
 from rewriter.export.json_data import Json
-from rewriter.integrability.kinds import KindName, kind_named
+from rewriter.integrability.kinds import Kind, KindName, kind_named
 from rewriter.integrability.structures import failure
+from rewriter.integrability.system import System as CoreSystem
 from rewriter.integrability.triviality import is_real
-from rewriter.integrability.verification import Fits, solve_unknowns
+from rewriter.integrability.verification import Fit, Fits, solve_unknowns
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -29,6 +32,8 @@ class VerifyResult(Result):
 
     With unknowns: a basis of the solutions in `operators`, and what each unknown is in `values`.
     `obstruction` is set if the equation holds, but a further condition of the kind does not.
+    `holds_where` has the special values of the parameters for which a failing operator passes.
+    With unknowns it has those of each solution, if there is none for generic values.
     """
 
     system: System
@@ -38,6 +43,7 @@ class VerifyResult(Result):
     values: tuple[dict[str, Expression], ...] = ()
     kind: KindName = "recursion"
     obstruction: Obstruction | None = None
+    holds_where: tuple[Branch, ...] = ()
     _is_complete: bool = True
 
     @property
@@ -59,6 +65,7 @@ class VerifyResult(Result):
             return [
                 Remark("The defining equation fails:"),
                 Formula("residual", self.residual._matrix),
+                *(Remark(f"It holds where {each._where}.") for each in self.holds_where),
             ]
         wording = WORDING[self.kind]
         if self.obstruction is not None:
@@ -71,7 +78,11 @@ class VerifyResult(Result):
         for k, (operator, values) in enumerate(zip(self.operators, self.values, strict=True), 1):
             listed = ", ".join(f"{name} = {value}" for name, value in values.items())
             name = f"{wording.letter}{k}"
-            blocks += [Remark(f"Solution, verified: {listed}"), Formula(name, operator._matrix)]
+            where = f" where {self.holds_where[k - 1]._where}" if self.holds_where else ""
+            blocks += [
+                Remark(f"Solution{where}, verified: {listed}"),
+                Formula(name, operator._matrix),
+            ]
         return blocks or [
             Remark(
                 "No values of the unknowns give a nonzero solution."
@@ -88,14 +99,17 @@ class VerifyResult(Result):
                 | self.candidate._data()
                 | {"residual": json_data.operator_data(self.residual._matrix)}
                 | {"obstruction": self.obstruction and self.obstruction._data()}
+                | {"holds_where": [each._data() for each in self.holds_where]}
             )
         solutions = [
             {
-                "conditions": [],
+                **branch._data(),
                 **json_data.operator_data(operator._matrix),
                 "values": {name: str(value) for name, value in values.items()},
             }
-            for operator, values in zip(self.operators, self.values, strict=True)
+            for operator, values, branch in zip(
+                self.operators, self.values, self.holds_where or repeat(Branch()), strict=False
+            )
         ]
         return data | {"operators": solutions}
 
@@ -123,10 +137,13 @@ def verify(
             [f"Not in the system, and taken as constants: {', '.join(foreign)}."] if foreign else []
         )
         residual = fault = selection = None
+        branches: list[Branch] = []
         if names:
             outcome = solve_unknowns(core, wanted, candidate._matrix, names)
             fits, selection = outcome.fits, outcome.selection
-            notes += _fit_notes(outcome)
+            if not fits and (core.parameters or foreign):
+                branches, fits = _special_fits(core, wanted, candidate, names, notes)
+            notes += _fit_notes(replace(outcome, fits=fits))
             solved = [fit.matrix for fit in fits]
             values = tuple(
                 {
@@ -139,6 +156,11 @@ def verify(
             residual = Operator(wanted.residual(core, candidate._matrix), scope)
             fault = None if residual else failure(wanted, candidate._matrix, core.fields)
             solved, values = [] if residual or fault else [candidate._matrix], ()
+            if residual and (core.parameters or foreign):
+                from rewriter.integrability.special_operators import where_it_holds
+
+                special = where_it_holds(core, wanted, candidate._matrix, residual._matrix)
+                branches = [as_branch(where, scope) for where in special]
         with stage("triviality"):
             if solved and not any(solved if wanted.is_skew else map(is_real, solved)):
                 trivial = "zero" if wanted.is_skew else "zero, constant or nilpotent"
@@ -153,15 +175,32 @@ def verify(
         values=values,
         kind=kind,
         obstruction=obstruction_of(fault, scope),
+        holds_where=tuple(branches),
         _is_complete=selection is None or selection.is_complete,
     )
 
 
+def _special_fits(
+    core: CoreSystem, kind: Kind, candidate: Operator, names: Sequence[str], notes: list[str]
+) -> tuple[list[Branch], tuple[Fit, ...]]:
+    from rewriter.integrability.special_operators import special_fits
+
+    found, left_open = special_fits(core, kind, candidate._matrix, names)
+    undecided = as_undecided(left_open, candidate._scope)
+    if not found:
+        require_decided(undecided, "solution was")
+    notes += [each._text() for each in undecided]
+    return [as_branch(where, candidate._scope) for where, _ in found], tuple(f for _, f in found)
+
+
 def _fit_notes(outcome: Fits) -> Iterator[str]:
     selection = outcome.selection
-    is_linear = selection is None or selection.is_linear
     if any(fit.is_direction for fit in outcome.fits):
-        advice = ": add any multiple of them to the first" if is_linear else ""
-        yield f"The later solutions leave out the terms without unknowns{advice}."
+        yield (
+            "The later solutions leave out the terms without unknowns: "
+            "add any multiple of them to the first."
+        )
     if selection is not None:
+        several = len(outcome.fits) > 1
+        selection = selection if several else replace(selection, is_linear=True)
         yield from selection_notes(selection)

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from rewriter.api.scaling import Searched
+from rewriter.export.document import Block, Remark
 from rewriter.integrability.selection import Selection
-
-GENERIC_CASE = "This is for generic values of the parameters. Special values may have more."
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,9 +20,26 @@ class Wording:
     last: str = ""
     density: str = ""
 
+    @property
+    def heading(self) -> str:
+        return f"{self.title[0].upper()}{self.title[1:]}s"
+
+    @property
+    def form(self) -> str:
+        return f"sums of terms P*D_x^n and {self.nonlocal_terms}"
+
+    def none_found(self, searched: Searched, values: str) -> list[Block]:
+        return [
+            Remark(f"No {self.title} found at {searched._ranks_text()}{values}."),
+            Remark(f"Searched: {self.form}. Coefficients are {searched.coefficients}."),
+            Remark("This is no proof that there is none."),
+        ]
+
 
 WORDING = {
-    "recursion": Wording("recursion operator", "R", ""),
+    "recursion": Wording(
+        "recursion operator", "R", "G*D_x^-1*g with a symmetry G and a cosymmetry g"
+    ),
     "conjugate": Wording(
         "conjugate recursion operator", "C", "g*D_x^-1*G with a cosymmetry g and a symmetry G"
     ),
@@ -31,14 +48,14 @@ WORDING = {
         "H",
         "G1*D_x^-1*G2 with symmetries G1 and G2",
         "the Jacobi identity",
-        "The right side is each operator applied to the variational derivative of its density h.",
+        "The right side is each operator applied to the variational derivative of its density {}.",
     ),
     "symplectic": Wording(
         "symplectic operator",
         "J",
         "g1*D_x^-1*g2 with cosymmetries g1 and g2",
         "closedness",
-        "Each operator takes the right side to the variational derivative of its density h.",
+        "Each operator takes the right side to the variational derivative of its density {}.",
     ),
 }
 

@@ -16,15 +16,14 @@ from rewriter.integrability.kinds import HAMILTONIAN, RECURSION, Kind
 from rewriter.integrability.nonlocal_form import named
 from rewriter.integrability.nonlocal_functions import NonlocalVector, applied, difference, lifted
 from rewriter.integrability.problem import Problem
-from rewriter.integrability.structures import rank_offset
+from rewriter.integrability.structures import Structure, rank_offset
 from rewriter.integrability.triviality import is_real
 from rewriter.operators.matrix import Matrix, combination, coordinates
 
 
-def hamiltonian_density(
-    problem: Problem, kind: Kind, operator: Matrix, rank: Fraction
-) -> Function | None:
+def hamiltonian_density(structure: Structure, kind: Kind) -> Function | None:
     """A verified h with F = H grad(h), or with J F = grad(h)."""
+    operator, rank, problem, _ = structure
     system, ansatz = problem.system, problem.ansatz
     flows = lifted(system.flows)
     with stage("Hamiltonian density"):
@@ -65,20 +64,21 @@ def potential(problem: Problem, vector: Vector) -> Function | None:
     return None if more is None else density + more
 
 
-def ratio(
-    problem: Problem, first: tuple[Matrix, Fraction], second: tuple[Matrix, Fraction]
-) -> Matrix | None:
-    """A real, verified recursion operator R with R*first = second; each comes with its rank."""
+def ratio(first: Structure, second: Structure) -> Matrix | None:
+    """A real, verified recursion operator R with R*first = second."""
+    problem = first.problem
+    if second.problem is not problem:
+        return None
     with stage("ratio"):
-        offered = [each.matrix for each in problem.solutions(RECURSION, second[1] - first[1])]
-        relations = nullspace(coordinates([-second[0], *(each * first[0] for each in offered)]))
+        offered = [each.matrix for each in problem.solutions(RECURSION, second.rank - first.rank)]
+        products = [each * first.matrix for each in offered]
+        relations = nullspace(coordinates([-second.matrix, *products]))
         if not relations or 0 not in relations[0]:
             return None
         found = combination(offered, {k - 1: c for k, c in relations[0].items() if k})
-        is_verified = found * first[0] == second[0] and not RECURSION.residual(
-            problem.system, found
-        )
-        return found if is_verified and is_real(found) else None
+        if found * first.matrix != second.matrix or RECURSION.residual(problem.system, found):
+            return None
+        return found if is_real(found) else None
 
 
 def _density_with(

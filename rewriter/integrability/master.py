@@ -17,7 +17,7 @@ from rewriter.algebra.rationals import rational
 from rewriter.budget import stage
 from rewriter.integrability.hierarchy import Member, find_seeds, hierarchy
 from rewriter.integrability.kinds import Side
-from rewriter.integrability.nonlocal_form import Named, coordinates, named
+from rewriter.integrability.nonlocal_form import coordinates, named
 from rewriter.integrability.nonlocal_functions import (
     NonlocalVector,
     applied,
@@ -39,7 +39,7 @@ class Master:
     `scaling` is what the recursion operator was applied to, if the value came from one.
     """
 
-    value: Named
+    value: NonlocalVector
     step: Fraction
     scaling: Vector | None
     brackets: tuple[tuple[Member, Member], ...]
@@ -86,7 +86,7 @@ def _verified(
         brackets = _brackets(system, master, symmetries, step)
     if not any(_is_new(system, *pair) for pair in brackets):
         return None
-    return Master(named(master, {*system.fields, *system.parameters}), step, None, brackets)
+    return Master(master, step, None, brackets)
 
 
 def _first_symmetries(problem: Problem, operator: Solution) -> list[Member]:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import count
+from typing import NamedTuple
 
-from rewriter.algebra.linear import nullspace
+from rewriter.algebra.linear import nullspace, reduced_rows
 from rewriter.budget import checkpoint, finish_rank, stage
 from rewriter.integrability import properties
+from rewriter.integrability.cases import ANYWHERE, OpenCase, Where
 from rewriter.integrability.kinds import HAMILTONIAN, SYMPLECTIC, Kind
 from rewriter.integrability.problem import Problem
 from rewriter.integrability.properties import Failure, Fields
@@ -17,15 +19,62 @@ from rewriter.integrability.selection import Selection, select
 from rewriter.operators.matrix import Matrix, combination, coordinates
 
 
+class Structure(NamedTuple):
+    """A verified operator, and the problem with the conditions of `where` put in."""
+
+    matrix: Matrix
+    rank: Fraction
+    problem: Problem
+    where: Where
+
+
 @dataclass(frozen=True, slots=True)
 class Level:
     """The verified operators of one rank, and how many solutions failed which condition."""
 
+    problem: Problem
     rank: Fraction
     operators: tuple[Matrix, ...] = ()
     not_skew: int = 0
     rejected: int = 0
     selection: Selection | None = None
+    where: Where = ANYWHERE
+
+
+@dataclass(frozen=True, slots=True)
+class Family:
+    """What the search for one kind found, at all its ranks and for all values of the parameters."""
+
+    problem: Problem
+    kind: Kind
+    levels: tuple[Level, ...]
+    notes: tuple[str, ...] = ()
+    undecided: tuple[OpenCase, ...] = ()
+
+    @property
+    def ranks(self) -> list[Fraction]:
+        return sorted({level.rank for level in self.levels})
+
+    @property
+    def structures(self) -> list[Structure]:
+        """By rank within each branch, and the branches with the fewest conditions first."""
+        branches = list(dict.fromkeys(level.where.conditions for level in self.levels))
+        return [
+            Structure(matrix, level.rank, level.problem, level.where)
+            for conditions in sorted(branches, key=len)
+            for level in self.levels
+            if level.where.conditions == conditions
+            for matrix in level.operators
+        ]
+
+
+def find_family(problem: Problem, kind: Kind) -> Family:
+    problem = _widened(problem, kind)
+    if problem.system.parameters:
+        from rewriter.integrability.special_structures import classified_family
+
+        return classified_family(problem, kind)
+    return first_levels(problem, kind, lambda rank: [level_of(problem, kind, rank)])
 
 
 def failure(kind: Kind, operator: Matrix, fields: Fields) -> Failure | None:
@@ -41,7 +90,7 @@ def rank_offset(problem: Problem, kind: Kind) -> Fraction:
     return (kind.target.value - kind.source.value) * first
 
 
-def widened(problem: Problem, kind: Kind) -> Problem:
+def _widened(problem: Problem, kind: Kind) -> Problem:
     """A power of a field stands on both sides of a Hamiltonian operator, as in u^3*D_x^3*u^3."""
     ansatz, options = problem.ansatz, problem.options
     has_powers = any(variable.is_jet for variable in ansatz.invertible)
@@ -51,17 +100,17 @@ def widened(problem: Problem, kind: Kind) -> Problem:
     return Problem(problem.system, wider, problem.weights)
 
 
-def first_levels(problem: Problem, kind: Kind) -> list[Level]:
-    """Every rank searched: the given one, all up to the given bound, or the first few with any."""
+def first_levels(problem: Problem, kind: Kind, at: Callable[[Fraction], list[Level]]) -> Family:
+    """The given rank, all up to the given bound, or the first few that have a generic operator."""
     levels: list[Level] = []
     for rank in _ranks(problem, kind):
         with stage(f"{kind.name} operators of rank {rank}"):
-            levels.append(_level(problem, kind, rank))
+            levels += at(rank)
         finish_rank(rank)
-        fruitful = [level.rank for level in levels if level.operators]
+        fruitful = [each.rank for each in levels if each.operators and not each.where.conditions]
         if problem.options.max_rank is None and _is_enough(fruitful, rank):
             break
-    return levels
+    return Family(problem, kind, tuple(levels))
 
 
 def _is_enough(fruitful: Sequence[Fraction], rank: Fraction) -> bool:
@@ -87,22 +136,28 @@ def _ranks(problem: Problem, kind: Kind) -> Iterator[Fraction]:
         yield rank
 
 
-def _level(problem: Problem, kind: Kind, rank: Fraction) -> Level:
+def level_of(problem: Problem, kind: Kind, rank: Fraction) -> Level:
     system, own = problem.system, rank - rank_offset(problem, kind)
     solutions = problem.solutions(kind, own)
     # The others are those of lower rank that weighted parameters lift to this one.
     new = sum(solution.rank == own for solution in solutions)
     if not new:
-        return Level(rank)
+        return Level(problem, rank)
     matrices = [solution.matrix for solution in solutions]
-    skew = nullspace(coordinates([properties.symmetric_part(each) for each in matrices]))
+    skew = reduced_rows(nullspace(coordinates(list(map(properties.symmetric_part, matrices)))))
     leading = sum(min(row) < new for row in skew)
     if not leading:
-        return Level(rank, not_skew=new)
+        return Level(problem, rank, not_skew=new)
     basis = [combination(matrices, row) for row in skew]
     selection = select(kind, basis, system.fields)
     chosen = [combination(basis, row) for row in selection.rows if min(row) < leading]
     with stage("verification"):
-        verified = [each for each in chosen if not kind.residual(system, each)]
+        verified = [
+            each
+            for each in chosen
+            if not (kind.residual(system, each) or failure(kind, each, system.fields))
+        ]
     checkpoint(f"{new} solution(s), {leading} skew-adjoint, {len(verified)} {kind.name}")
-    return Level(rank, tuple(verified), new - leading, max(0, leading - len(chosen)), selection)
+    return Level(
+        problem, rank, tuple(verified), new - leading, max(0, leading - len(chosen)), selection
+    )

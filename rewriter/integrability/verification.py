@@ -53,7 +53,7 @@ def solve_unknowns(system: System, kind: Kind, candidate: Matrix, unknowns: Sequ
         symmetric = coordinates([symmetric_part(part) for part in parts])
         for column, more in zip(columns, symmetric, strict=True):
             column.update((("adjoint", key), value) for key, value in more.items())
-    rows = _without_repeats(parts, nullspace(columns))
+    rows = _without_repeats(parts, linear.reduced_rows(nullspace(columns)))
     selection = None
     if kind.is_skew and rows:
         basis = [combination(parts, row) for row in rows]
@@ -61,6 +61,9 @@ def solve_unknowns(system: System, kind: Kind, candidate: Matrix, unknowns: Sequ
         rows = [linear.combination(rows, row) for row in selection.rows]
     if is_affine and not (rows and 0 in rows[0]):
         return Fits((), selection)
+    if is_affine and selection and not selection.is_linear:
+        # Solutions without the fixed part could not be added to the others.
+        rows = [row for row in rows if 0 in row]
     fits = (
         Fit(
             {name: row.get(k, 0) for k, name in enumerate(unknowns, 1)},
