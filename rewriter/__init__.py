@@ -8,8 +8,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from rewriter.api.checking import CheckResult as CheckResult
+    from rewriter.api.checking import check as check
     from rewriter.api.conditions import Branch as Branch
     from rewriter.api.conditions import Undecided as Undecided
+    from rewriter.api.conjugates import ConjugateResult as ConjugateResult
     from rewriter.api.finding import Finding as Finding
     from rewriter.api.finding import FindResult as FindResult
     from rewriter.api.finding import HierarchyResult as HierarchyResult
@@ -23,9 +26,17 @@ if TYPE_CHECKING:
     from rewriter.api.listing import cosymmetries as cosymmetries
     from rewriter.api.listing import densities as densities
     from rewriter.api.listing import symmetries as symmetries
+    from rewriter.api.mastering import MasterResult as MasterResult
+    from rewriter.api.mastering import MasterSymmetry as MasterSymmetry
+    from rewriter.api.mastering import master as master
+    from rewriter.api.obstructions import Obstruction as Obstruction
     from rewriter.api.printable import Result as Result
     from rewriter.api.replaying import ReplayResult as ReplayResult
     from rewriter.api.replaying import replay as replay
+    from rewriter.api.report_result import ReportedCheck as ReportedCheck
+    from rewriter.api.report_result import ReportedSearch as ReportedSearch
+    from rewriter.api.report_result import ReportResult as ReportResult
+    from rewriter.api.reporting import report as report
     from rewriter.api.rewriting import ApplyResult as ApplyResult
     from rewriter.api.rewriting import NormalizeResult as NormalizeResult
     from rewriter.api.rewriting import apply as apply
@@ -42,6 +53,8 @@ if TYPE_CHECKING:
     from rewriter.api.scaling import WeightsResult as WeightsResult
     from rewriter.api.scaling import weights as weights
     from rewriter.api.stepping import Stepper as Stepper
+    from rewriter.api.structures import StructureFinding as StructureFinding
+    from rewriter.api.structures import StructuresResult as StructuresResult
     from rewriter.api.systems import system as system
     from rewriter.api.tracing import Step as Step
     from rewriter.api.tracing import Trace as Trace
@@ -82,6 +95,13 @@ _EXPORTS = {
     " check_rules list_rules why_not",
     "api.stepping": "Stepper",
     "api.tracing": "Step Trace",
+    "api.conjugates": "ConjugateResult",
+    "api.structures": "StructureFinding StructuresResult",
+    "api.obstructions": "Obstruction",
+    "api.checking": "CheckResult check",
+    "api.mastering": "MasterResult MasterSymmetry master",
+    "api.report_result": "ReportResult ReportedCheck ReportedSearch",
+    "api.reporting": "report",
     "script.running": "RunResult run",
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names.split()}

@@ -67,6 +67,11 @@ FIND = (
     argument("--rank-shift", metavar="S", help="add S to the rank that the gap gives"),
     argument("--coefficient-name", metavar="C", help="name of the candidate's constants under -v"),
 )
+KIND = argument(
+    "--kind",
+    choices=("recursion", "hamiltonian", "symplectic", "conjugate"),
+    help="the kind of operator (recursion)",
+)
 COMMON = (
     argument("--format", choices=FORMATS, default="text", help="the output format (text)"),
     argument("-o", "--output", metavar="FILE", help="write the result to a file"),
@@ -90,7 +95,9 @@ TRACING = (
 
 COMMANDS = (
     Command(
-        "find", "find the recursion operators of the lowest rank that has any", (SYSTEM, *FIND)
+        "find",
+        "find the recursion operators of the lowest rank that has any",
+        (SYSTEM, KIND, *FIND),
     ),
     Command(
         "verify",
@@ -105,6 +112,7 @@ COMMANDS = (
                 help=OPERATOR.details["help"],
             ),
             argument("--unknowns", metavar="NAMES", help="constants to solve for, such as c1,c2"),
+            KIND,
         ),
     ),
     Command(
@@ -131,6 +139,29 @@ COMMANDS = (
         "hierarchy",
         "make symmetries from the seeds with the recursion operator",
         (SYSTEM, argument("--count", metavar="N", help="how many (5)"), *FIND),
+    ),
+    Command(
+        "check",
+        "test exactly whether an operator has a property",
+        (
+            argument("property", choices=("hereditary", "hamiltonian", "symplectic", "compatible")),
+            OPERATOR,
+            argument(
+                "other",
+                metavar="OPERATOR",
+                nargs="?",
+                reads=True,
+                help="the second one, for compatible",
+            ),
+            argument("--fields", metavar="NAMES", help="the fields, in the order of the rows"),
+            IN_SYSTEM,
+        ),
+    ),
+    Command("master", "give a master symmetry, verified by its brackets", (SYSTEM, *FIND)),
+    Command(
+        "report",
+        "give the conservation laws, symmetries, operators and tests of a system",
+        (SYSTEM, *(each for each in SEARCH if each.flags != ("--rank",))),
     ),
     Command(
         "run",
