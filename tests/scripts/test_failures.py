@@ -137,6 +137,8 @@ SCRIPTS = [
     'assert not w == 0 or false\nprint "w", w*w, normalize(D_x^-1*f, series=2, format="json")',
     'let s = system("u_t = u_2x")\nuse(s)\nprint u_t\nweighted k\nu_t = u_2x + k*u\n'
     "print densities(s, rank=1)[0].flux, weights().weights[u], integrate(u_x), [true, none, []]",
+    "let T = trace(D_x^2*f, rule=[leibniz])\nassert T.counts == [leibniz=1] and replay(trace(f))\n"
+    "print why(T, f_x*D_x), why_not(by_parts, D_x^-1*f), T.steps[0], rules(source=true)",
 ]
 PIECE = re.compile(r"[A-Za-z_]\w*|[=<>!]=|->|\s+|.")
 PIECES = sorted({piece for script in SCRIPTS for piece in PIECE.findall(script)})
