@@ -72,7 +72,8 @@ def _formula_difference(left: Formula, right: Formula) -> str | None:
         first, second = (Matrix.diagonal(size, m[0, 0]) if m.size == 1 else m for m in matrices)
         if first.size != second.size:
             return unlike
-        difference = Operator(first - second, left._scope)
+        # A series keeps powers such as D_x^-2, which the normal form does not have.
+        difference = Operator((first - second).map(lambda e: e.of(e.words)), left._scope)
     return shown(difference) if difference else None
 
 

@@ -206,7 +206,7 @@ class ScriptEvaluator(ComplexEvaluator):
             message = f"{name} is not defined{close}"
             advice = f"declare a constant with 'parameters {name}'"
             if not is_plain:
-                raise InputError(f"{message}; {advice}", node.span)
+                raise InputError(f"{message}; name a value with 'let', or {advice}", node.span)
             self.context.warn(name, f"{message}, and is taken as a constant; {advice}", node.span)
         elif not is_plain:
             message = f"{name} is not defined{close}, and is taken as a function of x"

@@ -72,6 +72,8 @@ def test_commands_that_run_files_say_what_to_use(name):
         "cosymmetries(rank=4)[0] == euler(densities(rank=6)[0])",
         f"hierarchy(3) == [u_x, u_t, {FIFTH}] and hierarchy(3)[-1].rank == 7",
         "not apply(find(), u)",
+        "normalize(D_x^-1*u, series=3) == u*D_x^-1 - u_x*D_x^-2 + u_2x*D_x^-3",
+        "normalize(D_x^-1*u, series=3) != normalize(D_x^-1*u, series=2)",
         'operator("D_x*u") == D_x*u and expression("u_x") == u_x',
         'system("u_t = u_3x + 6 u u_x") == find().system',
     ],
