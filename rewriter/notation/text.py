@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import lru_cache
 
 from rewriter.algebra.function import Function
-from rewriter.algebra.rationals import Scalar
+from rewriter.algebra.monomials import Exponent, Variable, factors, monomial, writing_key
+from rewriter.algebra.rationals import Scalar, is_rational
 from rewriter.errors import LimitError
 from rewriter.notation.trees import function_tree, scalar_tree
 from rewriter.syntax import nodes
@@ -13,7 +15,26 @@ from rewriter.syntax.nodes import Node
 
 
 def function_text(function: Function) -> str:
-    return to_text(function_tree(function))
+    terms = function.terms
+    if function.divisors or not terms or any(type(packed) is not int for packed in terms):
+        return to_text(function_tree(function))
+    # Polynomials can have many thousands of terms, and a tree for each costs most of the time.
+    pieces = []
+    for packed in sorted(terms, key=writing_key):
+        coefficient = terms[packed]
+        if not is_rational(coefficient):
+            return to_text(function_tree(function))
+        size = [] if abs(coefficient) == 1 and packed != 1 else [number_text(abs(coefficient))]
+        pieces += [
+            " - " if coefficient < 0 else " + ",
+            "*".join([*size, *map(_power_text, factors(packed))]),
+        ]
+    return ("-" if pieces[0] == " - " else "") + "".join(pieces[1:])
+
+
+@lru_cache(maxsize=4096)
+def _power_text(factor: tuple[Variable, Exponent]) -> str:
+    return to_text(function_tree(Function({monomial([factor]): 1})))
 
 
 def scalar_text(value: Scalar) -> str:
@@ -43,8 +64,8 @@ def to_text(tree: Node) -> str:
             return to_text(terms[0]) + "".join(map(_later_term, terms[1:]))
         case nodes.Negation(operand):
             return "-" + _bracketed(operand, isinstance(operand, nodes.Sum | nodes.Negation))
-        case nodes.Product(factors):
-            return _product(factors)
+        case nodes.Product(parts):
+            return _product(parts)
         case nodes.Reciprocal(operand):
             return "1/" + _bracketed(operand, not _is_power(operand))
         case nodes.Power(base, exponent):
@@ -82,10 +103,10 @@ def _later_term(term: Node) -> str:
     return " + " + to_text(term)
 
 
-def _product(factors: tuple[Node, ...]) -> str:
-    first = factors[0]
+def _product(parts: tuple[Node, ...]) -> str:
+    first = parts[0]
     pieces = [_bracketed(first, isinstance(first, nodes.Sum))]
-    for factor in factors[1:]:
+    for factor in parts[1:]:
         if isinstance(factor, nodes.Reciprocal):
             pieces.append(to_text(factor)[1:])
         else:
