@@ -1,14 +1,26 @@
 """Bounds that keep hostile input cheap. They lie far above real use; docs/limits.md lists them."""
 
 MAX_INPUT_CHARACTERS = 2_000_000
+# Names, numbers and signs.
+MAX_INPUT_TOKENS = 600_000
 MAX_NESTING = 100
 MAX_EXPONENT = 1000
 MAX_OPERATOR_POWER = 100
 MAX_DERIVATIVE_ORDER = 200
+MAX_TIME_ORDER = 8
 MAX_NUMBER_DIGITS = 4000
+# Terms that one derivative of high order may be expected to have.
+MAX_DERIVATIVE_TERMS = 100_000
+# Units of algebra/work.py for one formula, and for each name, number and operation in it.
+MAX_FORMULA_WORK = 7_000_000
+WORK_PER_PART = 300
 # Pairs of terms that one product or power in the input may multiply.
 MAX_INPUT_PRODUCT = 500_000
 MAX_CANDIDATE_TERMS = 500_000
+MAX_EQUATIONS = 200
+MAX_PARAMETERS_IN_COEFFICIENT = 1000
+# A rank, a weight, a gap or a count.
+MAX_OPTION = 1000
 MAX_INCLUDES = 1000
 MAX_LIST_ITEMS = 100_000
 # Firings in one run of the engine, unless the caller sets another bound.

@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from math import comb, prod
+from math import comb, lcm, prod
 
 from rewriter import limits
 from rewriter.algebra.algebraic import Algebraic
 from rewriter.algebra.function import ONE, Function
 from rewriter.algebra.monomials import factors
 from rewriter.algebra.parametric import Parametric
-from rewriter.algebra.rationals import Scalar
+from rewriter.algebra.rationals import Scalar, is_rational
+from rewriter.algebra.work import length_cost, spend
 from rewriter.errors import LimitError
 
 _MAX_BITS = limits.MAX_NUMBER_DIGITS * 10 // 3
 # A term with parameters, or in a quotient, costs about this many plain ones.
 _SLOW_TERM = 4
+_PAIR_OF_WORDS = 40
+_INSPECTED_TERM = 8
+# Below this order no power has a derivative with too many terms.
+_LOWEST_LARGE_ORDER = 40
 _MAX_MONOMIAL_DEGREE = 10 * limits.MAX_EXPONENT
 
 
@@ -24,8 +29,20 @@ def check_product(first: Sequence[Function], second: Sequence[Function]) -> None
     """The factors are the sums of the two lists."""
     if any(len(side) == 1 and side[0] is ONE for side in (first, second)):
         return
-    _check_work(sum(map(_size, first)) * sum(map(_size, second)))
+    left, right = sum(map(_size, first)), sum(map(_size, second))
+    spend(_PAIR_OF_WORDS * len(first) * len(second) + _INSPECTED_TERM * (left + right))
+    _check_work(left * right)
     _check_bits(max(map(_bits, first), default=0) + max(map(_bits, second), default=0))
+
+
+def check_sum(functions: Iterable[Function]) -> None:
+    """Fractions with unlike denominators make ever longer ones."""
+    common = 1
+    for function in functions:
+        value = next(iter(function.terms.values()), 0)
+        if is_rational(value):
+            common = lcm(common, int(value.denominator))
+            spend(length_cost(common.bit_length()))
 
 
 def check_power(base: Function, exponent: Fraction) -> None:
@@ -49,6 +66,45 @@ def check_power(base: Function, exponent: Fraction) -> None:
 def check_derivative(function: Function) -> None:
     size = _size(function) if function.divisors else len(function.terms)
     _check_work(size * 25)
+
+
+def check_derivatives(functions: Iterable[Function], order: int) -> None:
+    """Refuse a derivative of high order before the lower ones are worked out."""
+    if order >= _LOWEST_LARGE_ORDER:
+        factors_in_term = max(map(_most_factors, functions), default=0)
+        if _has_too_many_partitions(min(order, limits.MAX_EXPONENT), factors_in_term):
+            raise LimitError(
+                f"a derivative of order {order} would have more than "
+                f"{limits.MAX_DERIVATIVE_TERMS:,} terms"
+            )
+
+
+def _most_factors(function: Function) -> int:
+    """A negative or fractional power, like a quotient, acts as any number of factors."""
+    if any(v.is_jet for divisor in function.divisors for v in divisor.variables()):
+        return limits.MAX_EXPONENT
+    return max(
+        (
+            sum(
+                e if type(e) is int and e > 0 else limits.MAX_EXPONENT
+                for v, e in powers
+                if v.is_jet
+            )
+            for powers in map(factors, function.terms)
+        ),
+        default=0,
+    )
+
+
+def _has_too_many_partitions(order: int, parts: int) -> bool:
+    """A term of the derivative is a way to share the derivatives among that many equal factors."""
+    ways = [1] + [0] * order
+    for part in range(1, min(order, parts) + 1):
+        for total in range(part, order + 1):
+            ways[total] += ways[total - part]
+        if ways[order] > limits.MAX_DERIVATIVE_TERMS:
+            return True
+    return False
 
 
 def _exponent_box(base: Function, times: int) -> int:

@@ -51,8 +51,9 @@ class ComplexEvaluator(Evaluator):
     def value(self, node: Node) -> Value:
         match node:
             case nodes.Call("conj", (argument,), ()):
-                with formulas.located(node):
-                    return conjugate(self.function(argument), self.conjugates)
+                function = self.function(argument)
+                with self.arithmetic(node):
+                    return conjugate(function, self.conjugates)
             case nodes.Call("abs", (argument,), ()):
                 return self._power_of_modulus(argument, Fraction(1), node)
             case nodes.Power(nodes.Call("abs", (argument,), ()), exponent):
@@ -62,9 +63,14 @@ class ComplexEvaluator(Evaluator):
 
     def _power_of_modulus(self, argument: Node, exponent: Fraction, node: Node) -> Value:
         function = self.function(argument)
-        with formulas.located(node):
-            square = formulas.product([function, conjugate(function, self.conjugates)])
-        return formulas.power(square, exponent / 2, node)
+        with self.arithmetic(node):
+            partner = conjugate(function, self.conjugates)
+            is_number = function.is_constant and not function.parameters()
+            if exponent % 2 and partner == function and not is_number:
+                raise InputError(
+                    "the sign of this real quantity is not known: write it without abs"
+                )
+            return formulas.power(formulas.product([function, partner]), exponent / 2, node)
 
 
 def with_conjugates(system: System, names: Mapping[str, str]) -> System:
@@ -73,22 +79,34 @@ def with_conjugates(system: System, names: Mapping[str, str]) -> System:
     A field whose conjugate is not written, and whose equation is real, is taken to be real.
     """
     used = {variable.name for flow in system.flows for variable in flow.variables()}
-    if used.isdisjoint(names.values()):
-        return system
     flows = dict(zip(system.fields, system.flows, strict=True))
+    written = {field: bar for field, bar in names.items() if bar in flows}
+    if used.isdisjoint(names.values()) and not written:
+        has_unit = any(flow.map_scalars(scalars.conjugate) != flow for flow in system.flows)
+        return _noted(system, "Here i is the imaginary unit.") if has_unit else system
+    if written and not flows.keys() <= {*names, *names.values()}:
+        raise InputError("leave out the equation of the conjugate: it follows from the other")
     names = {**conjugate_names(system.fields, {*used, *system.fields, *system.parameters}), **names}
-    pairs = {field: names[field] if names[field] in used else field for field in system.fields}
-    while wrong := [f for f in flows if pairs[f] == f and conjugate(flows[f], pairs) != flows[f]]:
+    fields = [field for field in system.fields if field not in written.values()]
+    pairs = {field: names[field] if names[field] in used else field for field in fields} | written
+    while wrong := [f for f in pairs if pairs[f] == f and conjugate(flows[f], pairs) != flows[f]]:
         pairs.update((field, names[field]) for field in wrong)
-    flows |= {pairs[f]: conjugate(flow, pairs) for f, flow in flows.items() if pairs[f] != f}
-    said = [
-        f"{f} is real" if pairs[f] == f else f"{pairs[f]} is the conjugate of {f}" for f in pairs
-    ]
-    real = ["parameters are real"] if system.parameters else []
-    return replace(
-        system,
-        fields=tuple(flows),
-        flows=tuple(flows.values()),
-        notes=(*system.notes, f"The system is complex: {'; '.join(said + real)}."),
-        conjugates=tuple(pairs.items()),
+    mirrored = {pairs[field]: conjugate(flows[field], pairs) for field in fields}
+    flows |= {name: flow for name, flow in mirrored.items() if name not in flows}
+
+    def role(field: str, bar: str) -> str:
+        if bar == field:
+            return f"{field} is real"
+        if flows[bar] != mirrored[bar]:
+            return f"{bar} is a field of its own, as its equation is not the conjugate of {field}'s"
+        return f"{bar} is the conjugate of {field}"
+
+    said = [*map(role, pairs, pairs.values()), *["parameters are real"] * bool(system.parameters)]
+    whole = replace(
+        system, fields=tuple(flows), flows=tuple(flows.values()), conjugates=tuple(pairs.items())
     )
+    return _noted(whole, f"The system is complex: {'; '.join(said)}.")
+
+
+def _noted(system: System, note: str) -> System:
+    return replace(system, notes=(*system.notes, note))

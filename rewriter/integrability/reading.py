@@ -7,91 +7,136 @@ from itertools import count
 
 from rewriter.algebra.calculus import directional_derivative, split_total_derivative
 from rewriter.algebra.function import ONE, ZERO, Function
+from rewriter.algebra.monomials import factors
 from rewriter.engine import formulas
 from rewriter.engine.formulas import Names
-from rewriter.errors import InputError
+from rewriter.errors import InputError, Span
 from rewriter.integrability.complex_fields import ComplexEvaluator, conjugate_names, with_conjugates
 from rewriter.integrability.system import System
+from rewriter.limits import MAX_TIME_ORDER
 from rewriter.notation.text import function_text
 from rewriter.operators.evaluation import Value
 from rewriter.syntax import nodes
 from rewriter.syntax.names import resolve_system
 from rewriter.syntax.nodes import Node
+from rewriter.syntax.products import is_named
 from rewriter.syntax.trees import walk
-
-_MAX_TIME_ORDER = 8
 
 
 def read_system(equations: Sequence[nodes.Equation], declared: Collection[str] = ()) -> System:
     """The names in `declared` are never taken for products of shorter names."""
     resolved = resolve_system(equations, declared)
-    taken = {node.name for node in walk(*resolved.equations) if isinstance(node, nodes.Name)}
+    written = {node.name for node in walk(*resolved.equations) if isinstance(node, nodes.Name)}
+    taken = {*written, *declared}
     conjugates = conjugate_names(resolved.fields, taken)
     evaluator = _EquationEvaluator(resolved.fields, conjugates)
-    residuals = [
-        evaluator.function(e.left) - evaluator.function(e.right) for e in resolved.equations
-    ]
-    orders = _time_orders(resolved.fields, residuals, resolved.equations[0])
-    solved = _solved(
-        {_rate(name, order): name for name, order in orders.items()}, residuals, resolved.equations
-    )
-    flows, notes = _first_order(solved, orders, taken | set(conjugates.values()))
-    system = System(
-        tuple(flows), tuple(flows.values()), tuple(notes), resolved.space, resolved.time
-    )
-    return with_conjugates(system, conjugates)
+    with evaluator.arithmetic(equations[0]):
+        residuals = [
+            evaluator.function(e.left) - evaluator.function(e.right) for e in resolved.equations
+        ]
+        fields, conjugates = _evolving(conjugates, residuals)
+        orders = _time_orders(fields, residuals, resolved.equations[0])
+        unknowns = {_rate(name, order): name for name, order in orders.items()}
+        solved = _solved(unknowns, residuals, resolved.equations)
+        flows, notes = _first_order(solved, orders, {*taken, *fields, *conjugates.values()})
+        system = System(
+            tuple(flows), tuple(flows.values()), tuple(notes), resolved.space, resolved.time
+        )
+        return with_conjugates(system, conjugates)
 
 
-class SystemEvaluator(ComplexEvaluator):
+class _TimeEvaluator(ComplexEvaluator):
+    """Knows derivatives in t."""
+
+    def time_derivative(self, function: Function) -> Function:
+        raise NotImplementedError
+
+    def value(self, node: Node) -> Value:
+        if not (isinstance(node, nodes.Derivative) and node.variable == "t"):
+            return super().value(node)
+        result, order = self.function(node.operand), _time_order(node, self)
+        with self.arithmetic(node):
+            for _ in range(order):
+                result = self.time_derivative(result)
+        return result
+
+
+class SystemEvaluator(_TimeEvaluator):
     """Functions and operators on the solutions of a system, where `u_t` is the right side."""
 
     def __init__(self, system: System, names: Names | None = None) -> None:
         super().__init__(names or system.names, dict(system.conjugates))
         self.system = system
 
-    def value(self, node: Node) -> Value:
-        if not (isinstance(node, nodes.Derivative) and node.variable == "t"):
-            return super().value(node)
-        result = self.function(node.operand)
-        for _ in range(_time_order(node, self)):
-            result = self.system.time_derivative(result)
-        return result
+    def time_derivative(self, function: Function) -> Function:
+        return self.system.time_derivative(function)
+
+    def call(self, node: nodes.Call) -> Value:
+        """Papers abbreviate the right sides as F_1(u), F_2(u), ..."""
+        sides = {f"F{k}": flow for k, flow in enumerate(self.system.flows, 1)}
+        are_fields = all(is_named(each, *self.system.fields) for each in node.arguments)
+        if node.name in sides and node.arguments and are_fields and not node.keywords:
+            return sides[node.name]
+        return super().call(node)
 
 
-class _EquationEvaluator(ComplexEvaluator):
+class _EquationEvaluator(_TimeEvaluator):
     """Time derivatives of the fields are variables of their own here, named as in `_rate`."""
 
     def __init__(self, fields: Sequence[str], conjugates: dict[str, str]) -> None:
-        super().__init__(Names(frozenset(fields), closed=True), conjugates)
-        self._next = {
+        orders = range(MAX_TIME_ORDER + 1)
+        rates = {_rate(f, k): _rate(bar, k) for f, bar in conjugates.items() for k in orders}
+        super().__init__(Names(frozenset(fields), closed=True), rates)
+        self._direction = {
             _rate(name, k): Function.variable(_rate(name, k + 1))
             for name in (*fields, *conjugates.values())
-            for k in range(_MAX_TIME_ORDER + 1)
-        }
+            for k in orders
+        } | {"t": ONE}
 
-    def value(self, node: Node) -> Value:
-        if not (isinstance(node, nodes.Derivative) and node.variable == "t"):
-            return super().value(node)
-        result = self.function(node.operand)
-        for _ in range(_time_order(node, self)):
-            result = directional_derivative(result, {"t": ONE, **self._next})
-        if any(v.order and "_" in v.name for v in result.variables()):
-            raise InputError(
-                "a mixed derivative in x and t: this is no evolution equation", node.span
-            )
+    def time_derivative(self, function: Function) -> Function:
+        result = directional_derivative(function, self._direction)
+        for variable in result.variables():
+            rate = variable.name.partition("_")[2]
+            if rate and variable.order:
+                raise InputError("a mixed derivative in x and t: this is no evolution equation")
+            if len(rate) > MAX_TIME_ORDER:
+                raise _time_order_error()
         return result
 
-    def name(self, node: nodes.Name) -> Value:
-        if node.name == "I" and "I" not in self.names.functions:
-            # In Mathematica, Maple and SymPy this is the imaginary unit.
-            return super().name(nodes.Name("i", span=node.span))
-        return super().name(node)
+    def value(self, node: Node) -> Value:
+        match node:
+            case nodes.Call("conj", (nodes.Name(name),)) if name not in self.names.functions:
+                if name not in ("i", "x", "t"):
+                    raise InputError(
+                        f"{name} has no equation, so it is a parameter, and parameters are real: "
+                        f"write a complex one as {name}1 + i*{name}2",
+                        node.span,
+                    )
+        return super().value(node)
+
+
+def _evolving(
+    conjugates: dict[str, str], residuals: Sequence[Function]
+) -> tuple[list[str], dict[str, str]]:
+    """The fields and their partners, where equations may be written for conjugates too."""
+    names = (v.name.partition("_") for residual in residuals for v in residual.variables())
+    moving = {field for field, _, rate in names if rate}
+    pairs = dict(
+        (bar, field) if bar in moving and field not in moving else (field, bar)
+        for field, bar in conjugates.items()
+    )
+    own = [bar for bar in pairs.values() if bar in moving]
+    return [*pairs, *(own if len(residuals) > len(pairs) else ())], pairs
+
+
+def _time_order_error(span: Span | None = None) -> InputError:
+    return InputError(f"the order in t must be between 0 and {MAX_TIME_ORDER}", span)
 
 
 def _time_order(node: nodes.Derivative, evaluator: ComplexEvaluator) -> int:
     order = formulas.integer(evaluator.function(node.order), node.order)
-    if not 0 <= order <= _MAX_TIME_ORDER:
-        raise InputError(f"the order in t must be between 0 and {_MAX_TIME_ORDER}", node.span)
+    if not 0 <= order <= MAX_TIME_ORDER:
+        raise _time_order_error(node.span)
     return order
 
 
@@ -129,7 +174,10 @@ def _solved(
         with formulas.located(equation):
             written = [v.name for v in residual.variables() if v.name in unknowns]
             if not written:
-                raise InputError("this equation has no time derivative to solve for")
+                raise InputError(
+                    "this equation has no time derivative to solve for; "
+                    "write a value or an abbreviation out where it is used"
+                )
             if any(
                 v.name in unknowns
                 for n, p in residual.partials().items()
@@ -168,9 +216,10 @@ def _first_order(
     for field, highest in solved.items():
         chain = [field, *(next(unused) for _ in range(orders[field] - 1))]
         potential, remainder = split_total_derivative(highest) if len(chain) == 2 else (ZERO, ONE)
-        in_divergence_form = not remainder and all(
-            v.is_jet and "_" not in v.name for v in potential.variables()
-        )
+        # Any function of x and t alone is a derivative, but is no reason for a potential.
+        has_source = not all(any(v.is_jet for v, _ in factors(m)) for m in highest.terms)
+        has_rates = any("_" in v.name for v in potential.variables())
+        in_divergence_form = bool(highest) and not (remainder or has_source or has_rates)
         for k, name in enumerate(chain[1:], 1):
             flows[chain[k - 1]] = rates[_rate(field, k)] = Function.variable(
                 name, int(in_divergence_form)

@@ -2,23 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import reduce
 from typing import TypeAlias
 
 from rewriter import limits
 from rewriter.algebra.function import Function, Vector
-from rewriter.algebra.sizes import check_product
+from rewriter.algebra.monomials import Variable, factors
+from rewriter.algebra.rationals import is_rational
+from rewriter.algebra.sizes import check_derivatives, check_product, check_sum
+from rewriter.algebra.work import Allowance
 from rewriter.budget import checkpoint
 from rewriter.engine import formulas
 from rewriter.engine.formulas import Names
+from rewriter.engine.run import active_engine
 from rewriter.engine.words import D_X, Word
 from rewriter.errors import InputError, LimitError
 from rewriter.operators.matrix import Matrix
 from rewriter.operators.operator import Operator
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
+from rewriter.syntax.trees import unbracketed
 
 # A scalar operator is still a list of words here, so that one run of the engine leads from all
 # of the input to its normal form, and a trace can show that.
@@ -33,6 +39,23 @@ class Evaluator:
 
     def __init__(self, names: Names) -> None:
         self.names = names
+        self._allowance: Allowance | None = None
+
+    @contextmanager
+    def one_formula(self) -> Iterator[Allowance]:
+        """What is evaluated inside shares one allowance of work."""
+        outer = self._allowance
+        self._allowance = outer or new_allowance()
+        try:
+            yield self._allowance
+        finally:
+            self._allowance = outer
+
+    @contextmanager
+    def arithmetic(self, node: Node) -> Iterator[None]:
+        """A step that draws on the formula's allowance, and whose errors point at the node."""
+        with self.one_formula() as allowance, allowance, formulas.located(node):
+            yield
 
     def function(self, node: Node) -> Function:
         return formulas.function(_scalar(self.value(node), node), node)
@@ -44,14 +67,22 @@ class Evaluator:
         )
 
     def matrix(self, node: Node, series: int | None = None) -> Matrix:
-        value = self.value(node)
-        with formulas.located(node):
-            if not isinstance(value, Matrix):
-                return Matrix(((Operator.of(formulas.words(_scalar(value, node)), series),),))
-            return value if series is None else value.map(lambda e: Operator.of(e.words, series))
+        with self.one_formula():
+            value = self.value(node)
+            with self.arithmetic(node):
+                if not isinstance(value, Matrix):
+                    return Matrix(((Operator.of(formulas.words(_scalar(value, node)), series),),))
+                if series is None:
+                    return value
+                return value.map(lambda entry: Operator.of(entry.words, series))
 
     def value(self, node: Node) -> Value:
         checkpoint()
+        allowance = self._allowance
+        if allowance is None:
+            with self.one_formula():
+                return Evaluator.value(self, node)
+        allowance.grant(1)
         match node:
             case nodes.Name():
                 return self.name(node)
@@ -64,7 +95,7 @@ class Evaluator:
             case nodes.Wildcard(name):
                 raise InputError(f"?{name} has a meaning only in a rule", node.span)
         values = [self.value(child) for child in formulas.operands(node)]
-        with formulas.located(node):
+        with allowance, formulas.located(node):
             return combine(node, values)
 
     def name(self, node: nodes.Name) -> Value:
@@ -78,7 +109,7 @@ class Evaluator:
         if node.name == "sqrt":
             return formulas.power(argument, Fraction(1, 2), node)
         if not any(tail for _, tail in formulas.words(argument)):
-            inner = node.arguments[0].span.text
+            inner = unbracketed(node.arguments[0])
             factor = inner if inner.isidentifier() else f"({inner})"
             raise InputError(
                 f"D_x({inner}) is ambiguous in an operator: write D_x*{factor} for the "
@@ -105,8 +136,13 @@ class Evaluator:
         return Matrix(tuple(tuple(map(self._entry, row.items)) for row in rows))
 
     def _entry(self, node: Node) -> Operator:
-        with formulas.located(node):
-            return Operator.of(formulas.words(_scalar(self.value(node), node)))
+        value = _scalar(self.value(node), node)
+        with self.arithmetic(node):
+            return Operator.of(formulas.words(value))
+
+
+def new_allowance() -> Allowance:
+    return Allowance(active_engine().max_steps)
 
 
 def combine(node: Node, values: Sequence[Value]) -> Value:
@@ -114,6 +150,10 @@ def combine(node: Node, values: Sequence[Value]) -> Value:
     match node:
         case nodes.Product():
             return reduce(multiply, values)
+        case nodes.Power(_, exponent) if not _is_number(values[1]):
+            raise InputError(
+                "an exponent must be a number, such as 2 or -1/2: give it a value", exponent.span
+            )
         case nodes.Power(_, exponent) if isinstance(values[0], list | Matrix):
             return power(values[0], formulas.number(_scalar(values[1], exponent), exponent), node)
         case nodes.Sum():
@@ -123,7 +163,29 @@ def combine(node: Node, values: Sequence[Value]) -> Value:
         case nodes.Derivative() if isinstance(values[0], tuple):
             parts = (combine(node, [component, values[1]]) for component in values[0])
             return tuple(formulas.function(_scalar(part, node), node) for part in parts)
+        case nodes.Derivative(_, "x") if isinstance(values[0], Function):
+            function, order = values[0], values[1]
+            if isinstance(order, int) and 0 < order <= limits.MAX_DERIVATIVE_ORDER:
+                if variable := _as_variable(function):
+                    return Function.variable(*variable.shifted(order))
+                check_derivatives([function], order)
     return formulas.combine(node, [_scalar(value, node) for value in values])
+
+
+def _is_number(value: Value) -> bool:
+    if isinstance(value, Function):
+        return value.is_constant and is_rational(value.value)
+    return isinstance(value, int)
+
+
+def _as_variable(function: Function) -> Variable | None:
+    """The function of x that this is, if it is just one. Its derivatives need no arithmetic."""
+    if len(function.terms) == 1 and not function.divisors:
+        ((packed, coefficient),) = function.terms.items()
+        match factors(packed):
+            case ((variable, 1),) if variable.is_jet and coefficient == 1:
+                return variable
+    return None
 
 
 def add(values: Sequence[Value]) -> Value:
@@ -134,6 +196,7 @@ def add(values: Sequence[Value]) -> Value:
         return tuple(map(Function.sum, zip(*vectors, strict=True)))
     if size := _matrix_size(values):
         return reduce(Matrix.__add__, (as_matrix(value, size) for value in values))
+    check_sum(value for value in values if isinstance(value, Function))
     return formulas.total([value for value in values if not isinstance(value, tuple | Matrix)])
 
 

@@ -6,12 +6,13 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from functools import cache, lru_cache
+from itertools import islice
 from typing import Any, Literal, cast
 
 import lark
 
 from rewriter.errors import InputError, LimitError, Source, Span
-from rewriter.limits import MAX_INPUT_CHARACTERS, MAX_NESTING
+from rewriter.limits import MAX_INPUT_CHARACTERS, MAX_INPUT_TOKENS, MAX_NESTING
 from rewriter.syntax.latex import LatexBuilder, unwrap_environments
 from rewriter.syntax.nodes import Node
 from rewriter.syntax.statements import StatementBuilder
@@ -31,6 +32,7 @@ _MATHEMATICA = re.compile(r"\b(?:D|Derivative|In)\[|\w\[ *x *, *t *\]")
 _SCRIPT = re.compile(r"^[ \t]*(?:let|print|assert)\b", re.MULTILINE)
 # Italic and full-width letters, as copied from a PDF.
 _LOOK_ALIKES = re.compile("[\U0001d434-\U0001d467\U0001d6e2-\U0001d71b\u210e\uff01-\uff5e]")
+_TOKEN = re.compile(r"\w+|[^ \t\r]")
 _LINE_BREAKS = re.compile("\r(?!\n)|[\v\f\x85\u2028\u2029]")
 
 _EXPECTED = {
@@ -81,6 +83,12 @@ def read_statements(source: Source, *, indexing: bool = False) -> list[Node]:
     if len(source.text) > MAX_INPUT_CHARACTERS:
         raise LimitError(f"{source.name} has more than {MAX_INPUT_CHARACTERS} characters")
     text = _plain_characters(source.text)
+    if len(text) > MAX_INPUT_TOKENS and next(
+        islice(_TOKEN.finditer(text), MAX_INPUT_TOKENS, None), 0
+    ):
+        raise LimitError(
+            f"{source.name} has more than {MAX_INPUT_TOKENS:,} names, numbers and signs"
+        )
     dialect = dialect_of(text)
     parser = _parser(dialect).parse_interactive(text)
     tokens = _lex(parser.lexer_thread, source)

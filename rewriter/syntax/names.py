@@ -6,7 +6,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from rewriter.errors import InputError
+from rewriter.errors import InputError, LimitError
+from rewriter.limits import MAX_EQUATIONS
 from rewriter.syntax.evolution import EquationResolver
 from rewriter.syntax.nodes import Call, Derivative, Equation, Name, Negation, Node, Number
 from rewriter.syntax.products import is_named, split_power
@@ -31,6 +32,9 @@ def resolve_system(equations: Sequence[Equation], declared: Collection[str] = ()
     """Find the variables of a system. The names in `declared` are never taken apart."""
     if not equations:
         raise InputError("the input is empty; expected an equation, such as u_t = u_xx")
+    if len(equations) > MAX_EQUATIONS:
+        message = f"a system may have at most {MAX_EQUATIONS} equations"
+        raise LimitError(message, equations[MAX_EQUATIONS].span)
     fields, space, time = find_variables(equations)
     resolver = EquationResolver(equations, {*fields, *declared}, fields, {space: "x", time: "t"})
     resolved = tuple(map_children(equation, resolver.resolve) for equation in equations)

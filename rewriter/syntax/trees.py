@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
@@ -13,6 +14,8 @@ from rewriter.syntax.nodes import Node, Number
 
 # One pair of brackets usually holds a sum of products.
 _MAX_DEPTH = 2 * MAX_NESTING + 10
+
+_SIZE = re.compile(r"\\(left|right|[Bb]igg?[lr]?)(?![A-Za-z])")
 
 N = TypeVar("N", bound=Node)
 
@@ -50,6 +53,14 @@ def quoted(item: Located) -> str:
     text = "".join(c if c.isprintable() else " " for c in item.span.text[:200])
     text = " ".join(text.split())
     return text if len(text) <= 40 else text[:37] + "..."
+
+
+def unbracketed(node: Node) -> str:
+    """`quoted` without the brackets around the node, or their sizes in LaTeX."""
+    text = _SIZE.sub("", quoted(node))
+    return (
+        text[1:-1].strip() if text[:1] + text[-1:] in ("()", "[]") and is_enclosed(node) else text
+    )
 
 
 def _fields(node: Node) -> tuple[str, ...]:
