@@ -14,6 +14,7 @@ MAX_DERIVATIVE_TERMS = 100_000
 # Units of algebra/work.py for one formula, and for each name, number and operation in it.
 MAX_FORMULA_WORK = 7_000_000
 WORK_PER_PART = 300
+OWN_RULES_WORK_FACTOR = 30
 # Pairs of terms that one product or power in the input may multiply.
 MAX_INPUT_PRODUCT = 500_000
 MAX_CANDIDATE_TERMS = 500_000

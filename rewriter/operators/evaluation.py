@@ -17,6 +17,7 @@ from rewriter.algebra.work import Allowance
 from rewriter.budget import checkpoint
 from rewriter.engine import formulas
 from rewriter.engine.formulas import Names
+from rewriter.engine.ruleset import built_in_rules
 from rewriter.engine.run import active_engine
 from rewriter.engine.words import D_X, Word
 from rewriter.errors import InputError, LimitError
@@ -142,7 +143,10 @@ class Evaluator:
 
 
 def new_allowance() -> Allowance:
-    return Allowance(active_engine().max_steps)
+    """A user's own rules are stopped by their steps first, with a message that names them."""
+    engine = active_engine()
+    factor = 1 if engine.rules is built_in_rules() else limits.OWN_RULES_WORK_FACTOR
+    return Allowance(factor * max(engine.max_steps, limits.DEFAULT_MAX_STEPS))
 
 
 def combine(node: Node, values: Sequence[Value]) -> Value:
