@@ -24,6 +24,7 @@ from rewriter.algebra.monomials import (
 )
 from rewriter.algebra.scalars import divide
 from rewriter.algebra.terms import Terms, pruned
+from rewriter.algebra.work import spend_on_terms
 from rewriter.budget import checkpoint
 
 
@@ -93,7 +94,9 @@ def split_total_derivative(function: Function) -> tuple[Function, Function]:
         put(*item)
     while waiting:
         checkpoint()
-        for packed, coefficient in waiting.pop(max(waiting, key=_ranking)).items():
+        highest = waiting.pop(max(waiting, key=_ranking))
+        spend_on_terms(highest, 400)
+        for packed, coefficient in highest.items():
             if coefficient and (found := _antiderivative(packed)):
                 ratio = integral[found[1]] = divide(coefficient, as_scalar(found[2]))
                 for lower, factor in derivative(found[1]):

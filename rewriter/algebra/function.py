@@ -29,6 +29,7 @@ from rewriter.algebra.terms import (
     pruned,
     total_derivative,
 )
+from rewriter.algebra.work import spend_on_product
 from rewriter.errors import InputError
 
 Divisors: TypeAlias = Mapping["Function", int]
@@ -138,6 +139,7 @@ class Function:
             return self
         if not factor:
             return ZERO
+        spend_on_product(self.terms, {1: factor})
         return Function(pruned({m: factor * c for m, c in self.terms.items()}), self.divisors)
 
     def __mul__(self, other: Function) -> Function:

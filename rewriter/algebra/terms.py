@@ -14,6 +14,7 @@ from rewriter.algebra.monomials import (
     without,
 )
 from rewriter.algebra.rationals import Scalar, simplest
+from rewriter.algebra.work import spend_on_product, spend_on_terms
 from rewriter.budget import checkpoint
 
 Terms: TypeAlias = dict[Monomial, Scalar]
@@ -30,6 +31,7 @@ def add_multiple(
     target: dict[Key, Scalar], source: Mapping[Key, Scalar], factor: Scalar = 1
 ) -> None:
     """target += factor * source"""
+    spend_on_terms(source)
     get, plain = target.get, factor == 1
     for key, coefficient in source.items():
         total = get(key, 0) + (coefficient if plain else factor * coefficient)
@@ -43,6 +45,7 @@ def add_product(target: Terms, left: Terms, right: Terms) -> None:
     """target += left * right. Zeros stay behind until the caller prunes them."""
     if len(left) > len(right):
         left, right = right, left
+    spend_on_product(left, right)
     get, items = target.get, right.items()
     long_work = len(left) * len(right) > _WORK_BETWEEN_CHECKPOINTS
     for first, factor in left.items():
@@ -60,6 +63,7 @@ def product(left: Terms, right: Terms) -> Terms:
 
 
 def total_derivative(terms: Terms) -> Terms:
+    spend_on_terms(terms, 100)
     if len(terms) > 1000:
         checkpoint()
     result: Terms = {}
@@ -71,6 +75,7 @@ def total_derivative(terms: Terms) -> Terms:
 
 
 def partial_derivatives(terms: Terms) -> dict[Variable, Terms]:
+    spend_on_terms(terms, 30)
     result: dict[Variable, Terms] = {}
     for packed, coefficient in terms.items():
         for variable, exponent in factors(packed):

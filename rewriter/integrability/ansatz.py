@@ -131,9 +131,24 @@ class Ansatz:
         step = lattice_step([1, *self.weights.fields.values()])
         if weight not in self._polynomials and not weight % step:
             check_candidate_size(int(weight / step))
+            if weight / step > len(self._polynomials) + 1:
+                self._check_count(weight, step)
             for k in range(len(self._polynomials) + 1, int(weight / step) + 1):
                 self._polynomials[k * step] = self._next_polynomials(k * step)
         return self._polynomials.get(weight, [])
+
+    def _check_count(self, weight: Fraction, step: Fraction) -> None:
+        """Count the products up to a weight before any is built."""
+        top = int(weight / step)
+        counts = [1] + [0] * top
+        for order in range(floor(weight - min(self.weights.fields.values())) + 1):
+            for name, own in self.weights.fields.items():
+                if own + order > 0 and Variable(name, order) not in self.bounded:
+                    size = int((own + order) / step)
+                    for total in range(size, top + 1):
+                        counts[total] += counts[total - size]
+                    # The lighter products are kept too.
+                    check_candidate_size(max(counts[top], sum(counts) // 2))
 
     def _next_polynomials(self, weight: Fraction) -> list[tuple[Monomial, int]]:
         checkpoint()

@@ -106,6 +106,8 @@ def build_candidate(left: SymmetrySpace, right: SymmetrySpace, rank: Fraction) -
         for i, above in enumerate(left.offsets):
             for j, beside in enumerate(right.offsets):
                 weight = own + above + beside
+                # The heaviest go first, so that a rank that is too large is refused at once.
+                ansatz.monomials(weight)
                 for order in range(floor(weight - ansatz.lowest_weight), -1, -1):
                     place, monomials = Place(i, j, order), ansatz.monomials(weight - order)
                     candidate.local += [(place, packed) for packed in monomials]

@@ -15,10 +15,12 @@ from rewriter.algebra.monomials import degree
 from rewriter.algebra.rationals import Scalar
 from rewriter.budget import checkpoint, finish_rank, stage
 from rewriter.engine.words import word
+from rewriter.errors import LimitError
 from rewriter.integrability.expansion import by_degree
 from rewriter.integrability.kinds import Side
 from rewriter.integrability.problem import Problem, Solution
 from rewriter.integrability.system import System
+from rewriter.limits import MAX_OPTION
 from rewriter.operators.application import Image, apply
 from rewriter.operators.matrix import Matrix
 from rewriter.operators.operator import Operator
@@ -99,6 +101,8 @@ def hierarchy(
     side: Side = Side.SYMMETRY,
 ) -> Hierarchy:
     """The first members in order of rank. Each image is checked against its equation."""
+    if count > MAX_OPTION:
+        raise LimitError(f"the count may be at most {MAX_OPTION}")
     stride = operator.rank if operator.rank > 0 else Fraction(1)
     # (position, chain, member, whether the member is still to be replaced by its image)
     waiting = [

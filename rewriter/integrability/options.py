@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from fractions import Fraction
 
-from rewriter.errors import InputError
+from rewriter.errors import InputError, LimitError
+from rewriter.limits import MAX_OPTION
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +24,9 @@ class Options:
     coefficient_name: str = "c"
 
     def __post_init__(self) -> None:
+        sizes = (self.rank, self.gap, self.rank_shift, *(weight for _, weight in self.weights))
+        if any(abs(Fraction(n)) > MAX_OPTION for n in sizes if isinstance(n, int | Fraction)):
+            raise LimitError(f"a rank, gap, shift or weight may be at most {MAX_OPTION}")
         if self.gap is not None and self.gap < 1:
             raise InputError("the gap must be a positive whole number")
         if min(self.max_explicit or 0, self.max_degree or 0) < 0:
