@@ -88,11 +88,8 @@ class RuleCheckResult(Result):
         survey, lines = self._survey, []
         for clash in survey.clashes:
             depth = "" if clash.series is None else f", as a series down to D_x^{-clash.series}"
-            others = f" (and so {'has' if clash.count == 2 else 'have'} {clash.count - 1} more)"
-            lines.append(
-                f"{words_text([clash.word])} has two normal forms{depth}"
-                f"{others if clash.count > 1 else ''}:"
-            )
+            others = f" (the smallest of {clash.count} such pairs)" if clash.count > 1 else ""
+            lines.append(f"{words_text([clash.word])} has two normal forms{depth}{others}:")
             for way, form in zip(clash.ways, clash.forms, strict=True):
                 lines += [f"  with {way.description} first:", f"    {short_text(form)}"]
         failed = sum(clash.count for clash in survey.clashes)

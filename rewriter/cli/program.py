@@ -84,8 +84,8 @@ def _tracing(
 def print_result(
     function: Callable[..., Result], command: Command, options: dict[str, Any], reporter: Reporter
 ) -> int:
-    format_name, path = options.pop("format"), options.pop("output", None)
     with _tracing(command, options, reporter):
+        format_name, path = options.pop("format"), options.pop("output", None)
         result = function(**options)
     text = result.format(format_name)
     reporter.clear()

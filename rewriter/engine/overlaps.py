@@ -190,7 +190,11 @@ def _words(
     columns: Sequence[Sequence[Element]], junction: int | None, samples: Samples
 ) -> Iterator[tuple[Word, int | None]]:
     """The words that fit, the simplest first, each with the depth of its series or None."""
-    choices = [samples.letters(column, at, at == junction) for at, column in enumerate(columns)]
+    kinds = [kind(column[0]) for column in columns]
+    choices = [
+        samples.letters(column, kinds[:at].count(""), at == junction)
+        for at, column in enumerate(columns)
+    ]
     if prod(map(len, choices)) > _MOST_WORDS:
         raise Runaway(f"they overlap in more than {_MOST_WORDS} words; lower --max-exponent")
     for letters in sorted(product(*choices), key=_simplicity):

@@ -55,7 +55,7 @@ class Mismatch(NamedTuple):
 
 def kind(item: Letter | Element) -> str:
     """What rules are indexed by: the name of a symbol, or nothing for a function."""
-    return item.name if isinstance(item, Symbol | SymbolPattern) else ""
+    return item.name if isinstance(item, (Symbol, SymbolPattern)) else ""
 
 
 def match(pattern: Sequence[Element], letters: Sequence[Letter], position: int) -> Match | Mismatch:

@@ -53,12 +53,15 @@ class Rule:
         return f"{self.file}, line {self.line}"
 
     @property
-    def functions(self) -> set[str]:
-        """The names, other than x and t, that the rule takes for functions of x."""
+    def plain_names(self) -> set[str]:
+        """The rule's functions and constants, other than x and t."""
         found = {node.name for node in walk(self.definition) if isinstance(node, nodes.Name)}
         fixed = {"x", "t", "I", SERIES, *_indices(self.definition)}
-        names = self.scope.names
-        return {n for n in found - fixed if names.is_function(n) and not names.is_symbol(n)}
+        return {name for name in found - fixed if not self.scope.names.is_symbol(name)}
+
+    @property
+    def functions(self) -> set[str]:
+        return set(filter(self.scope.names.is_function, self.plain_names))
 
     def search(self, letters: Sequence[Letter], position: int, series: bool) -> Match | None:
         found = match(self.pattern, letters, position)
@@ -104,7 +107,7 @@ def compile_rule(definition: nodes.RuleDefinition, names: Names) -> Rule:
         raise InputError(
             f"?{min(both)} stands for both a function and an exponent", definition.pattern.span
         )
-    scope = Scope(names, frozenset(functions | exponents))
+    scope = Scope(names, frozenset(functions | exponents), frozenset(functions))
     return Rule(
         definition,
         scope,

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from importlib import resources
 from typing import Any
 
@@ -27,6 +27,7 @@ from rewriter.syntax.parse import parse_rules
 from rewriter.syntax.trees import walk
 
 _BUILT_IN_FILES = ("powers.rules", "leibniz.rules", "by_parts.rules")
+_CACHED_SPELLINGS = 512
 _RESERVED = frozenset({"x", "t", "i", "I", D_X, "series"})
 
 
@@ -70,12 +71,19 @@ class RuleSet:
         listed = ", ".join(rule.name for rule in self.rules) or "none"
         raise InputError(f"there is no rule named {name!r}; the rules are {listed}")
 
-    def require_no_function_among(self, constants: frozenset[str]) -> None:
+    def require_same_roles(self, names: Names) -> None:
+        """A name must not be a function in the input and a constant in a rule, or the reverse."""
         for rule in () if self.is_built_in else self.rules:
-            if shared := rule.functions & constants:
+            if shared := rule.functions & names.constants:
                 raise InputError(
                     f"{min(shared)} is a constant here, but a function of x in rule {rule.name}; "
                     f"write `parameters {min(shared)}` above the rule",
+                    rule.definition.span,
+                )
+            if shared := (rule.plain_names - rule.functions) & names.functions:
+                raise InputError(
+                    f"{min(shared)} is a function of x here, but a constant in rule {rule.name}; "
+                    "give one of them another name",
                     rule.definition.span,
                 )
 
@@ -86,11 +94,24 @@ class RuleSet:
         return _from_statements, (self.statements,)
 
     @cached_property
-    def _index(self) -> dict[tuple[str, ...], list[int]]:
-        index: dict[tuple[str, ...], list[int]] = {}
+    def _places(self) -> Callable[[tuple[str, ...]], list[tuple[int, int, Rule]]]:
+        """Where in a word with these kinds of letters which rules could match, from the right."""
+        index: dict[tuple[str, ...], list[tuple[int, Rule]]] = {}
         for number, rule in enumerate(self.rules):
-            index.setdefault(tuple(map(kind, rule.pattern[:2])), []).append(number)
-        return index
+            index.setdefault(tuple(map(kind, rule.pattern)), []).append((number, rule))
+        lengths = sorted(set(map(len, index)))
+
+        @lru_cache(maxsize=_CACHED_SPELLINGS)
+        def places(kinds: tuple[str, ...]) -> list[tuple[int, int, Rule]]:
+            found = [
+                (position, number, rule)
+                for length in lengths
+                for position in range(len(kinds) - length + 1)
+                for number, rule in index.get(kinds[position : position + length], ())
+            ]
+            return sorted(found, key=lambda place: (-place[0], place[1]))
+
+        return places
 
     @cached_property
     def is_built_in(self) -> bool:
@@ -130,16 +151,8 @@ class RuleSet:
     def first_match(
         self, letters: Sequence[Letter], series: bool
     ) -> tuple[Rule, int, Match] | None:
-        kinds = [kind(letter) for letter in letters]
-        places = [
-            (-position, number)
-            for position in range(len(kinds))
-            for key in {(kinds[position],), tuple(kinds[position : position + 2])}
-            for number in self._index.get(key, ())
-        ]
         best, best_number = None, len(self.rules)
-        for negated_position, number in sorted(places):
-            rule, position = self.rules[number], -negated_position
+        for position, number, rule in self._places(tuple(map(kind, letters))):
             if best and (number >= best_number or position + len(rule.pattern) <= best[1]):
                 continue
             if found := rule.search(letters, position, series):

@@ -4,22 +4,20 @@ from __future__ import annotations
 
 from collections import Counter, deque
 from collections.abc import Sequence
-from math import prod
 from typing import NamedTuple
 
 from rewriter import limits
+from rewriter.algebra.function import Function
+from rewriter.engine.growth import Growth
 from rewriter.engine.rule import Rule
 from rewriter.engine.ruleset import RuleSet
-from rewriter.engine.words import Symbol, Word, Words, size
+from rewriter.engine.words import Symbol, Word, Words
 from rewriter.engine.writing import short_text
 from rewriter.errors import LimitError
 
-_FIRST_SEARCH_FOR_A_CYCLE = 32
+_FIRST_SEARCH_FOR_A_CYCLE = 8
 _REMEMBERED_FIRINGS = 256
-_SPARE_SIZE = 100
-_LEAST_GROWTH, _MOST_GROWTH = 4, 100
-# A few large jumps are substitutions. Only growth that goes on is taken for endless.
-_RECORDS = 8
+_IF_IT_ENDS = "If this rewrite does end, a larger --max-steps lets it grow further."
 _SHOWN_FIRINGS = 12
 
 
@@ -38,43 +36,24 @@ class RunawayGuard:
 
     def __init__(self, rules: RuleSet, start: Words, max_steps: int, series: int | None) -> None:
         self._rules = rules
-        self._start = start
         self._max_steps = max_steps
-        self._series = series or 0
         self._next_search = _FIRST_SEARCH_FOR_A_CYCLE
         self._recent: deque[_Step] = deque(maxlen=_REMEMBERED_FIRINGS)
-        self._start_size: int | None = None
-        self._first_growth: dict[str, int] = {}
-        self._largest = self._records = 0
+        patience = max(1, max_steps // limits.DEFAULT_MAX_STEPS)
+        self._growth = None if rules.is_built_in else Growth(start, series or 0, patience)
 
     def check(self, steps: int, rule: Rule, before: Word, after: Words) -> None:
         self._recent.append(_Step(rule, before, after))
         if steps > self._max_steps:
             raise self._stopped(f"the limit of {self._max_steps} steps was reached (--max-steps)")
-        if self._rules.is_built_in:
+        if self._growth is None:
             return
         if steps == self._next_search:
             self._next_search *= 2
             if cycle := self._cycle():
                 raise self._stopped("the rules loop", cycle)
-        reached = max((size(whole.letters) for whole in after), default=0)
-        if rule.name not in self._first_growth:
-            self._first_growth[rule.name] = max(0, reached - size(before.letters))
-        if reached > self._largest:
-            self._largest, self._records = reached, self._records + 1
-            if self._records > _RECORDS and reached > self._allowed_size():
-                raise self._stopped(
-                    f"the rules keep growing a term, from size {self._start_size} to {reached}"
-                )
-
-    def _allowed_size(self) -> int:
-        """Enough for each rule to lengthen every letter of the input once."""
-        if self._start_size is None:
-            self._start_size = max(size(whole.letters) for whole in self._start)
-        growth = prod(1 + added for added in self._first_growth.values())
-        factor = min(max(growth, _LEAST_GROWTH), _MOST_GROWTH)
-        patience = max(1, self._max_steps // limits.DEFAULT_MAX_STEPS)
-        return patience * (_SPARE_SIZE + 2 * self._series + factor * self._start_size)
+        if reason := self._growth.fault(rule.name, before, after):
+            raise self._stopped(reason, advice=_IF_IT_ENDS)
 
     def _cycle(self) -> list[_Step]:
         """Firings that bring a word back, if the latest ones have done so several times.
@@ -97,16 +76,14 @@ class RunawayGuard:
             return []
 
     def _identity(self, whole: Word) -> object:
-        """What the rules see of a word, up to constant factors."""
+        """What the rules see of a word, up to the constants in it."""
         letters = whole.letters if self._rules.reads_left_function else whole.tail
         return tuple(
-            letter
-            if isinstance(letter, Symbol)
-            else (frozenset(letter.terms), frozenset(letter.divisors.items()))
+            letter if isinstance(letter, Symbol) else (frozenset(letter.terms), _divisors(letter))
             for letter in letters
         )
 
-    def _stopped(self, reason: str, cycle: Sequence[_Step] = ()) -> Runaway:
+    def _stopped(self, reason: str, cycle: Sequence[_Step] = (), advice: str = "") -> Runaway:
         cycle = cycle or self._cycle()
         counts = Counter(step.rule.name for step in cycle or self._recent)
         lines = [reason + (", in this cycle:" if cycle else ". The last firing was:")]
@@ -116,4 +93,8 @@ class RunawayGuard:
             lines.append(f"  and {len(cycle) - _SHOWN_FIRINGS} more firings")
         lines.append("The rules responsible:")
         lines += [f"  {name} ({self._rules.named(name).place})" for name, _ in counts.most_common()]
-        return Runaway("\n".join(lines))
+        return Runaway("\n".join([*lines, advice] if advice else lines))
+
+
+def _divisors(function: Function) -> object:
+    return frozenset((frozenset(d.terms), times) for d, times in function.divisors.items())

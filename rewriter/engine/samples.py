@@ -51,13 +51,15 @@ class Samples:
         has_free_functions = any(isinstance(element, AnyFunction) for element in elements)
         self.functions = self._any_function(first) if has_free_functions else []
 
-    def letters(self, column: Sequence[Element], place: int, is_junction: bool) -> list[Letter]:
-        """What may stand where these elements fall. At a junction, one pattern ends and the other
-        starts, so they can share just a part of a power."""
+    def letters(self, column: Sequence[Element], earlier: int, is_junction: bool) -> list[Letter]:
+        """What may stand where these elements fall, after `earlier` other functions.
+
+        At a junction one pattern ends and the other starts, so they can share a part of a power.
+        """
         powers = [element for element in column if isinstance(element, SymbolPattern)]
         if powers:
             return [Symbol(powers[0].name, n) for n in self._exponents(powers, is_junction)]
-        generic = self._generic[place // 2]
+        generic = self._generic[earlier]
         fixed = [element.monomial for element in column if isinstance(element, FixedFunction)]
         if not fixed:
             return [*self._any_function(generic)]

@@ -19,6 +19,7 @@ from rewriter.engine.formulas import Names, Value
 from rewriter.errors import InputError, LimitError
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
+from rewriter.syntax.trees import walk
 
 # The wildcards as `?f`, the indices of sums, and `series`.
 Environment: TypeAlias = Mapping[str, Any]
@@ -27,6 +28,7 @@ Condition: TypeAlias = Callable[[Environment], bool]
 
 SERIES = "series"
 
+_OF_NUMBERS = ("binomial", "factorial", "min", "max")
 _RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
@@ -34,7 +36,13 @@ _RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": opera
 class Scope:
     names: Names
     wildcards: frozenset[str]
+    # The wildcards that stand for functions.
+    functions: frozenset[str] = frozenset()
     indices: frozenset[str] = frozenset()
+
+    @property
+    def fixed_names(self) -> frozenset[str]:
+        return self.names.letters | self.names.constants | {"x", "t", "i", "I"}
 
 
 def compile_condition(node: Node, scope: Scope) -> Condition:
@@ -50,6 +58,7 @@ def compile_condition(node: Node, scope: Scope) -> Condition:
         case nodes.Comparison(left, relation, right):
             first, second = compile_template(left, scope), compile_template(right, scope)
             if relation in _RELATIONS:
+                _require_numbers(scope, left, right)
                 holds = _RELATIONS[relation]
                 return lambda environment: holds(
                     formulas.number(first(environment), left),
@@ -73,6 +82,8 @@ def compile_template(node: Node, scope: Scope) -> Template:
             return operator.itemgetter(f"?{name}")
         case nodes.Name(name) if name in scope.indices:
             return operator.itemgetter(name)
+        case nodes.Name(name) if name in scope.wildcards - scope.fixed_names:
+            raise InputError(f"write ?{name} for the wildcard, or give it another name", node.span)
         case nodes.Name() | nodes.Number():
             value = formulas.leaf(node, scope.names)
             return lambda _: value
@@ -85,16 +96,33 @@ def compile_template(node: Node, scope: Scope) -> Template:
             count, function = _FUNCTIONS[name]
             if keywords or len(arguments) != count:
                 raise InputError(f"{name} takes {count} argument(s)", node.span)
+            if name in _OF_NUMBERS:
+                _require_numbers(scope, *arguments)
             parts = [compile_template(argument, scope) for argument in arguments]
             return lambda environment: function(node, *(part(environment) for part in parts))
+        case nodes.Power(_, number) | nodes.Derivative(_, _, number):
+            _require_numbers(scope, number)
     parts = [compile_template(child, scope) for child in formulas.operands(node)]
     return lambda environment: formulas.combine(node, [part(environment) for part in parts])
+
+
+def _require_numbers(scope: Scope, *trees: Node) -> None:
+    """Refuse now what would otherwise fail only when the rule first fires."""
+    for node in (node for tree in trees for node in walk(tree)):
+        if isinstance(node, nodes.Wildcard) and node.name in scope.functions:
+            raise InputError(
+                f"?{node.name} stands for a function, but a number is needed here", node.span
+            )
+        if isinstance(node, nodes.Name) and node.name not in scope.indices:
+            hint = f"; the wildcard is ?{node.name}" if node.name in scope.wildcards else ""
+            raise InputError(f"a number is needed here, and {node.name} is none{hint}", node.span)
 
 
 def _compile_sum(node: Node, arguments: tuple[Node, ...], scope: Scope) -> Template:
     if len(arguments) != 4 or not isinstance(arguments[0], nodes.Name):
         raise InputError("a sum is written sum(k, first, last, term)", node.span)
     index = arguments[0].name
+    _require_numbers(scope, *arguments[1:3])
     first, last = (compile_template(bound, scope) for bound in arguments[1:3])
     term = compile_template(arguments[3], replace(scope, indices=scope.indices | {index}))
 

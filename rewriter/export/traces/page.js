@@ -57,8 +57,9 @@ function showAll() {
 function goTo(wanted) {
   place = Math.max(0, Math.min(wanted, shown.length - 1));
   const list = byId("list");
-  const top = place * ROW_HEIGHT;
-  list.scrollTop = Math.min(top, Math.max(list.scrollTop, top + ROW_HEIGHT - list.clientHeight));
+  // Two rows stay in view on either side of the chosen one.
+  const [top, bottom] = [(place - 2) * ROW_HEIGHT, (place + 3) * ROW_HEIGHT];
+  list.scrollTop = Math.min(top, Math.max(list.scrollTop, bottom - list.clientHeight));
   drawList();
   drawDerivation();
   const step = shown[place];
@@ -136,14 +137,15 @@ function drawSum(id, name, rewrite, terms) {
   terms.forEach((term, index) => {
     const key = `${name} ${index}`;
     const isNegative = index > 0 && term.formula.startsWith(MINUS);
-    if (index > 0) sum.append(` ${isNegative ? MINUS : "+"}\u00a0`);
+    const summand = element("span", "summand", index ? `${isNegative ? MINUS : "+"}\u00a0` : "");
     const part = element("span", derivation?.key === key ? "term chosen" : "term");
     part.innerHTML = term.formula.slice(isNegative ? 1 : 0);
     part.tabIndex = 0;
     part.setAttribute("role", "button");
     part.onclick = () => derive(key, rewrite, term);
     part.onkeydown = (event) => event.key === "Enter" && part.click();
-    sum.append(part);
+    summand.append(part);
+    sum.append(summand, " ");
   });
   byId(id).replaceChildren(terms.length ? sum : "0");
 }
@@ -198,8 +200,8 @@ document.onkeydown = (event) => {
     if (event.key !== "Escape") return;
   }
   // Some keyboards need Alt for the brackets. With an arrow it belongs to the browser.
-  const isShortcut = event.metaKey || (event.key.length > 1 ? event.altKey : !event.altKey && event.ctrlKey);
-  if (isShortcut || !Object.hasOwn(KEYS, event.key)) return;
+  const isShortcut = event.key.length > 1 ? event.altKey : event.ctrlKey && !event.altKey;
+  if (isShortcut || event.metaKey || !Object.hasOwn(KEYS, event.key)) return;
   event.preventDefault();
   KEYS[event.key]();
 };

@@ -27,7 +27,7 @@ def render(excerpts: Sequence[Excerpt]) -> str:
         resources.files(__package__).joinpath(f"page.{ending}").read_text(encoding="utf-8")
         for ending in ("css", "js", "html")
     )
-    data = json.dumps(_data([e for e in excerpts if e.chosen]), separators=(",", ":"))
+    data = json.dumps(_data([e for e in excerpts if e.chosen]), ensure_ascii=False)
     return Template(frame.rstrip()).substitute(
         style=style,
         style_hash=_digest(style),
@@ -93,7 +93,7 @@ def _rewrite(excerpt: Excerpt) -> Json:
         "title": title(excerpt),
         "stage": rewrite.stage,
         "input": _formula(rewrite.input),
-        "label": "Term of the result" if excerpt.focus else "Result",
+        "label": "Term" if excerpt.focus else "Result",
         "result": None if rewrite.result is None else list(map(term, terms)),
         "strands": [[number(s.firing), *(places[source] for source in graph[s])] for s in graph],
     }

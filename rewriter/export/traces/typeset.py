@@ -8,29 +8,29 @@ from collections.abc import Sequence
 from html import escape
 
 from rewriter.engine.run import Firing
-from rewriter.engine.words import word
+from rewriter.engine.words import D_X, word
 from rewriter.engine.writing import marked_tree, word_tree
 from rewriter.notation import trees
 from rewriter.notation.text import is_atom, number_text, to_text
 from rewriter.syntax import nodes
 from rewriter.syntax.names import GREEK
 from rewriter.syntax.nodes import Node
+from rewriter.syntax.trees import walk
 
 MINUS = "\N{MINUS SIGN}"
 # A narrow space at which a line does not break.
 _TIMES = "\N{NARROW NO-BREAK SPACE}"
-# No name holds this character, so it can stand for the matched letters.
-_MARK = "@"
+_COMPOSED = f"{_TIMES}\N{RING OPERATOR}{_TIMES}"
 
 
 def marked(firing: Firing) -> str:
     """The term that a rule rewrites, with the matched letters highlighted."""
-    matched = typeset(word_tree(word(firing.match.matched)))
-    whole = typeset(marked_tree(firing.before, firing.match, trees.name(_MARK)))
-    return whole.replace(_name(_MARK), f"<mark>{matched}</mark>")
+    matched = nodes.List((word_tree(word(firing.match.matched)),), span=trees.NOWHERE)
+    return typeset(marked_tree(firing.before, firing.match, matched))
 
 
 def typeset(tree: Node) -> str:
+    """A list of one item stands for that item, highlighted."""
     match tree:
         case nodes.Number(value) if value.denominator != 1:
             return _fraction(*(trees.number(n) for n in value.as_integer_ratio()))
@@ -46,13 +46,19 @@ def typeset(tree: Node) -> str:
             return _power(base, escape(to_text(exponent)).replace("-", MINUS))
         case nodes.Call("sqrt", (radicand,)):
             return f'\N{SQUARE ROOT}<span class="root">{typeset(radicand)}</span>'
+        case nodes.List((matched,)):
+            return f"<mark>{typeset(matched)}</mark>"
     return _power(tree, "")
 
 
 def _later_term(term: Node) -> str:
+    """Browsers would also break a line beside a fraction, so a short term is held together."""
     if isinstance(term, nodes.Negation):
-        return f" {MINUS}\N{NO-BREAK SPACE}{_factor(term.operand)}"
-    return f" +\N{NO-BREAK SPACE}{typeset(term)}"
+        signed = f"{MINUS}\N{NO-BREAK SPACE}{_factor(term.operand)}"
+    else:
+        signed = f"+\N{NO-BREAK SPACE}{typeset(term)}"
+    is_long = any(isinstance(part, nodes.Sum) and len(part.terms) > 1 for part in walk(term))
+    return f" {signed}" if is_long else f" {_span('whole', signed)}"
 
 
 def _factor(tree: Node) -> str:
@@ -64,12 +70,32 @@ def _product(factors: Sequence[Node]) -> str:
     for place, factor in enumerate(factors):
         if isinstance(factor, nodes.Reciprocal):
             lead = _fraction(trees.multiplied(factors[:place]), factor.operand)
-            return _TIMES.join([lead, *map(_factor, factors[place + 1 :])])
-    return _TIMES.join(map(_factor, factors))
+            return lead + "".join(map(_later_factor, factors[place:], factors[place + 1 :]))
+    return _factor(factors[0]) + "".join(map(_later_factor, factors, factors[1:]))
+
+
+def _later_factor(previous: Node, factor: Node) -> str:
+    """Side by side, D_x and a function would read as the derivative, not as the composition."""
+    is_composed = _is_derivation(previous, -1) and not _is_derivation(factor, 0)
+    return (_COMPOSED if is_composed else _TIMES) + _factor(factor)
+
+
+def _is_derivation(tree: Node, end: int) -> bool:
+    """Whether a power of D_x stands at this end of a factor."""
+    match tree:
+        case nodes.List(parts) | nodes.Product(parts):
+            return _is_derivation(parts[end], end)
+        case nodes.Name(name) | nodes.Power(nodes.Name(name)):
+            return name == D_X
+    return False
 
 
 def _fraction(above: Node, below: Node) -> str:
-    return f'<span class="frac"><span>{typeset(above)}</span><span>{typeset(below)}</span></span>'
+    return _span("frac", f"<span>{typeset(above)}</span><span>{typeset(below)}</span>")
+
+
+def _span(style: str, inner: str) -> str:
+    return f'<span class="{style}">{inner}</span>'
 
 
 def _power(base: Node, raised: str) -> str:
@@ -90,7 +116,7 @@ def _name(name: str, derivative: str = "", raised: str = "") -> str:
         index = f"<i>{escape(index)}</i>"
     lowered = ",".join(filter(None, (index, derivative)))
     scripts = (f"<sup>{raised}</sup>" if raised else "") + (lowered and f"<sub>{lowered}</sub>")
-    stacked = f'<span class="both">{scripts}</span>' if raised and lowered else scripts
+    stacked = _span("both", scripts) if raised and lowered else scripts
     return f"<i>{escape(_greek(stem))}</i>{stacked}"
 
 
