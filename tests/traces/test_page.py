@@ -63,7 +63,7 @@ def test_formulas_are_typeset_and_the_match_is_highlighted(show):
     page = show(traced("v/2*D_x^2*(alpha*u_x)*D_x^-1"))
     assert "".join(page.text_content("#before mark").split()) == "D2x∘αux"
     assert page.locator("#before .frac").count() == 1
-    assert page.locator("#before > :not(mark) sup").all_text_contents() == ["−1"]
+    assert page.locator("#before sup").all_text_contents() == ["2", "−1"]
     colour = page.eval_on_selector("#before mark", "m => getComputedStyle(m).backgroundColor")
     assert colour == "rgb(255, 229, 143)"
 
