@@ -152,9 +152,7 @@ class ScriptEvaluator(ComplexEvaluator):
         return relation.endswith("=") if first == second else (first < second) == ("<" in relation)
 
     def _noted(self, value: object) -> object:
-        """A result may bring functions of its own, as a master symmetry brings w with w_x = u."""
-        tests = (name for names in getattr(value, "test_functions", ()) for name in names)
-        if new := {*getattr(value, "nonlocal_variables", ()), *tests}:
+        if new := values.new_functions(value):
             self.context.functions |= new
             self.names = self.context.names
         return value
@@ -182,7 +180,9 @@ class ScriptEvaluator(ComplexEvaluator):
     def _listed(self, items: tuple[Node, ...]) -> object:
         """A vector or a matrix where the items fit one, and otherwise a plain list."""
         if items and all(isinstance(each, nodes.Equation) for each in items):
-            return options.option(self, nodes.List(items, span=items[0].span))
+            record = options.record(items, self.evaluate)
+            _check_size(tuple(record.values()))
+            return record
         rows = [row.items for row in items if isinstance(row, nodes.List)]
         if len(rows) == len(items) > 0 and all(len(row) == len(rows) for row in rows):
             entries = [[self.formula(entry) for entry in row] for row in rows]
@@ -261,3 +261,4 @@ def _check_size(listed: tuple[object, ...]) -> None:
         if count > limits.MAX_LIST_ITEMS:
             raise LimitError(f"a list may hold at most {limits.MAX_LIST_ITEMS:,} items")
         pending += (each for each in items if isinstance(each, tuple))
+        pending += (tuple(each.values()) for each in items if isinstance(each, dict))

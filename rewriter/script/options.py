@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -28,13 +28,18 @@ def option(evaluator: ScriptEvaluator, node: Node) -> Any:
         case _ if (name := word(node)) and name not in variables and name not in values.LITERALS:
             return name
         case nodes.List(items) if items and all(isinstance(i, nodes.Equation) for i in items):
-            pairs = [each for each in items if isinstance(each, nodes.Equation)]
-            return _named([(_key(each.left), option(evaluator, each.right)) for each in pairs])
+            return record(items, lambda tree: option(evaluator, tree))
         case nodes.List(items):
             return [option(evaluator, each) for each in items]
         case nodes.Equation():
             raise InputError("give a value for every name in this list, or for none", node.span)
     return _plain(evaluator.evaluate(node))
+
+
+def record(items: Iterable[Node], read: Callable[[Node], object]) -> dict[str, object]:
+    """The values of `[a=1, b=2]` by name."""
+    pairs = (each for each in items if isinstance(each, nodes.Equation))
+    return _named([(_key(each.left), read(each.right)) for each in pairs])
 
 
 def word(node: Node) -> str:
@@ -48,6 +53,8 @@ def word(node: Node) -> str:
 
 
 def _plain(value: object) -> object:
+    if isinstance(value, dict):
+        return {name: _plain(each) for name, each in value.items()}
     if isinstance(value, values.Formula) and not isinstance(value, bool):
         if (number := values.number_in(value)) is not None:
             return int(number) if number.denominator == 1 else number

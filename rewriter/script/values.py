@@ -10,7 +10,8 @@ from typing import Any
 
 from rewriter.algebra.function import Function
 from rewriter.algebra.rationals import is_rational, rational, to_fraction
-from rewriter.api.finding import FindResult
+from rewriter.api.finding import FindResult, HierarchyResult
+from rewriter.api.listing import CosymmetriesResult, DensitiesResult, SymmetriesResult
 from rewriter.api.printable import Printable
 from rewriter.api.rewriting import ApplyResult
 from rewriter.api.scope import Scope
@@ -25,8 +26,15 @@ Formula = Expression | Operator
 LITERALS = {"true": True, "false": False, "none": None}
 
 # The attributes for which a result stands, as a list and as a formula.
-_LISTS = ("symmetries", "cosymmetries", "densities")
+_LISTS = {
+    SymmetriesResult: "symmetries",
+    HierarchyResult: "symmetries",
+    CosymmetriesResult: "cosymmetries",
+    DensitiesResult: "densities",
+}
 _FORMULAS = ("operator", "components", "density")
+# Those that have an item for each branch in the parameters.
+_BRANCHES = ("findings", "masters", "recursion")
 
 
 def formula_in(value: object) -> Formula | None:
@@ -37,8 +45,9 @@ def formula_in(value: object) -> Formula | None:
         return Expression((Function.constant(rational(Fraction(value))),), Scope())
     if (name := _formula_attribute(value)) is None:
         return None
-    if isinstance(value, FindResult) and len({each.conditions for each in value.findings}) > 1:
-        raise InputError("this search has several branches: choose one, as in R.findings[0]")
+    for part in _BRANCHES:
+        if len({each.conditions for each in getattr(value, part, ())}) > 1:
+            raise InputError(f"this result has several branches: choose one, as in R.{part}[0]")
     if (inner := getattr(value, name)) is not None:
         return formula_in(inner)
     if isinstance(value, ApplyResult):
@@ -60,6 +69,13 @@ def as_formula(value: object) -> Formula:
         return Expression(tuple(part._vector[0] for part in parts), parts[0]._scope)
     advice = ": a vector is [a, b], and a matrix is square" if isinstance(value, tuple) else ""
     raise InputError(f"a formula is expected here, not {kind_of(value)}{advice}")
+
+
+def new_functions(value: object) -> set[str]:
+    """The names that a result brings in, as a master symmetry brings w with w_x = u."""
+    parts = (value, *getattr(value, "masters", ()))
+    names = {name for part in parts for name in getattr(part, "nonlocal_variables", ())}
+    return names.union(*getattr(value, "test_functions", ()))
 
 
 def functions_in(formula: Formula) -> Iterable[Function]:
@@ -214,19 +230,14 @@ def truth(value: object) -> bool:
 
 
 def _listed(value: object) -> Sequence[object] | None:
-    lists = _lists_in(value)
-    return lists[0] if len(lists) == 1 else None
-
-
-def _lists_in(value: object) -> list[Sequence[object]]:
-    """A report has several, and so stands for none of its parts."""
-    candidates = (value, *(getattr(value, name, None) for name in _LISTS))
-    return [each for each in candidates if isinstance(each, tuple | list)]
+    if isinstance(value, tuple | list):
+        return value
+    return next((getattr(value, _LISTS[kind]) for kind in _LISTS if isinstance(value, kind)), None)
 
 
 def _formula_attribute(value: object) -> str | None:
     names = (name for name in _FORMULAS if hasattr(value, name))
-    return None if _lists_in(value) else next(names, None)
+    return None if is_list(value) else next(names, None)
 
 
 def _is_function(value: object) -> bool:

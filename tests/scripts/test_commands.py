@@ -31,6 +31,14 @@ CALLS = [
     (KDV, "hierarchy(count=3)", "hierarchy --count 3"),
     (KDV, "verify(operator=D_x)", "verify --operator D_x"),
     (KDV, "verify(D_x+a*u, unknowns=[a])", "verify --operator D_x+a*u --unknowns a"),
+    (KDV, "find(kind=hamiltonian, rank=3)", "find --kind hamiltonian --rank 3"),
+    (KDV, "verify(D_x, kind=symplectic)", "verify --operator D_x --kind symplectic"),
+    (KDV, "master()", "master"),
+    (BURGERS, "report(max_rank=2)", "report --max-rank 2"),
+    ("", "check(hereditary, D_x + u)", "check hereditary D_x+u"),
+    ("", "check(compatible, D_x, D_x^3)", "check compatible D_x D_x^3"),
+    ("", "rules()", "rules"),
+    ("", "why_not(by_parts, D_x^-1*u)", "why-not by_parts D_x^-1*u"),
     ("", "normalize(D_x^-1*u, series=3)", "normalize D_x^-1*u --series 3"),
     ("", "normalize(D_x*k*u, constants=[k])", "normalize D_x*k*u --constants k"),
     ("", "apply(D_x^-1, to=u*u_x)", "apply D_x^-1 --to u*u_x"),
@@ -72,6 +80,12 @@ def test_commands_that_run_files_say_what_to_use(name):
         "cosymmetries(rank=4)[0] == euler(densities(rank=6)[0])",
         f"hierarchy(3) == [u_x, u_t, {FIFTH}] and hierarchy(3)[-1].rank == 7",
         "not apply(find(), u)",
+        "check(hereditary, D_x + u).obstruction.value == p_x*q - p*q_x",
+        "check(hamiltonian, u*D_x).obstruction.value == -u_x",
+        "not check(compatible, D_x^3, 2*u^2*D_x + 2*u*u_x)",
+        "find(kind=conjugate).densities[1] == u^2",
+        "master() == x*u_t + 4*u_2x + 8*u^2 + 2*u_x*w",
+        "report(max_rank=3).checks[0]",
         "normalize(D_x^-1*u, series=3) == u*D_x^-1 - u_x*D_x^-2 + u_2x*D_x^-3",
         "normalize(D_x^-1*u, series=3) != normalize(D_x^-1*u, series=2)",
         'operator("D_x*u") == D_x*u and expression("u_x") == u_x',
@@ -82,9 +96,20 @@ def test_results_are_values(condition):
     assert rewriter.run(f"{KDV}assert {condition}").assertions == 1
 
 
-def test_a_search_with_branches_does_not_stand_for_one_of_them():
+@pytest.mark.parametrize("command", ["find", "master"])
+def test_a_search_with_branches_does_not_stand_for_one_of_them(command):
     family = "u_t = u_5x + alpha*u^2*u_x + 5*u_x*u_2x + gamma*u*u_3x\n"
-    assert "several branches" in refusal(f"{family}assert find(max_rank=6) != D_x").message
+    assert "several branches" in refusal(f"{family}assert {command}(max_rank=6) != D_x").message
+
+
+def test_conditions_are_values():
+    script = """
+        u_t = u_5x + alpha*u^2*u_x + 20*u_x*u_2x + 10*u*u_3x
+        assert symmetries(rank=9)[0].conditions == [alpha - 30]
+        assert densities(rank=6)[0].conditions == [alpha - 30]
+        assert verify(D_x^2 + 4*u + 2*u_x*D_x^-1).holds_where[0].conditions == [alpha - 30]
+    """
+    assert printed(script) == []
 
 
 def test_a_named_search_prints_as_its_operator():
@@ -93,6 +118,11 @@ def test_a_named_search_prints_as_its_operator():
 
 def test_options_take_variables_and_arithmetic():
     assert printed(f"{KDV}let n = find().rank\nprint find(rank=2*n).rank") == ["4"]
+
+
+def test_weights_may_come_from_a_variable():
+    script = f"{DIFFUSION}let W = [u=v]\nlet found = weights(weights=W).weights\n"
+    assert printed(f"{script}print weights(weights=[u=2*found.v]).weights") == ["[u=4, v=3, D_t=2]"]
 
 
 def test_verbose_logs_one_call():

@@ -228,8 +228,9 @@ def test_includes_that_double_stop(tmp_path):
     assert "at most 1000 files" in refusal(main, rewriter.LimitError).message
 
 
-def test_a_list_that_doubles_stops():
-    script = "let a = [D_x]\n" + "let a = [a, a]\n" * 60
+@pytest.mark.parametrize("doubled", ["[a, a]", "[p=a, q=a]"])
+def test_a_list_that_doubles_stops(doubled):
+    script = "let a = [D_x]\n" + f"let a = {doubled}\n" * 60
     assert "a list may hold" in refusal(script, rewriter.LimitError).message
 
 
