@@ -140,7 +140,10 @@ class ScriptEvaluator(ComplexEvaluator):
             case nodes.Call() if self.is_script(node):
                 return self._noted(functions.call(self, node))
         known = frozenset({*self.context.variables, *self.names.functions, *values.LITERALS})
-        return self.wrapped(self.value(self.context.scope.resolved(self._hidden(node), known)))
+        with self.one_formula():
+            value = self.value(self.context.scope.resolved(self._hidden(node), known))
+            with self.arithmetic(node):
+                return self.wrapped(value)
 
     def related(self, left: object, relation: str, right: object) -> bool:
         if relation in ("==", "!="):
@@ -254,11 +257,13 @@ def _unwrapped(formula: values.Formula) -> Value:
 
 def _check_size(listed: tuple[object, ...]) -> None:
     """`let a = [a, a]` doubles a list at no cost, until it is printed or compared."""
-    pending, count = [listed], 0
-    while pending:
-        items = pending.pop()
-        count += len(items) + 1
+    level, count = [listed], 0
+    for _ in range(limits.MAX_NESTING):
+        count += sum(len(items) + 1 for items in level)
         if count > limits.MAX_LIST_ITEMS:
             raise LimitError(f"a list may hold at most {limits.MAX_LIST_ITEMS:,} items")
-        pending += (each for each in items if isinstance(each, tuple))
-        pending += (tuple(each.values()) for each in items if isinstance(each, dict))
+        inner = (each for items in level for each in items if isinstance(each, tuple | dict))
+        level = [tuple(each.values()) if isinstance(each, dict) else each for each in inner]
+        if not level:
+            return
+    raise LimitError(f"lists may be nested at most {limits.MAX_NESTING} deep")

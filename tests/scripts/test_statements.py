@@ -234,6 +234,11 @@ def test_a_list_that_doubles_stops(doubled):
     assert "a list may hold" in refusal(script, rewriter.LimitError).message
 
 
+def test_lists_nested_too_deeply_to_print_are_refused():
+    script = "let a = D_x\n" + "let a = [a]\n" * 500
+    assert "nested at most" in refusal(script, rewriter.LimitError).message
+
+
 @pytest.mark.parametrize(("name", "message"), [("gone.rw", "no file"), (".", "cannot read")])
 def test_an_include_that_cannot_be_read(tmp_path, name, message):
     error = refusal(write(tmp_path, main=f'\ninclude "{name}"'))
