@@ -7,6 +7,10 @@ from functools import cached_property
 from math import prod
 from typing import Any
 
+from sympy.polys.densebasic import dup_from_dict
+from sympy.polys.domains import QQ
+from sympy.polys.rootisolation import dup_count_real_roots
+
 from rewriter.algebra import ideals
 from rewriter.algebra.algebraic import IMAGINARY_UNIT, Root
 from rewriter.algebra.decomposition import Component, Decomposition
@@ -20,7 +24,8 @@ class ParameterSpace:
     """The nonzero values of the parameters at which the given coefficients have no pole.
 
     Polynomials have the parameters for variables, and after them constants such as i. With
-    `is_real`, a condition with i stands for its real and imaginary parts.
+    `is_real`, a condition with i stands for its real and imaginary parts, and sets that plainly
+    have no real point are left out.
     """
 
     def __init__(self, coefficients: Sequence[Scalar], *, is_real: bool = False) -> None:
@@ -30,7 +35,7 @@ class ParameterSpace:
         self.names = (*self.parameters, *self.constants)
         self.ring = polynomial_ring(self.names)
         self.nonzero = self.poles(coefficients)
-        self._is_real = is_real and IMAGINARY_UNIT.name in roots
+        self._is_real = is_real
         relations = tuple(
             self.variable(name) ** 2 + roots[name].lower[0] for name in self.constants
         )
@@ -54,7 +59,7 @@ class ParameterSpace:
 
     def solutions(self, conditions: Sequence[Polynomial]) -> list[Locus]:
         """The irreducible components of the set on which the conditions vanish."""
-        if self._is_real:
+        if self._is_real and IMAGINARY_UNIT.name in self.constants:
             unit = self.variable(IMAGINARY_UNIT.name)
             conditions = [*conditions, *(p.compose(unit, -unit) for p in conditions)]
         found = []
@@ -63,9 +68,21 @@ class ParameterSpace:
                 locus = Locus(self, component)
             except ZeroDivisionError:
                 continue  # One parameter is a quotient by another, which is zero here.
+            if self._is_real and any(map(self._is_never_real, locus.conditions)):
+                continue
             if all(locus.values.values()) and all(map(locus.value, self.nonzero)):
                 found.append(locus)
         return [self._known(locus) for locus in outermost(found)]
+
+    def _is_never_real(self, condition: Polynomial) -> bool:
+        variables = ideals.used(condition)
+        if variables[-1] >= len(self.parameters):
+            return False
+        if len(variables) == 1:
+            by_power = {(sum(powers),): c for powers, c in condition.items()}
+            return not dup_count_real_roots(dup_from_dict(by_power, QQ), QQ)
+        is_even = not any(e % 2 for powers in condition for e in powers)
+        return is_even and all(c > 0 for c in condition.values())
 
     def _known(self, locus: Locus) -> Locus:
         """One object for each set, however it was reached."""

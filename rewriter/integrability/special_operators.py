@@ -10,7 +10,8 @@ from rewriter.algebra.loci import Locus, ParameterSpace
 from rewriter.algebra.parametric import parameter
 from rewriter.algebra.pivoting import Watch
 from rewriter.algebra.scalars import roots_of
-from rewriter.errors import InputError
+from rewriter.budget import checkpoint
+from rewriter.errors import Cancelled, InputError, LimitError
 from rewriter.integrability.cases import OpenCase, Where
 from rewriter.integrability.conditions import described, parameter_space
 from rewriter.integrability.kinds import Kind
@@ -23,15 +24,19 @@ from rewriter.operators.matrix import Matrix, coordinates
 
 def where_it_holds(system: System, kind: Kind, operator: Matrix, residual: Matrix) -> list[Where]:
     """Values for which it is not zero and passes, each tested anew. Too hard a case gives none."""
-    walker = Walker(_space(system, operator))
-    space, found = walker.space, []
-    with walker.attempt(space.whole, Fraction(0)):
+    found = []
+    try:
+        space = _space(system, operator)
         (entries,) = coordinates([residual])
         for locus in space.solutions([space.quotient(value)[0] for value in entries.values()]):
             if pair := _restricted(locus, system, operator):
                 own, matrix = pair
                 if not kind.residual(own, matrix) and not failure(kind, matrix, own.fields):
                     found.append(described(locus))
+    except Cancelled:
+        raise
+    except LimitError:
+        checkpoint()  # The time limit still holds.
     return found
 
 
