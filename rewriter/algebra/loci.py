@@ -59,20 +59,28 @@ class ParameterSpace:
 
     def solutions(self, conditions: Sequence[Polynomial]) -> list[Locus]:
         """The irreducible components of the set on which the conditions vanish."""
-        if self._is_real and IMAGINARY_UNIT.name in self.constants:
-            unit = self.variable(IMAGINARY_UNIT.name)
-            conditions = [*conditions, *(p.compose(unit, -unit) for p in conditions)]
+        conditions = [*conditions, *self._conjugates(conditions)]
         found = []
         for component in self._decomposition.components(conditions):
             try:
                 locus = Locus(self, component)
             except ZeroDivisionError:
                 continue  # One parameter is a quotient by another, which is zero here.
-            if self._is_real and any(map(self._is_never_real, locus.conditions)):
+            if not all(locus.values.values()) or not all(map(locus.value, self.nonzero)):
                 continue
-            if all(locus.values.values()) and all(map(locus.value, self.nonzero)):
+            if not self._is_real:
+                found.append(locus)
+            elif any(map(locus.value, self._conjugates(locus.conditions))):
+                found += self.solutions(locus.conditions)
+            elif not any(map(self._is_never_real, locus.conditions)):
                 found.append(locus)
         return [self._known(locus) for locus in outermost(found)]
+
+    def _conjugates(self, conditions: Sequence[Polynomial]) -> list[Polynomial]:
+        if not self._is_real or IMAGINARY_UNIT.name not in self.constants:
+            return []
+        unit = self.variable(IMAGINARY_UNIT.name)
+        return [condition.compose(unit, -unit) for condition in conditions]
 
     def _is_never_real(self, condition: Polynomial) -> bool:
         variables = ideals.used(condition)
