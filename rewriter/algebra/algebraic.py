@@ -11,6 +11,7 @@ from sympy.polys.domains import QQ
 
 from rewriter.algebra.parametric import Parametric
 from rewriter.algebra.rationals import Scalar, is_rational, simplest
+from rewriter.algebra.work import spend
 
 
 @dataclass(frozen=True)
@@ -116,6 +117,7 @@ def _trimmed(coefficients: list[Scalar]) -> list[Scalar]:
 
 
 def _reduced(root: Root, coefficients: list[Scalar]) -> Scalar:
+    spend(30 * len(coefficients))
     degree = len(root.lower)
     while len(coefficients) > degree:
         top = coefficients.pop()

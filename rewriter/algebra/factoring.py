@@ -21,6 +21,7 @@ from rewriter.algebra.parametric import Parametric, fraction, polynomial_ring
 from rewriter.algebra.rationals import Scalar
 from rewriter.algebra.scalars import divide, expanded, parameters_of
 from rewriter.algebra.terms import Terms, add_multiple
+from rewriter.algebra.work import spend, spend_on_factoring, spend_on_terms
 from rewriter.budget import checkpoint
 from rewriter.errors import InputError, LimitError
 
@@ -42,6 +43,7 @@ def _exponents(packed: Monomial, variables: list[Variable]) -> tuple[Exponent, .
 def exact_quotient(dividend: Terms, divisor: Terms) -> Terms | None:
     """None if the divisor, a polynomial with no monomial factor, leaves a remainder."""
     variables = _variables(dividend, divisor)
+    spend_on_terms(dividend, 40 + 4 * len(variables))
     # Exponents are negated, so that the heap yields the lexicographically leading term.
     rest, lower = (
         {tuple(-e for e in _exponents(m, variables)): c for m, c in terms.items()}
@@ -58,6 +60,8 @@ def exact_quotient(dividend: Terms, divisor: Terms) -> Terms | None:
             shift = tuple(map(sub, top, leading))
             if any(e > bound for e, bound in zip(shift, bounds, strict=True)):
                 return None
+            spend_on_terms(divisor, 40 + 4 * len(variables))
+            spend(int(sum(map(abs, shift))) // 4)
             ratio = divide(coefficient, leading_coefficient)
             quotient[monomial(zip(variables, (-e for e in shift), strict=True))] = ratio
             for powers, value in lower.items():
@@ -90,6 +94,7 @@ def irreducible_factors(terms: Terms) -> list[tuple[Terms, int]]:
         for vector, coefficient in zip(shifted, _without_denominators(terms), strict=True)
         for powers, value in expanded(coefficient)[0]
     }
+    spend_on_factoring(polynomial)
     found = [
         (_monic(factor, variables, names), int(multiplicity))
         for factor, multiplicity in ring.from_dict(polynomial).factor_list()[1]

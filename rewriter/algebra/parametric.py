@@ -17,6 +17,15 @@ from sympy.polys.rings import PolyRing
 
 from rewriter.algebra.monomials import CACHED_MONOMIALS, Variable, factors, prime_of
 from rewriter.algebra.rationals import Scalar, is_rational, simplest
+from rewriter.algebra.work import (
+    length_cost,
+    spend,
+    spend_on_cancelling,
+    spend_on_product,
+    spend_on_terms,
+)
+from rewriter.errors import LimitError
+from rewriter.limits import MAX_PARAMETERS_IN_COEFFICIENT
 
 Powers: TypeAlias = tuple[tuple[str, int], ...]
 ParameterTerms: TypeAlias = tuple[tuple[Powers, Scalar], ...]
@@ -64,6 +73,10 @@ class Parametric:
         divisor = Parametric(self._divisor, 1, 1, _ONE)
         return divisor if divisor.numerator.LC > 0 else -divisor
 
+    def integer_coefficients(self) -> tuple[list[int], list[int]]:
+        """Those of the numerator and of the denominator, in no order."""
+        return list(self._top.values()), [self._number * c for c in self._divisor.values()]
+
     @property
     def numerator(self) -> Any:
         return self.over(self.names)[0]
@@ -74,6 +87,11 @@ class Parametric:
 
     def over(self, names: tuple[str, ...]) -> tuple[Any, Any]:
         """Numerator and monic denominator in the ring of `names`, which include those in use."""
+        if len(names) > MAX_PARAMETERS_IN_COEFFICIENT:
+            raise LimitError(
+                f"a coefficient may hold at most {MAX_PARAMETERS_IN_COEFFICIENT} parameters"
+            )
+        spend(len(names) ** 2 + (len(self._top) + len(self._divisor)) * (20 + len(names)))
         bottom = {_exponents(m * self._monomial, names): c for m, c in self._divisor.items()}
         leading, zero = bottom[max(bottom)], polynomial_ring(names).zero
         number = leading * self._number
@@ -102,6 +120,7 @@ class Parametric:
                 return self
             other = Parametric({1: int(other.numerator)}, int(other.denominator), 1, _ONE)
         left, right, divisor = self._top, other._top, self._divisor
+        spend_on_terms(right)
         if divisor is not _ONE or other._divisor is not _ONE:
             if divisor is not _ONE and other._divisor is not _ONE:
                 return self._sum_of_quotients(other)
@@ -123,9 +142,14 @@ class Parametric:
                 del total[m]
         return _reduced(total, number, monomial, divisor)
 
+    def _beside(self, other: Parametric, names: tuple[str, ...]) -> tuple[Any, Any]:
+        """Both in one ring, where their parts are about to be multiplied."""
+        spend(20 * prod(len(each._top) + len(each._divisor) for each in (self, other)))
+        return self.over(names), other.over(names)
+
     def _sum_of_quotients(self, other: Parametric) -> Scalar:
         names = tuple(sorted({*self.names, *other.names}))
-        (a, b), (c, d) = self.over(names), other.over(names)
+        (a, b), (c, d) = self._beside(other, names)
         return fraction(names, a + c, b) if b == d else fraction(names, a * d + c * b, b * d)
 
     def __mul__(self, other: Scalar) -> Scalar:
@@ -138,6 +162,7 @@ class Parametric:
                 return NotImplemented
             if factor == 1 and number == self._number:
                 return self
+            spend_on_terms(self._top)
             top = {m: c * factor for m, c in self._top.items()} if factor else {}
             return _reduced(top, number, self._monomial, self._divisor)
         divisor = self._divisor
@@ -146,7 +171,7 @@ class Parametric:
                 divisor = other._divisor
             elif not (other._divisor is _ONE and other.is_term):
                 names = tuple(sorted({*self.names, *other.names}))
-                (a, b), (c, d) = self.over(names), other.over(names)
+                (a, b), (c, d) = self._beside(other, names)
                 return fraction(names, a * c, b * d)
         top = _product(self._top, other._top)
         return _reduced(
@@ -195,6 +220,7 @@ class Parametric:
 def fraction(names: tuple[str, ...], numerator: Any, denominator: Any) -> Scalar:
     """The scalar numerator/denominator, from two elements of `polynomial_ring(names)`."""
     if len(denominator) > 1 and len(numerator) > 1:
+        spend_on_cancelling(numerator, denominator)
         numerator, denominator = numerator.cancel(denominator)
     return _coprime(names, numerator, denominator)
 
@@ -238,6 +264,7 @@ def _reduced(top: _Sum, number: int, monomial: int, divisor: _Sum) -> Scalar:
 
 
 def _product(left: _Sum, right: _Sum) -> _Sum:
+    spend_on_product(left, right)
     if len(left) > len(right):
         left, right = right, left
     if len(left) == 1:
@@ -253,6 +280,7 @@ def _product(left: _Sum, right: _Sum) -> _Sum:
 
 def _power(base: _Sum, exponent: int) -> _Sum:
     if len(base) == 1:
+        spend(length_cost(next(iter(base)).bit_length() * exponent))
         return {m**exponent: c**exponent for m, c in base.items()}
     result = _ONE
     for _ in range(exponent):
