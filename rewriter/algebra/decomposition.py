@@ -144,7 +144,7 @@ class Decomposition:
             for k, index in enumerate(bound)
             if index < self.parameters
         )
-        prime = ideals.saturated(basis, prod(degenerate)) if degenerate else basis
+        prime = ideals.saturated(basis, prod(degenerate)) if degenerate else [p for _, p in tower]
         yield Component(self.linear, tower, tuple(p for p in prime if p not in self.relations))
 
     def _free_variables(self, basis: list[Polynomial], variables: list[int]) -> Sequence[int]:

@@ -11,7 +11,10 @@ from itertools import chain
 from typing import Any, TypeAlias
 
 from sympy.core.symbol import Dummy
-from sympy.polys.domains import QQ
+from sympy.polys.densebasic import dmp_from_dict, dmp_to_dict
+from sympy.polys.domains import QQ, ZZ
+from sympy.polys.domains.integerring import IntegerRing
+from sympy.polys.factortools import dmp_factor_list
 from sympy.polys.groebnertools import groebner
 from sympy.polys.orderings import MonomialOrder, grevlex
 from sympy.polys.rings import PolyRing
@@ -25,7 +28,7 @@ from rewriter.errors import LimitError
 Polynomial: TypeAlias = Any
 Exponents: TypeAlias = tuple[int, ...]
 
-_COMPARISONS_BETWEEN_CHECKPOINTS = 2000
+_STEPS_BETWEEN_CHECKPOINTS = 2000
 _EXTRA = Dummy()
 
 
@@ -76,7 +79,24 @@ def prime_factors(polynomial: Polynomial) -> tuple[Polynomial, ...]:
     if not can_factor(polynomial):
         raise LimitError("a condition is too large to be factored")
     checkpoint()
-    return tuple(sorted((normalized(f) for f, _ in polynomial.factor_list()[1]), key=size))
+    integers, depth = _Integers(), polynomial.ring.ngens - 1
+    whole = {powers: integers(int(c.numerator)) for powers, c in polynomial.items()}
+    found = dmp_factor_list(dmp_from_dict(whole, depth, integers), depth, integers)[1]
+    factors = (polynomial.ring.from_dict(dmp_to_dict(factor, depth)) for factor, _ in found)
+    return tuple(sorted(map(normalized, factors), key=size))
+
+
+class _Integers(IntegerRing):  # type: ignore[misc]
+    """SymPy's factoring asks for zero all the time, and has no other place to be stopped at."""
+
+    _requests = 0
+
+    @property
+    def zero(self) -> Any:
+        self._requests += 1
+        if not self._requests % _STEPS_BETWEEN_CHECKPOINTS:
+            checkpoint()
+        return ZZ.zero
 
 
 def common_factor(polynomials: Iterable[Polynomial]) -> Polynomial:
@@ -126,7 +146,7 @@ class BlockOrder(MonomialOrder):  # type: ignore[misc]
 
     def __call__(self, monomial: Exponents) -> Any:
         self._comparisons += 1
-        if not self._comparisons % _COMPARISONS_BETWEEN_CHECKPOINTS:
+        if not self._comparisons % _STEPS_BETWEEN_CHECKPOINTS:
             checkpoint()
             if self._comparisons > limits.MAX_GROEBNER_COMPARISONS:
                 raise LimitError("the conditions are too large to be solved")
