@@ -50,7 +50,8 @@ FAMILIES = {
         [(1, ["4*c - b*(2*b - a)"])],
     ),
     "coupled NLS": (
-        "i*u_t + u_xx + (abs(u)^2 + a*abs(v)^2)*u = 0; i*v_t + v_xx + (a*abs(u)^2 + b*abs(v)^2)*v = 0",
+        "i*u_t + u_xx + (abs(u)^2 + a*abs(v)^2)*u = 0;"
+        " i*v_t + v_xx + (a*abs(u)^2 + b*abs(v)^2)*v = 0",
         {"max_rank": 2},
         [(1, ["a - 1", "b - 1"])],
     ),
