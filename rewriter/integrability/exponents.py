@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from rewriter.algebra.monomials import Exponent, T, Variable, factors, variable_key
 from rewriter.algebra.rationals import is_rational, lattice_step, to_fraction
+from rewriter.algebra.scalars import parameters_of
 from rewriter.integrability.system import System
 
 _FINEST_TIME_STEP = 6
@@ -29,6 +30,8 @@ def invertible_variables(system: System) -> dict[Variable, Fraction]:
                 )
                 if variable == T and exponent == -1 and is_simple:
                     seen[T].append(to_fraction(coefficient))
+                elif variable == T and exponent == -1 and parameters_of(coefficient):
+                    seen[T].append(Fraction(1, 2))  # The cylindrical case, c = 1/2.
     for variable, exponent in _separant_powers(system):
         seen.setdefault(variable, []).append(exponent)
     return {v: lattice_step([1, *seen[v]]) for v in sorted(seen, key=variable_key)}
