@@ -1,7 +1,7 @@
-(* The calls in the appendix of Baldwin and Hereman (2010), as printed there. *)
-In[1] := SetDirectory["C:\\myDirectory"];   (* Specify directory *)
+(* A Mathematica session for the four examples in the appendix of Baldwin and Hereman (2010). *)
+In[1] := SetDirectory["C:\\work"];   (* Prompts and these two lines are skipped. *)
 
-In[2] := Get["PDERecursionOperator.m"]    (* Read in the package *)
+In[2] := Get["PDERecursionOperator.m"]
 
 In[3] := RecursionOperator[                 (* Burgers' equation *)
            D[u[x,t],t]==u[x,t]*D[u[x,t],x]+D[u[x,t],{x,2}], 
