@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from dataclasses import dataclass
 from enum import Enum
 from typing import Literal, TypeAlias
@@ -9,8 +10,9 @@ from typing import Literal, TypeAlias
 from rewriter.algebra.function import Function, Vector
 from rewriter.algebra.rationals import common_denominator
 from rewriter.algebra.scalars import divide
+from rewriter.algebra.sizes import check_derivatives
 from rewriter.budget import stage
-from rewriter.engine.words import Word, negated, split_last_function, word
+from rewriter.engine.words import Word, negated, order, split_last_function, word
 from rewriter.errors import InputError
 from rewriter.integrability.system import System
 from rewriter.operators.application import apply
@@ -65,6 +67,7 @@ class Kind:
             )
         for entry in operator.entries():
             entry.require_only_derivatives("the defining equation")
+        _check_orders(system, operator)
         with stage("linearization"):
             before, after = self.source.generator(system), self.target.generator(system)
 
@@ -78,14 +81,23 @@ class Kind:
         rate = system.time_derivation(pace)
 
         def residual_entry(i: int, j: int) -> Operator:
-            return Operator.of(
-                operator[i, j].derived(rate)
-                + operator.product_words(before, i, j)
-                + negated(after.product_words(operator, i, j))
-            ).scaled(divide(1, pace * scale))
+            with stage(f"entry {i + 1},{j + 1}") if system.size > 1 else nullcontext():
+                return Operator.of(
+                    operator[i, j].derived(rate)
+                    + operator.product_words(before, i, j)
+                    + negated(after.product_words(operator, i, j))
+                ).scaled(divide(1, pace * scale))
 
         with stage("defining equation"):
             return Matrix.build(system.size, residual_entry)
+
+
+def _check_orders(system: System, operator: Matrix) -> None:
+    """The operator differentiates the right sides, and they differentiate its coefficients."""
+    powers = [order(whole.tail) for entry in operator.entries() for whole in entry.words]
+    check_derivatives(system.flows, max([0, *powers, *(v.order for v in operator.variables())]))
+    orders = [variable.order for flow in system.flows for variable in flow.variables()]
+    check_derivatives(operator.functions(), max(orders, default=0))
 
 
 def _with_whole_coefficients(matrix: Matrix) -> tuple[Matrix, int]:
