@@ -12,11 +12,11 @@ from rewriter.algebra.rationals import common_denominator
 from rewriter.algebra.scalars import divide
 from rewriter.algebra.sizes import check_derivatives
 from rewriter.budget import stage
-from rewriter.engine.words import Word, negated, order, split_last_function, word
+from rewriter.engine.words import negated, order
 from rewriter.errors import InputError
 from rewriter.integrability.system import System
 from rewriter.operators.application import apply
-from rewriter.operators.matrix import Matrix
+from rewriter.operators.matrix import Matrix, with_whole_coefficients
 from rewriter.operators.operator import Operator
 
 _LARGE_OPERATOR = 300
@@ -77,7 +77,7 @@ class Kind:
         if sum(len(function.terms) for function in operator.functions()) > _LARGE_OPERATOR:
             pace = common_denominator(c for flow in system.flows for c in flow.coefficients())
             before, after = before.scaled(pace), after.scaled(pace)
-            operator, scale = _with_whole_coefficients(operator)
+            operator, scale = with_whole_coefficients(operator)
         rate = system.time_derivation(pace)
 
         def residual_entry(i: int, j: int) -> Operator:
@@ -98,21 +98,6 @@ def _check_orders(system: System, operator: Matrix) -> None:
     check_derivatives(system.flows, max([0, *powers, *(v.order for v in operator.variables())]))
     orders = [variable.order for flow in system.flows for variable in flow.variables()]
     check_derivatives(operator.functions(), max(orders, default=0))
-
-
-def _with_whole_coefficients(matrix: Matrix) -> tuple[Matrix, int]:
-    """A multiple of the matrix, in words that are not canonical, and the factor."""
-
-    def balanced(whole: Word) -> Word:
-        stem, last = split_last_function(whole.tail)
-        factor = common_denominator(last.coefficients())
-        return word((whole.left.scaled(divide(1, factor)), *stem, last.scaled(factor)))
-
-    matrix = matrix.map(lambda entry: Operator(tuple(map(balanced, entry.words))))
-    scale = common_denominator(
-        c for function in matrix.functions() for c in function.coefficients()
-    )
-    return matrix.scaled(scale), scale
 
 
 RECURSION = Kind("recursion", Side.SYMMETRY, Side.SYMMETRY)

@@ -10,6 +10,7 @@ Test functions are variables that stand for any function. Each enters a term at 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache, partial
 from typing import TypeAlias
 
 from rewriter.algebra.calculus import split_total_derivative
@@ -17,7 +18,7 @@ from rewriter.algebra.function import ONE, ZERO, Function, dot, quotient
 from rewriter.algebra.monomials import Variable, factors, without
 from rewriter.algebra.terms import Terms
 from rewriter.budget import checkpoint
-from rewriter.engine.words import Word
+from rewriter.engine.words import Letter
 from rewriter.operators.matrix import Matrix
 
 Chain: TypeAlias = tuple[Function, ...]
@@ -97,8 +98,8 @@ class Nonlocal:
         summands = []
         for chain, function in self.parts.items():
             change = _collected(
-                (own, partial, coefficient)
-                for variable, partial in function.partials().items()
+                (own, slope, coefficient)
+                for variable, slope in function.partials().items()
                 if variable.name in direction
                 for own, coefficient in direction[variable.name].diff(variable.order).parts.items()
             )
@@ -139,12 +140,14 @@ def changed(
 def applied(matrix: Matrix, vector: NonlocalVector) -> NonlocalVector:
     for entry in matrix.entries():
         entry.require_only_derivatives("this test")
+    # The rows of a column often share their right factors.
+    images = [cache(partial(_tail_applied, argument)) for argument in vector]
     return tuple(
         _collected(
             (chain, whole.left, function)
-            for entry, argument in zip(row, vector, strict=True)
+            for entry, image in zip(row, images, strict=True)
             for whole in entry.words
-            for chain, function in _tail_applied(whole, argument).parts.items()
+            for chain, function in image(whole.tail).parts.items()
         )
         for row in matrix.rows
     )
@@ -160,9 +163,9 @@ def gradient(
         weight, component = waiting.pop()
         for chain, function in component.parts.items():
             outside = weight * Nonlocal({chain: ONE})
-            for variable, partial in function.partials().items():
+            for variable, slope in function.partials().items():
                 if variable.name in fields:
-                    multipliers.setdefault(variable, []).append(outside.times(partial))
+                    multipliers.setdefault(variable, []).append(outside.times(slope))
             if chain:
                 # The adjoint of D_x^-1 is -D_x^-1.
                 waiting.append((-weight.times(function).integral(), _integrand(chain)))
@@ -176,8 +179,8 @@ def gradient(
     return tuple(map(for_field, fields))
 
 
-def _tail_applied(whole: Word, argument: Nonlocal) -> Nonlocal:
-    for letter in reversed(whole.tail):
+def _tail_applied(argument: Nonlocal, tail: tuple[Letter, ...]) -> Nonlocal:
+    for letter in reversed(tail):
         if isinstance(letter, Function):
             argument = argument.times(letter)
         else:

@@ -2,6 +2,7 @@
 
 Each identity is applied to two vectors of test functions, p and q. For the Jacobi identity and for
 closedness a third one has been freed of its derivatives and integrals, and then left out.
+Operators are multiplied up to whole coefficients, which are several times faster.
 """
 
 from __future__ import annotations
@@ -12,6 +13,7 @@ from typing import Literal, TypeAlias
 
 from rewriter.algebra.function import Function
 from rewriter.algebra.monomials import Variable
+from rewriter.algebra.scalars import divide
 from rewriter.budget import stage
 from rewriter.integrability.nonlocal_form import Named, fresh_names, named
 from rewriter.integrability.nonlocal_functions import (
@@ -23,7 +25,7 @@ from rewriter.integrability.nonlocal_functions import (
     probe,
     probe_name,
 )
-from rewriter.operators.matrix import Matrix
+from rewriter.operators.matrix import Matrix, with_whole_coefficients
 
 Condition: TypeAlias = Literal["hereditary", "skew-adjoint", "jacobi", "closed", "compatible"]
 Fields: TypeAlias = Sequence[str]
@@ -41,28 +43,33 @@ class Failure:
 def hereditary_failure(operator: Matrix, fields: Fields) -> Failure | None:
     """R'[Rp]q - R'[Rq]p - R(R'[p]q - R'[q]p), the Nijenhuis torsion."""
     with stage("hereditary"):
-        p, q = _probes(operator)
-        of_p, of_q = applied(operator, p), applied(operator, q)
+        whole, scale = with_whole_coefficients(operator)
+        p, q = _probes(whole)
+        of_p, of_q = applied(whole, p), applied(whole, q)
         outer = difference(changed(of_q, of_p, fields), changed(of_p, of_q, fields))
         inner = difference(changed(of_q, p, fields), changed(of_p, q, fields))
-        return _failure("hereditary", difference(outer, applied(operator, inner)), fields, operator)
+        torsion = difference(outer, applied(whole, inner))
+        return _failure("hereditary", torsion, scale**2, fields, operator)
 
 
 def hamiltonian_failure(operator: Matrix, fields: Fields) -> Failure | None:
+    whole, scale = with_whole_coefficients(operator)
     return _skew_failure(operator) or _failure(
-        "jacobi", half_bracket(operator, operator, fields), fields, operator
+        "jacobi", half_bracket(whole, whole, fields), scale**2, fields, operator
     )
 
 
 def symplectic_failure(operator: Matrix, fields: Fields) -> Failure | None:
+    whole, scale = with_whole_coefficients(operator)
     return _skew_failure(operator) or _failure(
-        "closed", exterior_derivative(operator, fields), fields, operator
+        "closed", exterior_derivative(whole, fields), scale, fields, operator
     )
 
 
 def compatibility_failure(first: Matrix, second: Matrix, fields: Fields) -> Failure | None:
     """For two Hamiltonian operators: whether their sum is one."""
-    return _failure("compatible", bracket(first, second, fields), fields, first, second)
+    (one, a), (other, b) = map(with_whole_coefficients, (first, second))
+    return _failure("compatible", bracket(one, other, fields), a * b, fields, first, second)
 
 
 def symmetric_part(operator: Matrix) -> Matrix:
@@ -106,8 +113,9 @@ def _skew_failure(operator: Matrix) -> Failure | None:
 
 
 def _failure(
-    condition: Condition, vector: NonlocalVector, fields: Fields, *operators: Matrix
+    condition: Condition, vector: NonlocalVector, scale: int, fields: Fields, *operators: Matrix
 ) -> Failure | None:
+    """The vector is `scale` times the obstruction."""
     taken = set(fields)
     for operator in operators:
         taken |= operator.parameters() | {variable.name for variable in operator.variables()}
@@ -125,7 +133,10 @@ def _failure(
         return Function.variable(public.get(variable.name, variable.name), variable.order)
 
     readable = Named(
-        tuple(component.substituted(renamed) for component in value.components),
+        tuple(
+            component.substituted(renamed).scaled(divide(1, scale))
+            for component in value.components
+        ),
         tuple((name, derivative.substituted(renamed)) for name, derivative in value.variables),
     )
     return Failure(condition, readable, tuple(map(tuple, tests)))

@@ -15,7 +15,7 @@ from rewriter.integrability import properties
 from rewriter.integrability.kinds import HAMILTONIAN, Kind
 from rewriter.integrability.nonlocal_form import coordinates
 from rewriter.integrability.properties import Fields
-from rewriter.operators.matrix import Matrix
+from rewriter.operators.matrix import Matrix, with_whole_coefficients
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,14 +43,17 @@ class _Brackets:
     def __init__(self, basis: Sequence[Matrix], fields: Fields) -> None:
         self.size = len(basis)
         self.pairs = list(combinations_with_replacement(range(self.size), 2))
-        self.columns = coordinates(
-            [
-                properties.half_bracket(basis[i], basis[i], fields)
-                if i == j
-                else properties.bracket(basis[i], basis[j], fields)
-                for i, j in self.pairs
-            ]
-        )
+        whole, scales = zip(*map(with_whole_coefficients, basis), strict=True)
+        brackets = [
+            properties.half_bracket(whole[i], whole[i], fields)
+            if i == j
+            else properties.bracket(whole[i], whole[j], fields)
+            for i, j in self.pairs
+        ]
+        self.columns = [
+            {key: divide(value, scales[i] * scales[j]) for key, value in column.items()}
+            for (i, j), column in zip(self.pairs, coordinates(brackets), strict=True)
+        ]
 
     def selection(self) -> Selection:
         relations = linear.reduced_rows(nullspace(self.columns))

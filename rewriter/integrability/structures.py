@@ -150,12 +150,14 @@ def level_of(problem: Problem, kind: Kind, rank: Fraction) -> Level:
         return Level(problem, rank, not_skew=new)
     basis = [combination(matrices, row) for row in skew]
     selection = select(kind, basis, system.fields)
-    chosen = [combination(basis, row) for row in selection.rows if min(row) < leading]
+    chosen = [(row, combination(basis, row)) for row in selection.rows if min(row) < leading]
     with stage("verification"):
+        # The selection has put each single operator through its identity already.
         verified = [
             each
-            for each in chosen
-            if not (kind.residual(system, each) or failure(kind, each, system.fields))
+            for row, each in chosen
+            if not kind.residual(system, each)
+            and (len(row) == 1 or not failure(kind, each, system.fields))
         ]
     checkpoint(f"{new} solution(s), {leading} skew-adjoint, {len(verified)} {kind.name}")
     return Level(

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 from rewriter.algebra.function import Function, Vector
 from rewriter.algebra.monomials import Variable
-from rewriter.algebra.rationals import Scalar
+from rewriter.algebra.rationals import Scalar, common_denominator
+from rewriter.algebra.scalars import divide
 from rewriter.engine.tensors import coordinates as word_coordinates
-from rewriter.engine.words import Word, concatenated
+from rewriter.engine.words import Word, concatenated, split_last_function, word
 from rewriter.engine.writing import words_tree
 from rewriter.errors import InputError
 from rewriter.notation import trees
@@ -108,6 +109,21 @@ def combination(matrices: Sequence[Matrix], weights: Mapping[int, Scalar]) -> Ma
     """The linear combination with a weight for each index that takes part."""
     terms = [matrices[index].scaled(weight) for index, weight in weights.items()]
     return Matrix.build(matrices[0].size, lambda i, j: Operator.sum(term[i, j] for term in terms))
+
+
+def with_whole_coefficients(matrix: Matrix) -> tuple[Matrix, int]:
+    """A multiple of the matrix, in words that are not canonical, and the factor."""
+
+    def balanced(whole: Word) -> Word:
+        stem, last = split_last_function(whole.tail)
+        factor = common_denominator(last.coefficients())
+        return word((whole.left.scaled(divide(1, factor)), *stem, last.scaled(factor)))
+
+    matrix = matrix.map(lambda entry: Operator(tuple(map(balanced, entry.words))))
+    scale = common_denominator(
+        c for function in matrix.functions() for c in function.coefficients()
+    )
+    return matrix.scaled(scale), scale
 
 
 def coordinates(matrices: Sequence[Matrix]) -> list[dict[Hashable, Scalar]]:

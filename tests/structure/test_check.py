@@ -182,3 +182,8 @@ def test_bad_input(words, message):
     outcome = run("check", *words)
     assert outcome.code == 2
     assert message in outcome.err
+
+
+def test_fractions_in_the_operator_scale_the_obstruction():
+    value = rewriter.check("hereditary", "D_x/2 + u/3").obstruction.value
+    assert value == rewriter.expression("(p_x*q - p*q_x)/6")
