@@ -31,7 +31,7 @@ class Printable(ABC):
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self}>"
 
-    def _repr_latex_(self) -> str:
+    def _repr_latex_(self) -> str | None:
         from rewriter.export.latex import for_notebook
 
         return for_notebook(self._document())

@@ -1,4 +1,4 @@
-"""Documents as LaTeX that needs only amsmath, and fits the line of the standard article."""
+"""Documents as LaTeX that needs only the AMS packages, and fits the line of the standard article."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 
 _PREAMBLE = r"""\documentclass{article}
-\usepackage{amsmath}
+\usepackage{amsmath,amssymb}
 \allowdisplaybreaks
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.5\baselineskip}
@@ -24,8 +24,13 @@ _PREAMBLE = r"""\documentclass{article}
 \begin{document}"""
 # In points. The line is 345 wide; the rest is for the equals sign and errors of the estimates.
 _LINE = 315
+_CHARACTER = 5.5
 _MOST_COLUMNS = 10
 _MOST_ROWS = 25
+# TeX holds a whole display in memory.
+_MOST_LINES = 200
+# In characters. A browser would take minutes over more.
+_LONGEST_IN_NOTEBOOK = 50_000
 
 
 class _Row(NamedTuple):
@@ -47,8 +52,8 @@ def render(document: Document) -> str:
     return "\n".join([*parts, r"\end{document}"])
 
 
-def for_notebook(document: Document) -> str:
-    """One formula, as Jupyter shows it."""
+def for_notebook(document: Document) -> str | None:
+    """One formula, as Jupyter shows it. With None, Jupyter shows the plain text."""
     match document:
         case [Formula() as only] if (bare := latex_math.formula(only.tree())).width < 2 * _LINE:
             return rf"$\displaystyle {bare.code}$"
@@ -60,6 +65,8 @@ def for_notebook(document: Document) -> str:
             wrapped = wrap(part.text, break_long_words=False, break_on_hyphens=False)
             rows += map(prose_in_math, wrapped)
     body = " \\\\[4pt]\n".join(rows)
+    if len(body) > _LONGEST_IN_NOTEBOOK:
+        return None
     return f"$\\displaystyle \\begin{{array}}{{l}}\n{body}\n\\end{{array}}$"
 
 
@@ -67,16 +74,18 @@ def _parts(document: Document, environment: str) -> Iterator[Heading | Remark | 
     """Formulas that follow each other share a display."""
     for is_math, blocks in groupby(document, lambda b: isinstance(b, Equations | Formula)):
         if is_math:
-            yield _aligned(list(blocks), environment)
+            yield from _displays(list(blocks), environment)
         else:
             yield from (block for block in blocks if isinstance(block, Heading | Remark))
 
 
-def _aligned(blocks: Document, environment: str) -> str:
+def _displays(blocks: Document, environment: str) -> Iterator[str]:
     rows = [row for block in blocks for row in _rows(block)]
     width = _LINE - max((row.label.width for row in rows), default=0)
-    body = " \\\\\n".join(_broken(row, width) for row in rows)
-    return f"\\begin{{{environment}}}\n{body}\n\\end{{{environment}}}"
+    lines = [line for row in rows for line in _broken(row, width)]
+    for start in range(0, len(lines), _MOST_LINES):
+        body = " \\\\\n".join(lines[start : start + _MOST_LINES])
+        yield f"\\begin{{{environment}}}\n{body}\n\\end{{{environment}}}"
 
 
 def _rows(block: Block) -> Iterator[_Row]:
@@ -100,25 +109,23 @@ def _fits(row: _Row) -> bool:
 def _entries(name: str, whole: _Row) -> Iterator[_Row]:
     assert isinstance(whole.tree, nodes.List)
     comma = "," if len(whole.tree.items) > 9 else ""
-    comment = whole.comment
+    labelled: list[tuple[Piece, Node]] = []
     for i, item in enumerate(whole.tree.items, 1):
         if isinstance(item, nodes.List):
-            labelled = [(symbol(name, f"{i}{comma}{j}"), e) for j, e in enumerate(item.items, 1)]
+            labelled += [(symbol(name, f"{i}{comma}{j}"), e) for j, e in enumerate(item.items, 1)]
         else:
-            labelled = [(symbol(name, str(i)), item)]
-        for label, entry in labelled:
-            yield _Row(label, entry, comment)
-            comment = ""
+            labelled += [(symbol(name, str(i)), item)]
+    yield from (_Row(*each) for each in labelled[:-1])
+    yield _Row(*labelled[-1], whole.comment)
 
 
-def _broken(row: _Row, width: float) -> str:
-    first, *rest = latex_math.lines(row.tree, width - 10)
-    lines = [f"  {row.label.code} &= {first}", *(rf"    &\quad {line}" for line in rest)]
+def _broken(row: _Row, width: float) -> list[str]:
+    first, *rest = pieces = latex_math.lines(row.tree, width - 10)
+    lines = [f"  {row.label.code} &= {first.code}", *(rf"    &\quad {p.code}" for p in rest)]
     if row.comment:
-        room = width - latex_math.formula(row.tree).width
-        note = r"\qquad " + prose_in_math(f"({row.comment})")
-        if room > 25 + 5.5 * len(row.comment):
-            lines[-1] += f" {note}"
+        notes = wrap(f"({row.comment})", int((width - 25) / _CHARACTER))
+        if not notes[1:] and width - pieces[-1].width > 35 + _CHARACTER * len(notes[0]):
+            lines[-1] += rf" \qquad {prose_in_math(notes[0])}"
         else:
-            lines.append(f"    &{note}")
-    return " \\\\\n".join(lines)
+            lines += (rf"    &\qquad {prose_in_math(note)}" for note in notes)
+    return lines

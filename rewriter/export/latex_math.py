@@ -21,6 +21,7 @@ _CAPITALS = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 _COMMANDS = {n for n in GREEK if n.islower() and n != "omicron"} | set(_CAPITALS.split())
 _SCRIPT_SCALE = 0.8
 _WIDEST_PIECE = 230
+_DIGITS_IN_PIECE = 40
 
 
 class Piece(NamedTuple):
@@ -33,6 +34,8 @@ Pieces = list[Piece]
 _PLUS, _MINUS, _SIGN = Piece(" + ", 12.3), Piece(" - ", 12.3), Piece("-", 7.8)
 _TIMES = Piece(r"\,", 1.7)
 _DOT = Piece(r" \cdot ", 7.3)
+# As in computer algebra systems, a number that goes on in the next line ends in a backslash.
+_CONTINUED = Piece(r"\backslash", 5)
 
 
 def joined(pieces: Iterable[Piece]) -> Piece:
@@ -45,26 +48,29 @@ def formula(tree: Node) -> Piece:
     return joined(pieces(tree))
 
 
-def lines(tree: Node, width: float) -> list[str]:
+def lines(tree: Node, width: float) -> Pieces:
     """The tree on lines of at most this width. A term is split only if no line can hold it."""
     terms = _signed_terms(tree.terms) if isinstance(tree, nodes.Sum) else [pieces(tree)]
     filled: list[Pieces] = [[]]
     for term in terms:
         for piece in [joined(term)] if joined(term).width <= width else term:
             if filled[-1] and joined([*filled[-1], piece]).width > width:
+                if piece.code[0].isdigit():
+                    filled[-1].append(_CONTINUED)
                 filled.append([])
             filled[-1].append(piece)
-    return [joined(line).code.strip() for line in filled]
+    return [Piece(code.strip(), used) for code, used in map(joined, filled)]
 
 
 def pieces(tree: Node) -> Pieces:
     match tree:
         case nodes.Number(value) if value.denominator != 1:
-            top, bottom = (formula(trees.number(n)) for n in value.as_integer_ratio())
-            return [_fraction(top, bottom, r"\tfrac", _SCRIPT_SCALE)]
+            top, bottom = map(trees.number, value.as_integer_ratio())
+            fraction = _fraction(formula(top), formula(bottom), r"\tfrac", _SCRIPT_SCALE)
+            return [fraction] if fraction.width <= _WIDEST_PIECE else _quotient([top], bottom)
         case nodes.Number(value):
-            digits = number_text(value)
-            return [Piece(digits, 5 * len(digits))]
+            runs = re.findall(f".{{1,{_DIGITS_IN_PIECE}}}", number_text(value))
+            return [Piece(digits, 5 * len(digits)) for digits in runs]
         case nodes.Name(name):
             return [symbol(name)]
         case nodes.Derivative(nodes.Name(name), variable, nodes.Number(order)):
@@ -166,7 +172,7 @@ def _quotient(above: Sequence[Node], below: Node) -> Pieces:
     fraction = _fraction(formula(top), formula(below), r"\frac", 1)
     if fraction.width <= _WIDEST_PIECE:
         return [fraction]
-    return [*_factor(top), *_after(_TIMES, _power(below, trees.number(-1)))]
+    return _juxtaposed(_factor(top), [trees.power(below, -1)])
 
 
 def _fraction(top: Piece, bottom: Piece, command: str, scale: float) -> Piece:
@@ -180,8 +186,10 @@ def _power(base: Node, exponent: Node) -> Pieces:
             raised = str(value)
         case nodes.Negation(nodes.Number(value)):
             raised = f"-{value}"
+        case nodes.Name(letter) if len(letter) == 1:
+            raised = letter
         case _:
-            raise TypeError("only a number has a form in LaTeX as an exponent")
+            raise TypeError("only a number or a letter has a form in LaTeX as an exponent")
     width = 4.1 * len(raised) + 2.2 * raised.count("-") + 0.5
     if is_atom(base) and "_" in formula(base).code:
         # The exponent stands above the subscript, which is at least this wide.

@@ -14,7 +14,10 @@ from rewriter.syntax.words import GREEK, spelled
 
 # Words joined by signs, without the punctuation that closes a clause.
 _PHRASE = re.compile(r"([^ .,:;]+(?: [-+=] [^ .,:;]+)*)")
-_LOOKS_LIKE_MATH = re.compile(r"^[b-zB-HJ-Z]$|^[A-Za-z][0-9]+$|[_^*]| [-+=] ")
+_LOOKS_LIKE_MATH = re.compile(r"^[b-zB-HJ-Z]$|^[A-Za-z][0-9]+$|^-[0-9]|[_^*]| [-+=] ")
+# The name of a rule, such as by_parts.
+_IDENTIFIER = re.compile(r"[a-z]{2,}(_[a-z]{3,})+")
+_RULE_ARROW = " -> "
 _WEIGHT = re.compile(r"W\((\w+)\)")
 # In math mode these signs need no further font, and LaTeX, MathJax and KaTeX agree on them.
 _SIGNS = (
@@ -25,13 +28,24 @@ _SIGNS = (
 
 
 def prose(text: str) -> str:
-    """For text mode."""
-    return "".join(f"${code}$" if is_math else code for is_math, code in _runs(text))
+    """For text mode. A long path may break after a slash."""
+    if _RULE_ARROW in text:
+        return rf"\texttt{{{''.join(map(_typewritten, ' '.join(text.split())))}}}"
+    return "".join(
+        f"${code}$" if is_math else code.replace("/", r"/\allowbreak{}")
+        for is_math, code in _runs(text)
+    )
 
 
 def prose_in_math(text: str) -> str:
     """For math mode."""
     return "".join(code if is_math else rf"\text{{{code}}}" for is_math, code in _runs(text))
+
+
+def _typewritten(character: str) -> str:
+    if not " " <= character <= "~":
+        return f"(U+{ord(character):04X})"
+    return rf"\symbol{{{ord(character)}}}" if character in _SIGNS else character
 
 
 def _runs(text: str) -> Iterator[tuple[bool, str]]:
@@ -41,7 +55,7 @@ def _runs(text: str) -> Iterator[tuple[bool, str]]:
 
 def _parts(text: str) -> Iterator[tuple[bool, str]]:
     for phrase in _PHRASE.split(text):
-        if code := _typeset(phrase):
+        if _RULE_ARROW not in text and (code := _typeset(phrase)):
             yield True, code
             continue
         for place, character in enumerate(phrase):
@@ -59,6 +73,8 @@ def _parts(text: str) -> Iterator[tuple[bool, str]]:
 
 
 def _typeset(phrase: str) -> str:
+    if _IDENTIFIER.fullmatch(phrase):
+        return ""
     if not (_LOOKS_LIKE_MATH.search(phrase) or phrase.rstrip("0123456789") in GREEK):
         return ""
     sides = [_math(side) for side in phrase.split(" = ")]

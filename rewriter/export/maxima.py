@@ -36,7 +36,8 @@ class _Maxima(code.Dialect):
     def is_safe(self, name: str) -> bool:
         """Maxima has hundreds of keywords and settings, but none that looks like these."""
         stem = name.rstrip("0123456789").removesuffix("bar")
-        return bool(re.fullmatch("[A-Za-z]|seed|residual|equations", stem)) or stem in GREEK
+        own = "[A-Za-z]|seed|residual|obstruction|equations"
+        return bool(re.fullmatch(own, stem)) or stem in GREEK
 
     def escaped(self, name: str) -> str:
         return f"{name}_" if name[:1].isalpha() else f"n{name}_"

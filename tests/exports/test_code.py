@@ -12,9 +12,8 @@ import rewriter
 from rewriter.export.document import Formula, Remark
 from rewriter.export.formats import render
 from rewriter.syntax.words import GREEK
+from tests.exports.commands import CASES, KDV, output
 from tests.support import needs, run
-
-KDV = "u_t = 6*u*u_x + u_3x"
 
 
 class Application(NamedTuple):
@@ -73,7 +72,7 @@ def mathics(folder, steps):
     lines = ["D[warm[up, first], up];"]
     for k, (program, question) in enumerate(steps):
         (folder / f"{k}.wl").write_text(program)
-        lines.append(f'ClearAll[op, R]; Get["{k}.wl"]; Print["=> ", InputForm[{question}]];')
+        lines.append(f'ClearAll["Global`*"]; Get["{k}.wl"]; Print["=> ", InputForm[{question}]];')
     (folder / "all.wl").write_text("\n".join(lines))
     return answers([sys.executable, "-m", "mathics", "--quiet", "--code", 'Get["all.wl"]'], folder)
 
@@ -83,6 +82,8 @@ def answers(command, folder):
         command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=300
     )
     print(done.stdout, done.stderr[-1000:])
+    # Mathics goes on after an error, with a message such as Syntax::sntxf.
+    assert not re.search(r"\w::\w", done.stdout + done.stderr)
     return [line.strip() for line in re.findall(r"^=> (.*)", done.stdout, re.M)]
 
 
@@ -155,6 +156,28 @@ def test_mathics_applies_operators(tmp_path):
     steps.append((program, f"{{Expand[(R[R[seed1]] {plain}) - ({fifth})]}}"))
     steps.append((program, "{Dinv[u[x, t]*D[u[x, t], {x, 2}]]} /. _Integrate -> 0"))
     assert mathics(tmp_path, steps) == ["{0}"] * len(steps)
+
+
+def to_the_end(name, last_line):
+    """What every command writes, with a last line that is reached only if all of it is read."""
+    return [f"{output(case, name)}\n{last_line.format(k)}\n" for k, case in enumerate(CASES)]
+
+
+def test_python_reads_what_every_command_writes():
+    for k, program in enumerate(to_the_end("sympy", "reached = {}")):
+        assert python(program)["reached"] == k
+
+
+@needs("maxima")
+def test_maxima_reads_what_every_command_writes(tmp_path):
+    steps = [(program, "reached") for program in to_the_end("maxima", "reached: {}$")]
+    assert maxima(tmp_path, steps) == [str(k) for k in range(len(CASES))]
+
+
+@needs("mathics")
+def test_mathics_reads_what_every_command_writes(tmp_path):
+    steps = [(program, "reached") for program in to_the_end("wolfram", "reached = {};")]
+    assert mathics(tmp_path, steps) == [str(k) for k in range(len(CASES))]
 
 
 def test_a_series_is_a_sum_of_repeated_integrals():
