@@ -102,8 +102,9 @@ class SavedOperator(NamedTuple):
 def saved_operator(data: Mapping[str, Any], name: str) -> SavedOperator:
     """The first operator of a saved result, or an operator that was taken out of one."""
     listed = data.get("operators")
-    found = listed[0] if isinstance(listed, list) and listed else data.get("operator", data)
-    if not isinstance(found, dict) or not isinstance(found.get("text"), str):
+    places = [*(listed[:1] if isinstance(listed, list) else ()), data.get("operator"), data]
+    found = next(each for each in places if isinstance(each, Mapping))
+    if not isinstance(found.get("text"), str) or "components" in found:
         raise InputError(f"{name} holds no operator")
 
     def names(holder: Mapping[str, Any], key: str) -> tuple[str, ...]:
@@ -115,5 +116,6 @@ def saved_operator(data: Mapping[str, Any], name: str) -> SavedOperator:
     return SavedOperator(
         found["text"],
         *(names(found, key) for key in ("functions", "constants", "letters")),
-        *(names(data, key) for key in ("equations", "parameters")),
+        names(data, "equations") or names(data, "fields"),
+        names(data, "parameters"),
     )
