@@ -1,4 +1,4 @@
-"""Documents as LaTeX that needs only the AMS packages, and fits the line of the standard article."""
+"""Documents as LaTeX that needs only the AMS packages, and fits the standard article."""
 
 from __future__ import annotations
 
