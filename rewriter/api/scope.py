@@ -100,6 +100,7 @@ class Scope:
         if shared := names.functions & (names.constants | names.letters):
             role = "a field of the system" if self.system else "a function"
             raise InputError(f"{min(shared)} is {role}, so it can be nothing else")
+        self.rules.require_same_roles(names)
         return SystemEvaluator(self.system, names) if self.system else Evaluator(names)
 
     def resolved(self, tree: Node, more_names: frozenset[str] = frozenset()) -> Node:

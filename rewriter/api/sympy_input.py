@@ -70,6 +70,7 @@ def system_scope(items: Sequence[Any], scope: Scope) -> Scope:
         raise InputError("text and SymPy equations can be mixed only in the variables x and t")
     equations = parse_equations(Source(";\n".join(lines), _SOURCE_NAME))
     core = read_system(equations, naming.scope.constants | naming.functions)
+    scope.rules.require_same_roles(core.names)
     notes = (*naming.notes(), *core.notes)
     core = replace(core, space=naming.space, time=naming.time, notes=notes)
     scope = replace(naming.scope, system=core)

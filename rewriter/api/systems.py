@@ -80,6 +80,7 @@ def from_statements(statements: Sequence[nodes.Node], scope: Scope) -> System:
     constants = {n.name for each in declarations if each.kind != "operator" for n in each.names}
     scope = replace(scope, system=None, constants=scope.constants | constants)
     core = read_system(definitions[0].equations, scope.constants)
+    scope.rules.require_same_roles(core.names)
     return System(core, replace(scope, system=core), declared_options(statements))
 
 

@@ -26,6 +26,7 @@ from rewriter.operators import evaluation
 from rewriter.operators.application import apply
 from rewriter.operators.evaluation import Value
 from rewriter.operators.matrix import Matrix
+from rewriter.operators.operator import power_of
 
 # Any stands for SymPy's classes, which are not typed.
 ExpressionLike: TypeAlias = "Expression | Text | int | Fraction | list[Any] | tuple[Any, ...] | Any"
@@ -187,7 +188,7 @@ class Expression(_Arithmetic):
         return {"components": json_data.components_data(self._vector)}
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class Operator(_Arithmetic):
     """An operator, or a square matrix of them, in normal form. Equal operators compare equal.
 
@@ -196,7 +197,7 @@ class Operator(_Arithmetic):
     """
 
     _matrix: Matrix
-    _scope: Scope = field(compare=False)
+    _scope: Scope
 
     @property
     def size(self) -> int:
@@ -237,6 +238,14 @@ class Operator(_Arithmetic):
     # Python would otherwise iterate with `__getitem__`.
     __iter__ = None
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Operator):
+            return NotImplemented
+        return self._normal_form() == other._normal_form()
+
+    def __hash__(self) -> int:
+        return hash(self._normal_form())
+
     def __bool__(self) -> bool:
         return bool(self._matrix)
 
@@ -249,6 +258,14 @@ class Operator(_Arithmetic):
     def __pow__(self, exponent: int) -> Operator:
         with computing({}, scope=self._scope):
             return self._holding(evaluation.power(self._value(), _exponent(exponent), _NOWHERE))
+
+    def _normal_form(self) -> Matrix:
+        """Only a series is kept in another form, with D_x^-2 and lower powers."""
+        words = (whole for entry in self._matrix.entries() for whole in entry.words)
+        if all((power_of(tail) or 0) >= -1 for _, tail in words):
+            return self._matrix
+        with computing({}, scope=self._scope):
+            return self._matrix.map(lambda entry: entry.of(entry.words))
 
     @staticmethod
     def _read(given: object, scope: Scope) -> Operator:

@@ -154,6 +154,13 @@ def test_an_operator_keeps_its_rules():
     assert str(a**2 * b**2) == "b^2*a^2 + 4*b*a + 2"
 
 
+@pytest.mark.parametrize("depth", [0, 1, 3])
+def test_a_series_equals_its_normal_form(depth):
+    series = rewriter.normalize("D_x + v*D_x^-1*u + 2*w*D_x^-1*u_x", series=depth).operator
+    assert series in {operator(str(series))}
+    assert series != D or depth == 0
+
+
 def test_values_are_immutable_and_hashable():
     values = [R, expression("u_x"), rewriter.system(KDV)]
     again = [rewriter.find(KDV).operator, D.apply("u"), rewriter.system("u_t = (3u^2 + u_xx)_x")]
