@@ -115,7 +115,9 @@ def saved_operator(data: Mapping[str, Any], name: str) -> SavedOperator:
 
     return SavedOperator(
         found["text"],
-        *(names(found, key) for key in ("functions", "constants", "letters")),
+        names(found, "functions"),
+        names(found, "constants"),
+        names(found, "letters"),
         names(data, "equations") or names(data, "fields"),
         names(data, "parameters"),
     )

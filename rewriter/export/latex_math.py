@@ -98,7 +98,11 @@ def symbol(name: str, subscript: str = "") -> Piece:
     if not index and (numbered := re.fullmatch(r"(\D+)([0-9]+)", stem)):
         stem, index = numbered.groups()
     stem = _letters(stem)
-    if stem in _COMMANDS:
+    accented = re.fullmatch(r"([A-Za-z]+)(bar|hat|tilde)", stem)
+    if accented and (len(accented[1]) == 1 or accented[1] in _COMMANDS):
+        letter = symbol(accented[1])
+        head = Piece(f"\\{accented[2]}{{{letter.code}}}", letter.width)
+    elif stem in _COMMANDS:
         head = Piece(f"\\{stem}", 8.4 if stem[0].isupper() else 6.6)
     else:
         head = Piece(stem if len(stem) == 1 else rf"\mathit{{{stem}}}", _width(stem))

@@ -97,7 +97,16 @@ def test_text_stays_text(tmp_path):
     compiled(tmp_path, document)
 
 
-@pytest.mark.parametrize("system", [KDV, DSW, "u_t = u^3*u_3x", "u_t = alpha*u*u_x + u_3x"])
+@pytest.mark.parametrize(
+    "system",
+    [
+        KDV,
+        DSW,
+        "u_t = u^3*u_3x",
+        "u_t = atilde*u*u_x + u_3x",
+        "i*psi_t + psi_xx + alpha*|psi|^2*psi = 0",
+    ],
+)
 def test_a_written_operator_reads_back(system):
     found = rewriter.find(system).operator
     (display,) = re.findall(r"\\begin\{align\*\}.*\\end\{align\*\}", found.format("latex"), re.S)
