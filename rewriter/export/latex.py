@@ -123,9 +123,12 @@ def _broken(row: _Row, width: float) -> list[str]:
     first, *rest = pieces = latex_math.lines(row.tree, width - 10)
     lines = [f"  {row.label.code} &= {first.code}", *(rf"    &\quad {p.code}" for p in rest)]
     if row.comment:
-        notes = wrap(f"({row.comment})", int((width - 25) / _CHARACTER))
-        if not notes[1:] and width - pieces[-1].width > 35 + _CHARACTER * len(notes[0]):
-            lines[-1] += rf" \qquad {prose_in_math(notes[0])}"
+        parts = wrap(row.comment, int((width - 35) / _CHARACTER), break_on_hyphens=False)
+        notes = list(map(prose_in_math, parts))
+        notes[0] = f"({notes[0]}"
+        notes[-1] += ")"
+        if not parts[1:] and width - pieces[-1].width > 45 + _CHARACTER * len(parts[0]):
+            lines[-1] += rf" \qquad {notes[0]}"
         else:
-            lines += (rf"    &\qquad {prose_in_math(note)}" for note in notes)
+            lines += (rf"    &\qquad {note}" for note in notes)
     return lines

@@ -104,6 +104,42 @@ def test_sympy_confirms_what_comes_back():
         assert sympy.expand(divergence.subs(equation.lhs, equation.rhs).doit()) == 0
 
 
+def test_every_command_answers_in_the_callers_symbols():
+    z, s, k = symbols("z s k", positive=True)
+    q = Function("q", real=True)(z, s)
+    equation = kdv(q, z, s, k)
+    report = rewriter.report(equation)
+    hamiltonian = report.hamiltonian[1]
+    values = [
+        report.operator,
+        report.densities[1].flux,
+        report.symmetries[1].components,
+        hamiltonian.operator,
+        hamiltonian.density,
+        report.symplectic[1].operator,
+        report.conjugate[0].operator,
+        report.masters[0].components,
+        rewriter.cosymmetries(equation).cosymmetries[1].components,
+        rewriter.verify(equation, "D_x^2").residual,
+        rewriter.check("hereditary", report.operator + q).obstruction.value,
+        rewriter.normalize(report.operator, series=2).operator,
+    ]
+    for value in values:
+        converted = value.to_sympy()
+        assert {z, s} <= converted.free_symbols <= {z, s, k}
+        assert all(each == q for each in converted.atoms(Function) if each.name == "q")
+
+
+def test_conditions_come_back_in_the_callers_parameters():
+    b = Symbol("b", real=True)
+    equation = Eq(
+        u.diff(t), u.diff(x, 3) + b * u * u.diff(x, 2) + 3 * u.diff(x) ** 2 + 3 * u**2 * u.diff(x)
+    )
+    (finding,) = rewriter.find(equation, max_rank=1).findings
+    assert [sympy.solve(each.to_sympy()) for each in finding.conditions] == [[3]]
+    assert finding.conditions[0].to_sympy().free_symbols == {b}
+
+
 def test_a_renamed_symbol_is_mentioned():
     assert "SymPy's i is written i1 here." in str(rewriter.weights(kdv(u, x, t, Symbol("i"))))
 
@@ -199,7 +235,7 @@ y = Symbol("y")
         (Eq(u.diff(x, t), u), "mixed derivative"),
         (Eq(u.diff(t), Derivative(u, (x, a))), "fixed order"),
         (Eq(u.diff(t), Derivative(a * u, a)), "fixed order"),
-        (Eq(u.diff(t), u**a), "rational number"),
+        (Eq(u.diff(t), u**a), "exponent must be a number"),
         (Eq(u.diff(t), u / 3.0), "not exact"),
         (Eq(u.diff(t), Symbol("u_xx")), "would be a constant"),
         (Eq(u.diff(t), Symbol("A", commutative=False) * u), "does not commute"),
