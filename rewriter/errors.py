@@ -65,6 +65,10 @@ class RewriterError(Exception):
         self.message = message
         self.span = None if span and span.source is COMPUTED else span
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Python would call __init__, to which a subclass may have given other arguments.
+        return _blank, (type(self),), {**vars(self), "args": self.args}
+
     @property
     def line(self) -> int | None:
         """Counted from 1, or None if the error has no place in a text."""
@@ -80,6 +84,10 @@ class RewriterError(Exception):
             return self.message
         place = f"{self.span.source.name}, line {self.line}, column {self.column}"
         return f"{place}: {self.message}\n{self.span.excerpt()}"
+
+
+def _blank(kind: type[RewriterError]) -> RewriterError:
+    return kind.__new__(kind)
 
 
 class InputError(RewriterError):

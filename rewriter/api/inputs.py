@@ -65,6 +65,11 @@ def as_source(given: Any, scope: Scope) -> tuple[Source, Scope]:
         return Source(f"[{', '.join(texts)}]"), scope
     if isinstance(given, Mapping):
         given = json.dumps(dict(given), default=str, skipkeys=True) if given else '{"schema": 1}'
+    if not isinstance(given, str | os.PathLike | Source):
+        raise InputError(
+            "expected text, a path, a number, a SymPy expression or a value of this package, "
+            f"not {type(given).__name__}"
+        )
     source = source_of(given)
     saved = json_data.saved_document(source)
     return (source, scope) if saved is None else _saved(saved, source.name, scope)

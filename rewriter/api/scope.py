@@ -28,6 +28,8 @@ class Scope:
     symbols: tuple[tuple[str, Any], ...] = ()
     # Without a system, the names that are functions for certain and not just by default.
     functions: frozenset[str] = frozenset()
+    # The system that was left, which still says how its variables and conjugates are written.
+    former: System | None = None
 
     @property
     def names(self) -> Names:
@@ -48,13 +50,21 @@ class Scope:
             other.rules if self.rules is built_in_rules() else self.rules,
             tuple((dict(other.symbols) | own).items()),
             self.names.functions | other.names.functions,
+            self.former or other.former,
+        )
+
+    def opened(self) -> Scope:
+        """Without the system, so that there can be functions other than its fields."""
+        names, former = self.names, self.system or self.former
+        return replace(
+            self, system=None, constants=names.constants, functions=names.functions, former=former
         )
 
     def joined(self, other: Scope) -> Scope:
         """For combining two values. Fields of different systems all stay functions."""
         both = self.merged(other)
         is_covered = both.system and both.functions <= set(both.system.fields)
-        return both if is_covered else replace(both, system=None)
+        return both if is_covered else replace(both.opened(), functions=both.functions)
 
     def fits(self, functions: Iterable[Function], origin: Scope) -> bool:
         """Whether a value's names mean the same here. If not, it must be read again.

@@ -43,10 +43,11 @@ def float_text(value: float) -> str:
 
 def value_source(value: Any, scope: Scope) -> tuple[Source, Scope]:
     """A matrix of one column or one row is a vector."""
-    is_matrix = isinstance(value, sympy.MatrixBase)
-    rows = value.tolist() if is_matrix else [[value]]
+    given = value.tolist() if isinstance(value, sympy.MatrixBase) else [[value]]
+    rows = [list(map(_formula, row)) for row in given]
+    entries = [entry for row in rows for entry in row]
+    is_matrix = len(entries) != 1
     with _bounded_depth():
-        entries = [_formula(entry) for row in rows for entry in row]
         naming = name_all(entries, scope, is_system=False)
         texts = [", ".join(_text(entry, naming.names) for entry in row) for row in rows]
     naming.scope.require_functions(naming.functions)
@@ -144,6 +145,8 @@ def _text(value: Any, names: Mapping[Any, str]) -> str:
             return f"{base}^{_factor(value.exp, names, is_exponent=True)}"
         case sympy.Derivative():
             return _derivative(value, names)
+    if isinstance(value, sympy.Symbol):
+        raise InputError(f"{value} is both a symbol and the base of an indexed one")
     if value is sympy.I:
         return "i"
     if value.func in _CALLS:

@@ -41,7 +41,7 @@ class Field:
 
 @dataclass(frozen=True, slots=True)
 class Constant:
-    """A symbol of the caller's, or pi or E."""
+    """A symbol of the caller's, an indexed one such as c[1], or pi or E."""
 
     value: Any
 
@@ -78,6 +78,11 @@ def name_all(expressions: Sequence[Any], scope: Scope, *, is_system: bool) -> Na
     """`expressions` start with the left side of the first equation, if they are a system."""
     applied = _atoms(expressions, AppliedUndef)
     symbols = _atoms(expressions, sympy.Symbol, *map(type, _NUMBERS))
+    indexed = [
+        e for e in _atoms(expressions, sympy.Indexed) if all(k.is_Integer for k in e.indices)
+    ]
+    bases = {each.base.label for each in indexed}
+    symbols = [*(each for each in symbols if each not in bases), *indexed]
     _require_distinct([*applied, *symbols])
     names = _variables(applied, symbols, expressions, scope, is_system=is_system)
     own = {role: _spelling(symbol) or role for symbol, role in names.items()}
@@ -155,7 +160,7 @@ def _require_constant(symbol: Any, fields: Collection[str], *, is_closed: bool) 
 
 def _spelling(atom: Any) -> str:
     """The atom's name as the parser spells it, or nothing if it would not read it as a name."""
-    label = _NUMBERS.get(atom) or _label(atom).removeprefix("\\")
+    label = _NUMBERS.get(atom) or re.sub(r"^\\|\[(\d+)\]$", r"\1", _label(atom))
     if not re.fullmatch(r"[^\W_0-9][\w{}]{0,60}", label):
         return ""
     try:
@@ -222,7 +227,8 @@ def _variables(
 
 
 def _roles_by_name(scope: Scope) -> dict[str, str]:
-    space, time = (scope.system.space, scope.system.time) if scope.system else ("x", "t")
+    system = scope.system or scope.former
+    space, time = (system.space, system.time) if system else ("x", "t")
     own = {role: each.name for role, each in scope.symbols if role in ("x", "t")}
     return {name: role for role, name in ({"x": space, "t": time} | own).items()}
 

@@ -48,6 +48,7 @@ def action_to_sympy(matrix: Matrix, scope: Scope, on: Any) -> Any:
         operands = [converter.new_field(name) for name in arguments]
     else:
         operands = list(on) if isinstance(on, list | tuple | sympy.MatrixBase) else [on]
+        operands = [sympy.Integer(each) if isinstance(each, int) else each for each in operands]
         if not all(isinstance(each, sympy.Expr) for each in operands):
             raise InputError("to_sympy acts on SymPy expressions; for text, use apply")
         if len(operands) != matrix.size:
@@ -66,7 +67,7 @@ def _column(components: Sequence[Any]) -> Any:
 class _Converter:
     def __init__(self, scope: Scope, functions: Iterable[Function]) -> None:
         self._own = dict(scope.symbols)
-        system = scope.system
+        system = scope.system or scope.former
         written = {"x": system.space, "t": system.time} if system else {"x": "x", "t": "t"}
         self.leaves: dict[str, Any] = {"i": sympy.I} | {
             role: self._own[role].value if role in self._own else sympy.Symbol(name)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
+from os import PathLike
 from typing import Any, TypeAlias, Unpack
 
 from rewriter.api.inputs import is_sympy
@@ -50,14 +51,20 @@ def read(given: SystemLike, scope: Scope) -> System:
     if isinstance(given, System):
         return replace(given, _scope=replace(scope, system=given._system))
     items = given if isinstance(given, list | tuple) else [given]
+    for item in items:
+        if isinstance(item, bool):
+            raise InputError("expected an equation, not a truth value: write sympy.Eq(a, b)")
+        if not isinstance(item, str | PathLike | Source) and not is_sympy(item):
+            raise InputError(
+                "a system is text, a path, a SymPy Eq or a list of these, "
+                f"not {type(item).__name__}"
+            )
     if any(map(is_sympy, items)):
         from rewriter.api.sympy_input import system_scope
 
         scope = system_scope(items, scope)
         assert scope.system is not None
         return System(scope.system, scope)
-    if any(isinstance(item, bool) for item in items):
-        raise InputError("expected an equation, not a truth value: write sympy.Eq(a, b) for a == b")
     if isinstance(given, list | tuple):
         source = Source(";\n".join(source_of(item).text for item in given))
     else:

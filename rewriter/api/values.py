@@ -80,6 +80,8 @@ class _Arithmetic(Printable):
     # With these, SymPy's matrices and NumPy's numbers leave the operation to this class.
     _op_priority = 100
     __array_ufunc__ = None
+    # Or `sympify` would take a function for a list of itself, without end.
+    _iterable = False
 
     def __add__(self: _Self, other: ExpressionLike) -> _Self:
         return self._combined(other, lambda own, given: evaluation.add([own, given]))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from itertools import groupby
 from textwrap import wrap
@@ -31,6 +32,7 @@ _MOST_ROWS = 25
 _MOST_LINES = 200
 # In characters. A browser would take minutes over more.
 _LONGEST_IN_NOTEBOOK = 50_000
+_NOTEBOOK_COLUMNS = 70
 
 
 class _Row(NamedTuple):
@@ -62,8 +64,7 @@ def for_notebook(document: Document) -> str | None:
         if isinstance(part, str):
             rows.append(rf"\quad {part}")
         else:
-            wrapped = wrap(part.text, break_long_words=False, break_on_hyphens=False)
-            rows += map(prose_in_math, wrapped)
+            rows += map(prose_in_math, _wrapped(part.text, _NOTEBOOK_COLUMNS))
     body = " \\\\[4pt]\n".join(rows)
     if len(body) > _LONGEST_IN_NOTEBOOK:
         return None
@@ -123,7 +124,7 @@ def _broken(row: _Row, width: float) -> list[str]:
     first, *rest = pieces = latex_math.lines(row.tree, width - 10)
     lines = [f"  {row.label.code} &= {first.code}", *(rf"    &\quad {p.code}" for p in rest)]
     if row.comment:
-        parts = wrap(row.comment, int((width - 35) / _CHARACTER), break_on_hyphens=False)
+        parts = _wrapped(row.comment, int((width - 35) / _CHARACTER))
         notes = list(map(prose_in_math, parts))
         notes[0] = f"({notes[0]}"
         notes[-1] += ")"
@@ -132,3 +133,11 @@ def _broken(row: _Row, width: float) -> list[str]:
         else:
             lines += (rf"    &\qquad {note}" for note in notes)
     return lines
+
+
+def _wrapped(text: str, columns: int) -> list[str]:
+    """Lines of prose. A formula in it is split only if no line can hold it."""
+    words = re.findall(r"\S+(?: [-+=] \S+)*", text)
+    tied = (word.replace(" ", "\xa0") if len(word) <= columns else word for word in words)
+    lines = wrap(" ".join(tied), columns, break_long_words=False, break_on_hyphens=False)
+    return [line.replace("\xa0", " ") for line in lines] or [""]

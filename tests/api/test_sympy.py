@@ -150,6 +150,19 @@ def test_symbols_that_would_share_a_spelling_stay_apart():
     assert rewriter.system(equation).to_sympy() == [equation]
 
 
+def test_indexed_parameters_polynomials_and_matrices_of_one_entry():
+    c = sympy.IndexedBase("c")
+    given = c[2] * u + c[1, 1] * u.diff(x) + a
+    assert str(rewriter.expression(c[2] * u)) == "c2*u"
+    assert rewriter.expression(given).to_sympy() == given
+    assert rewriter.operator(Matrix([[u]])) == rewriter.operator("u")
+    assert rewriter.expression(sympy.Poly(a * x + 1, x)).to_sympy() == a * x + 1
+    with pytest.raises(InputError, match="Indexed is not supported"):
+        rewriter.expression(c[a] * u)
+    with pytest.raises(sympy.SympifyError):
+        sympy.sympify(rewriter.expression("u"))
+
+
 def test_text_comes_back_in_its_own_variables():
     z, tau = symbols("z tau")
     w = Function("w")(z, tau)
@@ -241,6 +254,7 @@ y = Symbol("y")
         (Eq(u.diff(t), Symbol("A", commutative=False) * u), "does not commute"),
         (Eq(u.diff(t), Symbol("b", imaginary=True) * conjugate(u)), "must be real"),
         (Eq(*symbols("u_t u_xx")), "needs a field"),
+        ({Eq(u.diff(t), u)}, "a list of these, not set"),
         (Eq(u, u), "evaluated this equation to True"),
         (u.diff(t) == u, "write sympy.Eq"),
         (sympy.Ne(u.diff(t), u), "cannot stand here"),

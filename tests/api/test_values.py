@@ -174,6 +174,15 @@ def test_values_are_immutable_and_hashable():
     assert str(R) == before != str(alias)
 
 
+def test_results_and_errors_of_scripts_can_be_pickled():
+    failed = rewriter.run("print 1\nassert 1 == 2")
+    assert str(pickle.loads(pickle.dumps(failed))) == str(failed)
+    with pytest.raises(InputError) as caught:
+        rewriter.run("print 1\nprint 1/0")
+    error = pickle.loads(pickle.dumps(caught.value))
+    assert (error.args, error.line, error.partial.output) == (caught.value.args, 2, "1\n")
+
+
 def test_pickles_cross_processes():
     """The other process meets the names in another order, and hashes strings differently."""
     text = "sqrt(2)*i*w^(1/2)/(1 + v^2)*D_x + alpha/(beta + 1)*u_x*D_x^-1*v"

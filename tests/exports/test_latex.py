@@ -113,6 +113,10 @@ def test_a_written_operator_reads_back(system):
     assert rewriter.operator(display, system=system) == found
 
 
+def test_a_condition_is_typeset_whole():
+    assert r"\beta = \frac{5}{2}\,\gamma)" in output(CASES[16], "latex")
+
+
 def test_prose_typesets_formulas_but_not_rules_or_their_names():
     assert prose("terms P*D_x^n of rank -1") == r"terms $P\,D_x^n$ of rank $-1$"
     assert prose("by_parts") == r"by$\_$parts"
