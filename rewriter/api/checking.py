@@ -9,6 +9,7 @@ from math import perm
 from typing import Literal, TypeAlias, Unpack
 
 from rewriter.algebra.monomials import Variable, variable_key
+from rewriter.api.conditions import Branch, as_branch
 from rewriter.api.field_order import known_order, require_fit, usual_order
 from rewriter.api.obstructions import Obstruction, obstruction_of
 from rewriter.api.printable import Result
@@ -22,6 +23,7 @@ from rewriter.export import json_data
 from rewriter.export.document import Block, Document, Formula, Remark
 from rewriter.export.json_data import Json
 from rewriter.integrability import properties
+from rewriter.integrability.cases import Where
 from rewriter.integrability.properties import Failure, Fields
 from rewriter.operators.matrix import Matrix
 
@@ -71,12 +73,16 @@ _TESTS = {
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class CheckResult(Result):
-    """`fields` are the functions that were varied, in the order of the rows."""
+    """`fields` are the functions that were varied, in the order of the rows.
+
+    `holds_where` has special values of the constants for which a test that fails would hold.
+    """
 
     property: Property
     operators: tuple[Operator, ...]
     fields: tuple[str, ...]
     obstruction: Obstruction | None
+    holds_where: tuple[Branch, ...] = ()
     _culprit: int | None = None
 
     def _document(self) -> Document:
@@ -93,6 +99,7 @@ class CheckResult(Result):
             blocks.append(Remark(f"{test.names[self._culprit]} is not Hamiltonian."))
         if self.obstruction is not None:
             blocks += self.obstruction._document()
+        blocks += (Remark(f"It holds where {each._where}.") for each in self.holds_where)
         return [*blocks, *map(Remark, self.notes)]
 
     def _data(self) -> Json:
@@ -104,6 +111,7 @@ class CheckResult(Result):
             "fields": list(self.fields),
             "operators": [json_data.operator_data(each._matrix) for each in self.operators],
             "obstruction": obstruction,
+            "holds_where": [each._data() for each in self.holds_where],
         }
 
 
@@ -143,6 +151,7 @@ def check(
         require_fit(stated, names, constants, size)
         order = stated or usual_order(names, constants, size)
         failure, culprit = _in_every_placement(property, matrices, order)
+        special = _special_values(property, matrices, order) if failure and constants else []
         notes = _notes(names, order, constants, failed=failure is not None)
         if 0 < len(order) < size:
             notes.append(f"The result is the same whichever rows belong to {', '.join(order)}.")
@@ -155,6 +164,7 @@ def check(
         operators=operators,
         fields=order,
         obstruction=obstruction_of(failure, scope),
+        holds_where=tuple(as_branch(where, scope) for where in special),
         _culprit=culprit,
     )
 
@@ -180,6 +190,12 @@ def _in_every_placement(property: Property, matrices: list[Matrix], names: Field
     return verdicts[0]
 
 
+def _special_values(property: Property, matrices: list[Matrix], names: Fields) -> list[Where]:
+    from rewriter.integrability.special_properties import where_it_passes
+
+    return where_it_passes(matrices, lambda own: _in_every_placement(property, own, names)[0])
+
+
 def _assumed_order(property: Property, matrices: list[Matrix], order: Fields) -> str:
     others = islice(permutations(order), 1, _MOST_OTHER_ORDERS + 1)
     better = next((each for each in others if not _verdict(property, matrices, each)[0]), None)
@@ -199,6 +215,6 @@ def _notes(names: Fields, fields: Fields, constants: Sequence[str], *, failed: b
     if others := [name for name in names if name not in fields]:
         notes.append(f"Not fields, and taken as given functions of x: {', '.join(others)}.")
     if constants:
-        reach = "generic values; special ones may differ" if failed else "all values"
+        reach = "generic values" if failed else "all values at which it is defined"
         notes.append(f"Constants: {', '.join(constants)}. The result is for {reach}.")
     return notes

@@ -145,8 +145,11 @@ def master_blocks(masters: Sequence[MasterSymmetry], letter: str) -> Iterator[Bl
             yield Remark(f"Conditions: {each._where}")
         if each.nonzero:
             yield Remark(f"Assumed nonzero: {', '.join(texts(each.nonzero))}")
-        origin = f", the recursion operator applied to {each._scaling}" if each._scaling else ""
-        yield Remark(f"Master symmetry{origin}:")
+        if each._scaling is None:
+            yield Remark("Master symmetry:")
+        else:
+            yield Remark("Master symmetry, the recursion operator applied to the scaling:")
+            yield Formula(name.replace("M", "scaling"), each._scaling._vector)
         yield Formula(name, each.components._vector, f"rank {each.rank}")
         yield from definition_blocks(each.nonlocal_variables)
         yield Remark(f"Its brackets B with the first symmetries {letter} are symmetries, verified:")

@@ -109,13 +109,13 @@ def operator_formulas(
     letter: str, findings: Sequence[Finding], density: str = ""
 ) -> Iterator[Block]:
     """`density` is the letter for the densities of those that have one."""
+    earlier = ""
     for k, each in enumerate(findings, 1):
-        clauses = [f"rank {each.rank}"]
-        if each._where:
-            clauses.append(f"only if {each._where}")
-        if each.nonzero:
-            clauses.append(f"for nonzero {', '.join(texts(each.nonzero))}")
-        yield Formula(f"{letter}{k}", each.operator._matrix, ", ".join(clauses))
+        clauses = [each._where, *(f"{value} is not zero" for value in texts(each.nonzero))]
+        if (where := " and ".join(filter(None, clauses))) != earlier:
+            yield Remark(f"Only if {where}:" if where else "For all values:")
+            earlier = where
+        yield Formula(f"{letter}{k}", each.operator._matrix, f"rank {each.rank}")
         if isinstance(each, StructureFinding) and each.density is not None:
             yield Formula(f"{density}{k}", each.density._vector)
 

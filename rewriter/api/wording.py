@@ -26,7 +26,7 @@ class Wording:
 
     @property
     def form(self) -> str:
-        return f"sums of terms P*D_x^n and {self.nonlocal_terms}"
+        return f"sums of local terms and of {self.nonlocal_terms}"
 
     def none_found(self, searched: Searched, values: str) -> list[Block]:
         return [

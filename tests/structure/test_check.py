@@ -187,3 +187,21 @@ def test_bad_input(words, message):
 def test_fractions_in_the_operator_scale_the_obstruction():
     value = rewriter.check("hereditary", "D_x/2 + u/3").obstruction.value
     assert value == rewriter.expression("(p_x*q - p*q_x)/6")
+
+
+@pytest.mark.parametrize(
+    ("words", "conditions"),
+    [
+        (["hereditary", "D_x^2 + 4*u + alpha*u_x*D_x^-1"], [["alpha - 2"]]),
+        (["hereditary", "D_x^2 + 4*u + alpha^2*u_x*D_x^-1"], [["alpha^2 - 2"]]),
+        (["hereditary", "D_x + alpha*u"], []),
+        (
+            ["hamiltonian", "D_x^3 + u^2*D_x + alpha*u*u_x + beta*u_x*D_x^-1*u_x"],
+            [["alpha - 1", "beta + 1"]],
+        ),
+        (["compatible", "D_x^3", "(alpha - 1)*u*D_x*u + D_x"], [["alpha - 1"]]),
+    ],
+)
+def test_constants_for_which_a_failing_test_holds(words, conditions):
+    data = run_json("check", *words, code=1)
+    assert [each["conditions"] for each in data["holds_where"]] == conditions
