@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from math import prod
 from typing import Unpack
 
 from rewriter import limits
@@ -29,6 +30,7 @@ from rewriter.export import json_data
 from rewriter.export.document import Document, Remark
 from rewriter.export.json_data import Json
 from rewriter.operators import application
+from rewriter.operators.evaluation import new_allowance
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -120,7 +122,11 @@ def apply(
     with within(system, settings, operator, to) as scope, stage("apply"):
         acting = read_operator(operator, scope)
         argument = read_expression(to, acting._scope)
-        image = application.apply(acting._matrix, argument._vector)
+        allowance = new_allowance()
+        sides = (acting._matrix.functions(), argument._vector)
+        allowance.grant(5 * prod(sum(len(f.terms) for f in side) for side in sides))
+        with allowance:
+            image = application.apply(acting._matrix, argument._vector)
     if image.is_local:
         return ApplyResult(
             status="ok", components=Expression(image.local, argument._scope), _image=image

@@ -99,7 +99,8 @@ def search_options(settings: FindSettings | SearchSettings, declared: Options) -
     if not isinstance(weights, Mapping):
         raise InputError("weights are given by name, as in {'u': 2}")
     fixed = {
-        plain_name(str(name), "weights"): _weight(value, name) for name, value in weights.items()
+        plain_name(_name_of(name), "weights"): _weight(value, name)
+        for name, value in weights.items()
     }
     return Options(
         rank=exact_number(given.get("rank"), "the rank"),
@@ -149,7 +150,7 @@ def name_list(value: NameList | None, what: str) -> tuple[str, ...]:
     items = value.replace(",", " ").split() if isinstance(value, str) else value or ()
     if not isinstance(items, Iterable):
         raise InputError(f"{what} takes a list of names")
-    return tuple(dict.fromkeys(plain_name(str(item), what) for item in items))
+    return tuple(dict.fromkeys(plain_name(_name_of(item), what) for item in items))
 
 
 def plain_name(text: str, what: str) -> str:
@@ -163,9 +164,14 @@ def plain_name(text: str, what: str) -> str:
     return tree.name
 
 
+def _name_of(item: object) -> str:
+    """SymPy's u(x, t) is named u."""
+    return str(getattr(item, "name", item))
+
+
 def _weight(value: Number, name: str) -> Fraction | str:
-    if str(value)[:1].isalpha():
-        return plain_name(str(value), "weights")
+    if _name_of(value).removeprefix("\\")[:1].isalpha():
+        return plain_name(_name_of(value), "weights")
     return exact_number(value, f"the weight of {name}") or Fraction(0)
 
 

@@ -17,7 +17,7 @@ import rewriter
 from rewriter.budget import Budget
 from rewriter.cli.arguments import keywords, parse
 from rewriter.cli.commands import Command
-from rewriter.cli.terminal import Reporter, emit
+from rewriter.cli.terminal import Reporter, emit, require_writable
 from rewriter.errors import Cancelled, InputError, LimitError, NotLocalError, RewriterError
 from rewriter.export.errors import error_document
 
@@ -36,6 +36,10 @@ def main(words: Sequence[str] | None = None) -> int:
     try:
         try:
             return _run(*parse(words), budget)
+        except SystemExit:
+            # The help may go to a closed pipe too.
+            print(end="", flush=True)
+            raise
         except RewriterError as error:
             return _report(error, budget, wants_json)
         except MemoryError:
@@ -53,6 +57,7 @@ def main(words: Sequence[str] | None = None) -> int:
 def _run(command: Command, options: dict[str, Any], budget: Budget) -> int:
     reporter = Reporter(options.pop("verbose"))
     budget.progress = reporter if reporter.is_wanted else None
+    require_writable(options.get("output"))
     try:
         if not command.handler:
             budget.timeout = _timeout(options.pop("timeout", None))

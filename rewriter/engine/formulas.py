@@ -17,6 +17,7 @@ from rewriter.algebra.function import ONE, Function
 from rewriter.algebra.parametric import parameter
 from rewriter.algebra.rationals import is_rational, rational, to_fraction
 from rewriter.algebra.sizes import check_derivative, check_power, check_product
+from rewriter.algebra.work import spend
 from rewriter.engine.words import D_X, Symbol, Word, concatenated, negated, word
 from rewriter.errors import Cancelled, InputError, LimitError, RewriterError
 from rewriter.syntax import nodes
@@ -185,6 +186,7 @@ def located(node: Node) -> Iterator[None]:
 
 
 def derivative(operand: Function, order: int) -> Function:
+    spend(2 * order)
     for _ in range(order):
         check_derivative(operand)
         operand = operand.diff()

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, Protocol
 
 from rewriter import limits
 from rewriter.algebra.function import Function
+from rewriter.algebra.work import spend
 from rewriter.budget import checkpoint
 from rewriter.engine.pattern import Match
 from rewriter.engine.rule import Rule
@@ -120,6 +121,7 @@ class Run:
 
     def fire(self, firing: Firing) -> None:
         self._guard.check(self.steps + 1, firing.rule, firing.before, firing.after)
+        spend(200 + sum(150 + 20 * len(tail) for _, tail in firing.after))
         self.carry_out(firing)
 
     def carry_out(self, firing: Firing) -> None:

@@ -14,6 +14,8 @@ from typing import Any, TypeAlias
 
 from rewriter import limits
 from rewriter.algebra.calculus import split_total_derivative
+from rewriter.algebra.work import spend
+from rewriter.budget import checkpoint
 from rewriter.engine import formulas
 from rewriter.engine.formulas import Names, Value
 from rewriter.errors import InputError, LimitError
@@ -131,6 +133,8 @@ def _compile_sum(node: Node, arguments: tuple[Node, ...], scope: Scope) -> Templ
         high = formulas.integer(last(environment), arguments[2])
         if high - low > 10 * limits.MAX_EXPONENT:
             raise LimitError(f"this sum has {high - low + 1} terms", node.span)
+        checkpoint()
+        spend(15 * max(0, high - low))
         return formulas.total([term({**environment, index: k}) for k in range(low, high + 1)])
 
     return total

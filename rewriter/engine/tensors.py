@@ -17,6 +17,7 @@ from rewriter.algebra.linear import echelon, independent
 from rewriter.algebra.monomials import T, factors, leading_key, monomial
 from rewriter.algebra.rationals import Scalar
 from rewriter.algebra.terms import Terms, add_multiple
+from rewriter.algebra.work import spend
 from rewriter.engine.words import (
     D_X,
     Symbol,
@@ -37,6 +38,7 @@ _Pair = tuple[Function, Function]
 def canonical(words: Iterable[Word]) -> tuple[Word, ...]:
     groups: dict[Tail, list[_Pair]] = {}
     for whole in words:
+        spend(300 * len(whole.tail))
         for left, tail in _with_time_in_front(whole):
             stem, last = split_last_function(tail)
             for part in _with_monomials_between(Word(left, stem)):

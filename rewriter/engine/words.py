@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
-from math import ceil
+from math import ceil, prod
 from typing import NamedTuple, TypeAlias
 
 from rewriter.algebra.function import ONE, Function, quotient
 from rewriter.algebra.monomials import Monomial, factors, writing_key
+from rewriter.algebra.work import spend
 
 D_X = "D_x"
 
@@ -123,6 +124,7 @@ def with_monomial_letters(whole: Word) -> list[Word]:
         [(letter,)] if isinstance(letter, Symbol) else list(monomial_parts(letter))
         for letter in whole.tail
     ]
+    spend(30 * len(choices) * prod(map(len, choices)))
     return [
         word((whole.left, *(letter for piece in pieces for letter in piece)))
         for pieces in product(*choices)

@@ -23,6 +23,8 @@ def write_whole(path: str, text: str) -> None:
         if target.exists():
             shutil.copymode(target, draft)
         draft.replace(target)
+    except BrokenPipeError:
+        raise
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
     finally:
