@@ -6,13 +6,14 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import Context
 from dataclasses import dataclass
 from typing import Any
 
 from rewriter.api.settings import computing
 from rewriter.api.tracing import Trace, file_format
 from rewriter.cli.commands import Command
-from rewriter.cli.terminal import Reporter
+from rewriter.cli.terminal import Reporter, require_writable
 from rewriter.engine.runaway import Runaway
 from rewriter.engine.trace import Numbering, filtered
 from rewriter.errors import InputError, NotLocalError
@@ -58,9 +59,7 @@ def _check(wishes: Wishes, command: Command, options: dict[str, Any]) -> None:
     """A mistake in these options should not come to light only after a long computation."""
     for path in wishes.trace_file:
         file_format(path)
-        if os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or "."):
-            cause = "it is a folder" if os.path.isdir(path) else "its folder does not exist"
-            raise InputError(f"cannot write {path}: {cause}")
+        require_writable(path)
         for other in (options.get("output"), options.get("saved")):
             if other and os.path.realpath(other) == os.path.realpath(path):
                 raise InputError(f"{path} has another use in this command; name a new trace file")
@@ -83,7 +82,8 @@ class _Output:
         self._printed = 0
         self._is_streamed = wishes.shows_steps and wishes.why is None
         if self._is_streamed:
-            self.trace._recorder.listener = self._print_new
+            # In a context of its own, printing uses up none of the work that a formula may take.
+            self.trace._recorder.listener = lambda: Context().run(self._print_new)
 
     def finish(self, *, is_stopped: bool) -> None:
         wishes, chosen = self._wishes, self.trace

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from rewriter.algebra.function import ONE, Function
+from rewriter.budget import checkpoint
 from rewriter.engine import formulas
 from rewriter.engine.formulas import Names
 from rewriter.engine.instances import Instances
@@ -87,6 +88,8 @@ class Rule:
     def _blamed(self, error: RewriterError) -> RewriterError:
         if isinstance(error, Cancelled):
             return error
+        # If the time is up, that is no fault of this rule.
+        checkpoint()
         return type(error)(
             f"in rule {self.name}: {error.message}", error.span or self.definition.span
         )

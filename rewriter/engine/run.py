@@ -20,6 +20,7 @@ from rewriter.engine.ruleset import RuleSet, built_in_rules
 from rewriter.engine.runaway import RunawayGuard
 from rewriter.engine.tensors import canonical
 from rewriter.engine.words import Tail, Word, order
+from rewriter.errors import LimitError
 
 
 class Firing(NamedTuple):
@@ -140,9 +141,12 @@ class Run:
         return [Word(left, tail) for tail, left in self.state.items()]
 
     def finish(self) -> tuple[Word, ...]:
-        while firing := self.next_firing():
-            checkpoint()
-            self.fire(firing)
+        try:
+            while firing := self.next_firing():
+                checkpoint()
+                self.fire(firing)
+        except LimitError as error:
+            raise self._guard.explained(error) from None
         result = canonical(self.words())
         if self.engine.observer:
             self.engine.observer.finished(self, result)

@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 from rewriter import limits
 from rewriter.algebra.function import Function
+from rewriter.budget import checkpoint
 from rewriter.engine.growth import Growth
 from rewriter.engine.rule import Rule
 from rewriter.engine.ruleset import RuleSet
 from rewriter.engine.words import Symbol, Word, Words
 from rewriter.engine.writing import short_text
-from rewriter.errors import LimitError
+from rewriter.errors import Cancelled, LimitError
 
 _FIRST_SEARCH_FOR_A_CYCLE = 8
 _REMEMBERED_FIRINGS = 256
@@ -54,6 +55,16 @@ class RunawayGuard:
                 raise self._stopped("the rules loop", cycle)
         if reason := self._growth.fault(rule.name, before, after):
             raise self._stopped(reason, advice=_IF_IT_ENDS)
+
+    def explained(self, error: LimitError) -> LimitError:
+        """Users' rules may reach a limit on the size of formulas before any of those here."""
+        if self._growth is None or not self._recent or isinstance(error, Runaway | Cancelled):
+            return error
+        # If the time is up, that is no fault of the rules.
+        checkpoint()
+        stopped = self._stopped(error.message)
+        stopped.span = error.span
+        return stopped
 
     def _cycle(self) -> list[_Step]:
         """Firings that bring a word back, if the latest ones have done so several times.

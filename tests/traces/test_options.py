@@ -72,7 +72,7 @@ def test_why():
     ("words", "message"),
     [
         (("--trace-file", "trace.txt"), ".json, .html or .dot"),
-        (("--trace-file", "missing/trace.json"), "does not exist"),
+        (("--trace-file", "missing/trace.json"), "there is no folder"),
         (("--trace-file", "same.json", "-o", "same.json"), "another use"),
         (("--trace-rule", "leibnitz"), "the rules are"),
     ],

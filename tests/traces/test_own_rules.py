@@ -130,7 +130,7 @@ def test_an_error_in_a_firing_names_the_rule():
 )
 def test_endless_rules_stop_early_and_are_named(rule, text):
     trace = rewriter.Trace()
-    with pytest.raises(rewriter.LimitError, match="endless"):
+    with pytest.raises(rewriter.LimitError, match=r"responsible:\n(.*\n)*  endless \("):
         normal(text, f"{LETTERS}rule endless: {rule}", trace=trace)
     assert sum(trace.counts.values()) < 300
 
@@ -161,3 +161,15 @@ def test_max_steps_is_exact():
     assert run("normalize", "a^2*b^2", "--rules", WEYL, "--max-steps", 5).code == 0
     code, _, err = run("normalize", "a^2*b^2", "--rules", WEYL, "--max-steps", 4)
     assert code == 3 and "commute" in err
+
+
+def test_a_name_has_one_role_in_rules_and_in_the_system():
+    system, rule = "u_t = k*u*u_x + u_3x", "operator a\nrule r: a -> k"
+    with pytest.raises(rewriter.InputError, match="write `parameters k`"):
+        rewriter.find(system, add_rules=rule)
+    assert rewriter.find(system, add_rules=f"parameters k\n{rule}", max_rank=2)
+
+
+def test_a_greek_field_is_not_taken_for_a_constant_of_a_rule():
+    with pytest.raises(rewriter.InputError, match="a constant in rule r"):
+        rewriter.normalize("a", system="psi_t = psi_xx", add_rules="operator a; rule r: a -> psi")

@@ -186,3 +186,10 @@ def test_every_state_equals_the_input(seed):
     stepper, expected = Stepper(text), rewriter.operator(text)
     while stepper.step():
         assert rewriter.operator(stepper.state) == expected
+
+
+def test_why_names_the_entries_of_a_residual():
+    trace, system = Trace(), "u_t = v_x; v_t = u*u_x"
+    result = rewriter.verify(system, "[[u, 0], [0, 0]]", trace=trace)
+    assert str(result.residual[0, 1]) == "u*D_x"
+    assert "(defining equation / entry 1,2)" in str(trace.why("u*D_x"))
