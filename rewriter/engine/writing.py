@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 
 from rewriter.algebra.function import ONE, Function
+from rewriter.algebra.monomials import writing_key
+from rewriter.algebra.rationals import is_rational
 from rewriter.engine.pattern import Match
 from rewriter.engine.words import Letter, Symbol, Word, Words, word
 from rewriter.notation import trees
-from rewriter.notation.text import to_text
+from rewriter.notation.text import function_text, to_text
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 
@@ -41,7 +43,9 @@ def marked_tree(whole: Word, found: Match, mark: Node) -> Node:
 
 
 def words_text(words: Iterable[Word]) -> str:
-    return to_text(words_tree(words))
+    """The text of `words_tree`, without a tree for each term of a polynomial."""
+    first, *later = [*map(_word_text, words)] or ["0"]
+    return first + "".join(f" - {text[1:]}" if text[0] == "-" else f" + {text}" for text in later)
 
 
 def short_text(words: Words) -> str:
@@ -64,6 +68,33 @@ def binding_texts(bindings: Mapping[str, int | Function]) -> dict[str, str]:
 
 def bindings_text(bindings: Mapping[str, int | Function]) -> str:
     return ", ".join(f"{name} = {text}" for name, text in binding_texts(bindings).items())
+
+
+def _word_text(whole: Word) -> str:
+    left, tail = whole
+    if not tail:
+        return function_text(left)
+    if _is_polynomial(left):
+        is_negative = left.terms[min(left.terms, key=writing_key)] < 0
+        front = trees.negated(_in_brackets(-left)) if is_negative else _in_brackets(left)
+    else:
+        front = trees.as_factor(trees.function_tree(left))
+    inner = (
+        _in_brackets(each)
+        if isinstance(each, Function) and _is_polynomial(each)
+        else _inner_letter(each)
+        for each in tail
+    )
+    return to_text(trees.multiplied([front, *inner]))
+
+
+def _is_polynomial(function: Function) -> bool:
+    terms = function.terms
+    return len(terms) > 1 and not function.divisors and all(map(is_rational, terms.values()))
+
+
+def _in_brackets(function: Function) -> Node:
+    return trees.name(f"({function_text(function)})")
 
 
 def _inner_letter(letter: Letter) -> Node:

@@ -10,6 +10,8 @@ import rewriter
 from rewriter import Stepper, Trace
 from rewriter.engine.derivation import Derivation
 from rewriter.engine.tensors import canonical
+from rewriter.engine.writing import words_text, words_tree
+from rewriter.notation.text import to_text
 from tests.core import generators
 from tests.traces.samples import KDV, KDV_OPERATOR, SWAPS, WEYL, traced
 
@@ -193,3 +195,13 @@ def test_why_names_the_entries_of_a_residual():
     result = rewriter.verify(system, "[[u, 0], [0, 0]]", trace=trace)
     assert str(result.residual[0, 1]) == "u*D_x"
     assert "(defining equation / entry 1,2)" in str(trace.why("u*D_x"))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_step_is_written_as_any_other_formula(seed):
+    rng = random.Random(seed)
+    text = "D_x*" + "*".join(generators.operator(rng, generators.LAURENT) for _ in range(2))
+    for excerpt in traced(f"{text} + D_x*(1/(u - 1))")._excerpts():
+        for _, firing in excerpt.steps():
+            words = [firing.before, *firing.after]
+            assert words_text(words) == to_text(words_tree(words))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import re
 from base64 import b64encode
 from collections.abc import Sequence
 from importlib import resources
@@ -21,6 +22,9 @@ from rewriter.export.traces.text import title
 from rewriter.export.traces.typeset import marked, typeset
 from rewriter.notation import trees
 
+# Of all tags only those of formulas stay as they are, so nothing in the data can end its element.
+_FOREIGN_TAG = re.compile(r"<(?!/?(?:i|sub|sup|span|mark)[ >])")
+
 
 def render(excerpts: Sequence[Excerpt]) -> str:
     style, script, frame = (
@@ -33,8 +37,7 @@ def render(excerpts: Sequence[Excerpt]) -> str:
         style_hash=_digest(style),
         script=script,
         script_hash=_digest(script),
-        # Without this sign, nothing in the data can end its element.
-        data=data.replace("<", "\\u003c"),
+        data=_FOREIGN_TAG.sub(r"\\u003c", data),
     )
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 from html import escape
 
 from rewriter.engine.run import Firing
@@ -15,7 +16,6 @@ from rewriter.notation.text import is_atom, number_text, to_text
 from rewriter.syntax import nodes
 from rewriter.syntax.names import GREEK
 from rewriter.syntax.nodes import Node
-from rewriter.syntax.trees import walk
 
 MINUS = "\N{MINUS SIGN}"
 # A narrow space at which a line does not break.
@@ -57,7 +57,7 @@ def _later_term(term: Node) -> str:
         signed = f"{MINUS}\N{NO-BREAK SPACE}{_factor(term.operand)}"
     else:
         signed = f"+\N{NO-BREAK SPACE}{typeset(term)}"
-    is_long = any(isinstance(part, nodes.Sum) and len(part.terms) > 1 for part in walk(term))
+    is_long = "\N{NO-BREAK SPACE}" in signed[2:]
     return f" {signed}" if is_long else f" {_span('whole', signed)}"
 
 
@@ -107,6 +107,7 @@ def _power(base: Node, raised: str) -> str:
     return f"{typeset(base) if is_atom(base) else f'({typeset(base)})'}<sup>{raised}</sup>"
 
 
+@lru_cache(maxsize=1024)
 def _name(name: str, derivative: str = "", raised: str = "") -> str:
     """Digits at the end of a name, and whatever follows an underscore, are an index."""
     stem, _, index = name.partition("_")
