@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from rewriter.api.conditions import expression_on
 from rewriter.api.printable import Printable
@@ -78,7 +78,7 @@ def with_variables(
     value: Named, scope: Scope, where: Where
 ) -> tuple[Expression, dict[str, Expression]]:
     """The system is left behind, because in it the new names would be constants."""
-    wider = replace(scope, system=None, constants=scope.names.constants)
+    wider = scope.opened()
     variables = {name: expression_on(where, (own,), wider) for name, own in value.variables}
     return expression_on(where, value.components, wider), variables
 
