@@ -62,6 +62,7 @@ CASES = [
     case("check", "fails", "check", "hamiltonian", "D_x^2"),
     case("check", "fails", "check", "compatible", "D_x^3", "2*u^2*D_x + 2*u*u_x"),
     case("check", "fails", "check", "compatible", "D_x", "u"),
+    case("check", "fails", "check", "hereditary", "D_x^2 + 4*u + alpha*u_x*D_x^-1"),
     case("master", "found", "master", KDV),
     case("master", "none", "master", FISHER, "--max-rank", "2"),
     case("report", "ok", "report", KDV),
