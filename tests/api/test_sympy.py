@@ -104,6 +104,17 @@ def test_sympy_confirms_what_comes_back():
         assert sympy.expand(divergence.subs(equation.lhs, equation.rhs).doit()) == 0
 
 
+def test_options_take_sympy_objects():
+    alpha, c1, c2 = symbols(r"\alpha c_1 c_2")
+    equation = Eq(u.diff(t), alpha * u * u.diff(x) + u.diff(x, 3))
+    weights = rewriter.weights(equation, weights={u: Rational(1, 2)}, weighted=[alpha]).weights
+    assert (weights["u"], weights["alpha"]) == (Rational(1, 2), Rational(3, 2))
+    d = rewriter.operator("D_x")
+    candidate = d**2 + c1 * u + c2 * u.diff(x) * d**-1
+    (values,) = rewriter.verify(equation, candidate, unknowns=[c1, c2]).values
+    assert [each.to_sympy() for each in values.values()] == [2 * alpha / 3, alpha / 3]
+
+
 def test_every_command_answers_in_the_callers_symbols():
     z, s, k = symbols("z s k", positive=True)
     q = Function("q", real=True)(z, s)
