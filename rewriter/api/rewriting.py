@@ -35,6 +35,8 @@ from rewriter.operators.evaluation import new_allowance
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class NormalizeResult(Result):
+    """`operator` is the normal form, or the series down to D_x^-series if `series` is not None."""
+
     operator: Operator
     series: int | None
 

@@ -31,6 +31,8 @@ from rewriter.export.traces.text import counted
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class RulesResult(Result):
+    """The active rules, in the order in which they are tried."""
+
     _rules: RuleSet
 
     @property
