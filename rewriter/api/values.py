@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from numbers import Rational
-from typing import Any, TypeAlias, TypeVar, Unpack
+from typing import Any, TypeAlias, Unpack
 
 from rewriter.algebra.function import Function, Vector
-from rewriter.api.inputs import as_source, is_readable, unwrapped
+from rewriter.api.arithmetic import NO_PLACE, Arithmetic, exact_exponent
+from rewriter.api.inputs import as_source, unwrapped
 from rewriter.api.printable import Printable
 from rewriter.api.scope import Scope
 from rewriter.api.settings import Settings, Text, computing
@@ -20,7 +20,6 @@ from rewriter.export.document import Document, Equations, Formula, vector_tree
 from rewriter.export.json_data import Json
 from rewriter.integrability import system as core
 from rewriter.integrability.options import Options
-from rewriter.notation import trees
 from rewriter.notation.text import to_text
 from rewriter.operators import evaluation
 from rewriter.operators.application import apply
@@ -31,7 +30,6 @@ from rewriter.operators.operator import power_of
 # Any stands for SymPy's classes, which are not typed.
 ExpressionLike: TypeAlias = "Expression | Text | int | Fraction | list[Any] | tuple[Any, ...] | Any"
 OperatorLike: TypeAlias = "Operator | ExpressionLike"
-_Self = TypeVar("_Self", bound="_Arithmetic")
 
 
 @dataclass(frozen=True, repr=False)
@@ -73,59 +71,8 @@ class System(Printable):
         return json_data.system_data(self._system)
 
 
-class _Arithmetic(Printable):
-    """`+ - * /` as in the language. The other operand is anything that can be read."""
-
-    _scope: Scope
-    # With these, SymPy's matrices and NumPy's numbers leave the operation to this class.
-    _op_priority = 100
-    __array_ufunc__ = None
-    # Or `sympify` would take a function for a list of itself, without end.
-    _iterable = False
-
-    def __add__(self: _Self, other: ExpressionLike) -> _Self:
-        return self._combined(other, lambda own, given: evaluation.add([own, given]))
-
-    def __sub__(self: _Self, other: ExpressionLike) -> _Self:
-        return self._combined(other, _difference)
-
-    def __rsub__(self: _Self, other: ExpressionLike) -> _Self:
-        return self._combined(other, lambda own, given: _difference(given, own))
-
-    def __mul__(self: _Self, other: ExpressionLike) -> _Self:
-        return self._combined(other, evaluation.multiply)
-
-    def __rmul__(self: _Self, other: ExpressionLike) -> _Self:
-        return self._combined(other, lambda own, given: evaluation.multiply(given, own))
-
-    def __truediv__(self: _Self, other: ExpressionLike) -> _Self:
-        return self._combined(other, _quotient)
-
-    def __rtruediv__(self: _Self, other: ExpressionLike) -> _Self:
-        return self._combined(other, lambda own, given: _quotient(given, own))
-
-    def __pos__(self: _Self) -> _Self:
-        return self
-
-    __radd__ = __add__
-
-    def _combined(self: _Self, other: object, operation: Callable[[Value, Value], Value]) -> _Self:
-        is_outranked = isinstance(self, Expression) and isinstance(other, Operator)
-        if is_outranked or not is_readable(other):
-            return NotImplemented  # type: ignore[no-any-return]
-        with computing({}, scope=self._scope.joined(own_scope(other))) as scope:
-            given = self._read(other, scope)
-            own = self._read(self, given._scope)
-            combined: _Self = own._holding(operation(own._value(), given._value()))
-        return combined
-
-    @staticmethod
-    def _read(given: object, scope: Scope) -> Any:
-        raise NotImplementedError
-
-
 @dataclass(frozen=True, repr=False)
-class Expression(_Arithmetic):
+class Expression(Arithmetic):
     """A differential function, or a vector of them. Indices start at 0.
 
     It has `+ - * / **`; a vector can be added to a vector, and multiplied by a function.
@@ -133,6 +80,7 @@ class Expression(_Arithmetic):
 
     _vector: Vector
     _scope: Scope = field(compare=False)
+    _op_priority = 100
 
     def to_sympy(self) -> Any:
         """A SymPy expression, or a column `Matrix` of them, in the caller's own symbols.
@@ -166,10 +114,9 @@ class Expression(_Arithmetic):
     def __pow__(self, exponent: int | Fraction) -> Expression:
         if len(self) > 1:
             raise InputError("a vector has no powers")
-        return self._holding(formulas.power(self._vector[0], _exponent(exponent), _NOWHERE))
+        return self._holding(formulas.power(self._vector[0], exact_exponent(exponent), NO_PLACE))
 
-    @staticmethod
-    def _read(given: object, scope: Scope) -> Expression:
+    def _read(self, given: object, scope: Scope) -> Expression:
         return read_expression(given, scope)
 
     def _value(self) -> Value:
@@ -177,7 +124,7 @@ class Expression(_Arithmetic):
 
     def _holding(self, value: Value) -> Expression:
         assert not isinstance(value, Matrix)
-        vector = value if isinstance(value, tuple) else (formulas.function(value, _NOWHERE),)
+        vector = value if isinstance(value, tuple) else (formulas.function(value, NO_PLACE),)
         return Expression(vector, self._scope)
 
     def _functions(self) -> Iterable[Function]:
@@ -191,7 +138,7 @@ class Expression(_Arithmetic):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Operator(_Arithmetic):
+class Operator(Arithmetic):
     """An operator, or a square matrix of them, in normal form. Equal operators compare equal.
 
     It has `+ - * / **`, where a product is a composition and a scalar beside a matrix is diagonal.
@@ -200,6 +147,7 @@ class Operator(_Arithmetic):
 
     _matrix: Matrix
     _scope: Scope
+    _op_priority = 101
 
     @property
     def size(self) -> int:
@@ -259,7 +207,9 @@ class Operator(_Arithmetic):
 
     def __pow__(self, exponent: int) -> Operator:
         with computing({}, scope=self._scope):
-            return self._holding(evaluation.power(self._value(), _exponent(exponent), _NOWHERE))
+            return self._holding(
+                evaluation.power(self._value(), exact_exponent(exponent), NO_PLACE)
+            )
 
     def _normal_form(self) -> Matrix:
         """Only a series is kept in another form, with D_x^-2 and lower powers."""
@@ -269,8 +219,7 @@ class Operator(_Arithmetic):
         with computing({}, scope=self._scope):
             return self._matrix.map(lambda entry: entry.of(entry.words))
 
-    @staticmethod
-    def _read(given: object, scope: Scope) -> Operator:
+    def _read(self, given: object, scope: Scope) -> Operator:
         return read_operator(given, scope)
 
     def _value(self) -> Value:
@@ -324,23 +273,3 @@ def _fits(value: Expression | Operator, size: int, scope: Scope) -> bool:
     if size > 1 and value._scope.system:
         scope.require_order(value._scope.system.fields)
     return scope.merged(value._scope).fits(value._functions(), value._scope)
-
-
-_NOWHERE = trees.number(0)
-
-
-def _exponent(value: object) -> Fraction:
-    if not isinstance(value, Rational):
-        raise InputError(f"an exponent must be an int or a Fraction, not {type(value).__name__}")
-    return Fraction(int(value.numerator), int(value.denominator))
-
-
-def _difference(left: Value, right: Value) -> Value:
-    return evaluation.add([left, evaluation.multiply(-1, right)])
-
-
-def _quotient(left: Value, right: Value) -> Value:
-    if isinstance(right, tuple | Matrix) or any(tail for _, tail in formulas.words(right)):
-        raise InputError("only a number or a function can divide; for an integral, use D_x^-1")
-    divisor = formulas.function(right, _NOWHERE)
-    return evaluation.multiply(left, formulas.power(divisor, -1, _NOWHERE))

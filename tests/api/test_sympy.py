@@ -193,6 +193,14 @@ def test_complex_fields(real):
     assert rewriter.expression(flow, system=system) == system.right_sides
 
 
+def test_a_master_symmetry_keeps_the_variables_and_conjugates_of_its_system():
+    z, tau = symbols("z tau")
+    psi = Function("psi")(z, tau)
+    master = rewriter.master("i*psi_tau + psi_zz + 2*|psi|^2*psi = 0").components.to_sympy()
+    assert master.free_symbols == {z, tau}
+    assert master[0].has(2 * z * psi**2 * conjugate(psi))
+
+
 def test_a_second_order_equation_gets_a_new_function():
     w = Function("w")(t, x)
     system = rewriter.system(Eq(w.diff(t, 2), w.diff(x, 4)))
