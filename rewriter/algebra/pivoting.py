@@ -8,14 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import TypeAlias
 
-from rewriter import limits
 from rewriter.algebra import ideals
 from rewriter.algebra.algebraic import Algebraic, inverse
-from rewriter.algebra.ideals import Polynomial
+from rewriter.algebra.ideals import Polynomial, survived
 from rewriter.algebra.linear import Columns, Row, echelon, generic_nullspace, parametric_kernel
 from rewriter.algebra.loci import Locus, outermost
+from rewriter.algebra.minors import PolynomialRow, independent_rows, rank_drops
 from rewriter.algebra.parametric import Parametric
 from rewriter.algebra.rationals import Scalar, is_rational
 from rewriter.algebra.scalars import common_divisor
@@ -23,11 +22,8 @@ from rewriter.algebra.terms import add_multiple, pruned
 from rewriter.budget import checkpoint
 from rewriter.errors import LimitError
 
-_PolynomialRow: TypeAlias = dict[int, Polynomial]
-
 # Beyond this many columns, minors cost more than a look at the values where a pivot vanishes.
 _WIDEST_FOR_MINORS = 5
-_ROW_ORDERS = 3
 _SHORT_PIVOT = 4
 _LONGEST_TO_INVERT = 4
 
@@ -41,7 +37,9 @@ class Watch:
         self._nonzero = list(locus.nonzero)
         self._suspects: list[Sequence[Polynomial]] = [[p] for p in locus.singular]
         # Minors are only worked out if someone asks for the exceptions.
-        self._matrices: list[list[_PolynomialRow]] = []
+        self._matrices: list[list[PolynomialRow]] = []
+        # The general result does not depend on the exceptions, so it survives their limits.
+        self._failure: LimitError | None = None
 
     @contextmanager
     def active(self) -> Iterator[None]:
@@ -53,6 +51,8 @@ class Watch:
             parametric_kernel.reset(token)
 
     def exceptions(self) -> list[Locus]:
+        if self._failure is not None:
+            raise self._failure
         found = self._parts(self._suspects)
         for rows in self._matrices:
             found += self._lower_rank(rows, None, set())
@@ -62,7 +62,7 @@ class Watch:
         return outermost(part for each in suspects for part in self.locus.where(each))
 
     def _lower_rank(
-        self, rows: list[_PolynomialRow], rank: int | None, seen: set[Locus]
+        self, rows: list[PolynomialRow], rank: int | None, seen: set[Locus]
     ) -> list[Locus]:
         """Where the rank is below the given one, by default its own.
 
@@ -72,11 +72,11 @@ class Watch:
         trial._nonzero = list(self._nonzero)
         solved: dict[int, Row] = {}
         rest = trial._eliminate(list(map(self._values, rows)), solved, _SHORT_PIVOT)
-        own = len(solved) + len(self._minors(rest)[0])
+        own = len(solved) + len(independent_rows(self.locus, rest))
         if rank is not None and own < rank:
             return [self.locus]
         found = []
-        for part in self._parts([*trial._suspects, *(trial._vanishing_minors(rest))]):
+        for part in self._parts([*trial._suspects, *rank_drops(self.locus, rest, trial._nonzero)]):
             if part not in seen:
                 seen.add(part)
                 found += Watch(part)._lower_rank(rows, own, seen)
@@ -99,6 +99,15 @@ class Watch:
 
     def kernel(self, columns: Columns) -> list[Row]:
         """A basis of the linear relations between the columns, without needless denominators."""
+        if self._failure is None:
+            with survived(self._give_up):
+                return self._kernel(columns)
+        return generic_nullspace(columns)
+
+    def _give_up(self, error: LimitError) -> None:
+        self._failure = error
+
+    def _kernel(self, columns: Columns) -> list[Row]:
         solved: dict[int, Row] = {}
         rest = self._eliminate(_rows(columns), solved)
         involved = sorted({index for row in rest for index in row})
@@ -118,7 +127,7 @@ class Watch:
             vector.update(pruned(bound))
         return basis
 
-    def cleared(self, row: Mapping[int, Scalar]) -> _PolynomialRow:
+    def cleared(self, row: Mapping[int, Scalar]) -> PolynomialRow:
         """A multiple of the row that has no denominators."""
         quotients = {k: self._space.quotient(value) for k, value in row.items()}
         common = self._space.ring.one
@@ -127,8 +136,8 @@ class Watch:
         tops = (top * common.quo(bottom) for top, bottom in quotients.values())
         return dict(zip(quotients, ideals.without_monomial(*tops), strict=True))
 
-    def _small_kernel(self, rows: list[_PolynomialRow], involved: list[int]) -> list[Row]:
-        chosen = [rows[k] for k in self._minors(rows)[0]]
+    def _small_kernel(self, rows: list[PolynomialRow], involved: list[int]) -> list[Row]:
+        chosen = [rows[k] for k in independent_rows(self.locus, rows)]
         if len(chosen) == len(involved):
             return []
         columns = [
@@ -139,12 +148,12 @@ class Watch:
         self.keep_rank(basis)
         return basis
 
-    def _values(self, row: _PolynomialRow) -> Row:
+    def _values(self, row: PolynomialRow) -> Row:
         return pruned({k: self.locus.value(p) for k, p in row.items()})
 
     def _eliminate(
         self, rows: list[Row], solved: dict[int, Row], short: int = 0
-    ) -> list[_PolynomialRow]:
+    ) -> list[PolynomialRow]:
         """Put x[pivot] + row*x = 0 into `solved` for every safe pivot. The other rows remain.
 
         An entry of up to `short` terms is a pivot too, and where it vanishes is noted.
@@ -213,55 +222,6 @@ class Watch:
                 entries.setdefault(k, {})[powers] = c
             basis.append(self._values({k: self._space.ring(p) for k, p in entries.items()}))
         return [row for row in basis if row]
-
-    def _vanishing_minors(self, rows: list[_PolynomialRow]) -> list[list[Polynomial]]:
-        """Sets of conditions that cover the values at which the rank is lower."""
-        if not rows:
-            return []
-        minors: list[Polynomial] = []
-        for _ in range(_ROW_ORDERS):
-            chosen, found = self._minors(rows)
-            minors += found
-            if len(chosen) == 1:
-                break
-            # The minors found share these rows, and all vanish where these are dependent.
-            rows = [row for k, row in enumerate(rows) if k not in chosen] + [
-                rows[k] for k in chosen
-            ]
-        common = ideals.common_factor(minors)
-        safe = ideals.without_factors(common, self._nonzero)
-        return [[safe], [ideals.without_factors(m.quo(common), self._nonzero) for m in minors]]
-
-    def _minors(self, rows: list[_PolynomialRow]) -> tuple[list[int], list[Polynomial]]:
-        """By Bareiss's elimination: independent rows, and some minors of the largest size."""
-        ring = self._space.ring
-        waiting, previous = dict(enumerate(rows)), ring.one
-        chosen: list[int] = []
-        minors: list[Polynomial] = []
-        while places := [
-            (k, index)
-            for k, row in waiting.items()
-            for index, p in row.items()
-            if not (self.locus.roots or self._space.constants) or self.locus.value(p)
-        ]:
-            minors = [waiting[k][index] for k, index in places]
-            if sum(map(len, minors)) > limits.MAX_MINOR_TERMS:
-                raise LimitError("the conditions are too large to be formed")
-            k, index = min(places, key=lambda place: (place[0], len(waiting[place[0]][place[1]])))
-            chosen.append(k)
-            upper = waiting.pop(k)
-            pivot = upper[index]
-            for k, row in waiting.items():
-                checkpoint()
-                factor = row.get(index, ring.zero)
-                entries = (
-                    (j, pivot * row.get(j, ring.zero) - factor * upper.get(j, ring.zero))
-                    for j in {**row, **upper}
-                    if j != index
-                )
-                waiting[k] = {j: p.quo(previous) for j, p in entries if p}
-            previous = pivot
-        return chosen, minors
 
 
 def _width(rows: Iterable[Row]) -> int:

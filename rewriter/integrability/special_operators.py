@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from rewriter.algebra.ideals import survived
 from rewriter.algebra.loci import Locus, ParameterSpace
 from rewriter.algebra.parametric import parameter
 from rewriter.algebra.pivoting import Watch
 from rewriter.algebra.scalars import roots_of
-from rewriter.budget import checkpoint
-from rewriter.errors import Cancelled, InputError, LimitError
+from rewriter.errors import InputError
 from rewriter.integrability.cases import OpenCase, Where
 from rewriter.integrability.conditions import described, parameter_space
 from rewriter.integrability.kinds import Kind
@@ -25,7 +25,7 @@ from rewriter.operators.matrix import Matrix, coordinates
 def where_it_holds(system: System, kind: Kind, operator: Matrix, residual: Matrix) -> list[Where]:
     """Values for which it is not zero and passes, each tested anew. Too hard a case gives none."""
     found = []
-    try:
+    with survived(lambda _: None):
         space = _space(system, operator)
         (entries,) = coordinates([residual])
         for locus in space.solutions([space.quotient(value)[0] for value in entries.values()]):
@@ -33,10 +33,6 @@ def where_it_holds(system: System, kind: Kind, operator: Matrix, residual: Matri
                 own, matrix = pair
                 if not kind.residual(own, matrix) and not failure(kind, matrix, own.fields):
                     found.append(described(locus))
-    except Cancelled:
-        raise
-    except LimitError:
-        checkpoint()  # The time limit still holds.
     return found
 
 

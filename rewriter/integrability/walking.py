@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
 from fractions import Fraction
 from typing import TypeAlias
 
+from rewriter.algebra.ideals import survived
 from rewriter.algebra.loci import Locus, ParameterSpace
-from rewriter.budget import checkpoint, stage
-from rewriter.errors import Cancelled, LimitError
+from rewriter.budget import stage
+from rewriter.errors import LimitError
 from rewriter.integrability.cases import OpenCase
 from rewriter.integrability.conditions import described, solved_text
 
@@ -47,14 +48,13 @@ class Walker:
                     waiting += parts
                     seen.update(parts)
 
-    @contextmanager
-    def attempt(self, locus: Locus, rank: Fraction, is_for_parts: bool = False) -> Iterator[None]:
+    def attempt(
+        self, locus: Locus, rank: Fraction, is_for_parts: bool = False
+    ) -> AbstractContextManager[None]:
         """A limit on sizes leaves the locus undecided, and the search goes on."""
-        try:
-            yield
-        except Cancelled:
-            raise
-        except LimitError as error:
-            checkpoint()  # The time limit ends the whole search.
+
+        def note(error: LimitError) -> None:
             reason = f"for special values, {error.message}" if is_for_parts else error.message
             self._open.setdefault(locus, OpenCase(described(locus), rank, reason))
+
+        return survived(note)
