@@ -92,6 +92,8 @@ class _Listing(WeightsResult):
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class SymmetriesResult(_Listing):
+    """`symmetries` is a basis at each of the ranks in `searched`."""
+
     symmetries: tuple[Symmetry, ...]
 
     def _document(self) -> Document:
@@ -103,6 +105,8 @@ class SymmetriesResult(_Listing):
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class CosymmetriesResult(_Listing):
+    """`cosymmetries` is a basis at each of the ranks in `searched`."""
+
     cosymmetries: tuple[Symmetry, ...]
 
     def _document(self) -> Document:
@@ -116,6 +120,8 @@ class CosymmetriesResult(_Listing):
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class DensitiesResult(_Listing):
+    """`densities` is a basis, modulo total derivatives, at each of the ranks in `searched`."""
+
     densities: tuple[ConservationLaw, ...]
 
     def _document(self) -> Document:
