@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 from rewriter.algebra.function import Function
 from rewriter.algebra.monomials import Exponent, Monomial, Variable, factors, writing_key
@@ -87,15 +88,17 @@ def scalar_tree(value: Scalar) -> Node:
     return _term(value, 1)
 
 
-def _variable(variable: Variable) -> Node:
-    if not variable.order:
-        return name(variable.name)
-    return nodes.Derivative(name(variable.name), "x", number(variable.order), span=NOWHERE)
+@lru_cache(maxsize=4096)
+def _variable_power(variable: Variable, exponent: Exponent) -> Node:
+    base = name(variable.name)
+    if variable.order:
+        base = nodes.Derivative(base, "x", number(variable.order), span=NOWHERE)
+    return power(base, exponent)
 
 
 def _term(coefficient: Scalar, packed: Monomial) -> Node:
-    above = [power(_variable(v), e) for v, e in factors(packed) if e > 0]
-    below = [power(_variable(v), -e) for v, e in factors(packed) if e < 0]
+    above = [_variable_power(v, e) for v, e in factors(packed) if e > 0]
+    below = [_variable_power(v, -e) for v, e in factors(packed) if e < 0]
     if is_rational(coefficient):
         return _quotient([number(to_fraction(coefficient)), *above], below)
     top, bottom = map(_parameter_sum, expanded(coefficient))
@@ -119,7 +122,6 @@ def _constant(text: str) -> Node:
 
 
 def _quotient(above: Sequence[Node], below: Sequence[Node]) -> Node:
-    denominator = multiplied(below)
-    if denominator == number(1):
+    if not below or (denominator := multiplied(below)) == number(1):
         return multiplied(above)
     return multiplied([*above, nodes.Reciprocal(denominator, span=NOWHERE)])
