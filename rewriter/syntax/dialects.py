@@ -143,5 +143,10 @@ def _unexpected_token(token: Token, expected: set[str]) -> InputError:
     names = {"$END": "end of input", "NEWLINE": "end of line"}
     message = f"unexpected {names.get(token.type) or repr(quoted(token))}"
     # Where an operand has just ended, too much could follow for a list to help.
-    wanted = [] if "TIMES" in expected else [_EXPECTED[k] for k in _EXPECTED if k in expected]
+    before = token.span.source.text[token.span.start - token.span.column + 1 : token.span.start]
+    if token.type == "EQUALS" and re.search(r"\b(assert|print)\b[^;]*$", before[-200:]):
+        return InputError(f"{message}; a comparison is written '=='", token.span)
+    wanted = (
+        [] if {"TIMES", "$END"} & expected else [_EXPECTED[k] for k in _EXPECTED if k in expected]
+    )
     return InputError(f"{message}; expected {wanted[0]}" if wanted else message, token.span)
