@@ -25,7 +25,7 @@ from rewriter.operators.matrix import Matrix
 from rewriter.operators.operator import Operator
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
-from rewriter.syntax.trees import unbracketed
+from rewriter.syntax.trees import is_enclosed, unbracketed
 
 # A scalar operator is still a list of words here, so that one run of the engine leads from all
 # of the input to its normal form, and a trace can show that.
@@ -96,14 +96,20 @@ class Evaluator:
             case nodes.Wildcard(name):
                 raise InputError(f"?{name} has a meaning only in a rule", node.span)
         values = [self.value(child) for child in formulas.operands(node)]
+        if isinstance(node, nodes.Derivative):
+            _check_not_constant(node, values[0])
         with allowance, formulas.located(node):
             return combine(node, values)
 
     def name(self, node: nodes.Name) -> Value:
+        if node.name == "D_t":
+            raise InputError("D_t is not a letter of operators; a function has f_t", node.span)
         return formulas.leaf(node, self.names)
 
     def call(self, node: nodes.Call) -> Value:
         """sqrt(f), and D_x(A) as a composition where A is itself an operator."""
+        if node.name in ("abs", "conj"):
+            raise InputError(f"{node.name} needs a complex system: give --system", node.span)
         if len(node.arguments) != 1 or node.keywords or node.name not in ("sqrt", D_X):
             raise InputError(f"unknown function {node.name}", node.span)
         argument = _scalar(self.value(node.arguments[0]), node)
@@ -156,7 +162,7 @@ def combine(node: Node, values: Sequence[Value]) -> Value:
             return reduce(multiply, values)
         case nodes.Power(_, exponent) if not _is_number(values[1]):
             raise InputError(
-                "an exponent must be a number, such as 2 or -1/2: give it a value", exponent.span
+                "an exponent must be a rational number, such as 2 or -1/2", exponent.span
             )
         case nodes.Power(_, exponent) if isinstance(values[0], list | Matrix):
             return power(values[0], formulas.number(_scalar(values[1], exponent), exponent), node)
@@ -174,6 +180,19 @@ def combine(node: Node, values: Sequence[Value]) -> Value:
                     return Function.variable(*variable.shifted(order))
                 check_derivatives([function], order)
     return formulas.combine(node, [_scalar(value, node) for value in values])
+
+
+def _check_not_constant(node: nodes.Derivative, operand: Value) -> None:
+    """Nobody writes psi_x for 0."""
+    name = node.operand
+    if not isinstance(name, nodes.Name) or is_enclosed(name) or not isinstance(operand, Function):
+        return
+    if operand.is_constant and operand.parameters() == {name.name}:
+        raise InputError(
+            f"{name.name} is a constant here, so it has no derivative; "
+            "if it is a function, give a system in which it is a field",
+            node.span,
+        )
 
 
 def _is_number(value: Value) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from typing import Any
 
@@ -9,13 +10,15 @@ from rewriter.errors import InputError, Span
 from rewriter.syntax import nodes
 from rewriter.syntax.calls import read_call, read_derivative, square_root
 from rewriter.syntax.nodes import Derivative, Name, Negation, Node, Power
-from rewriter.syntax.products import is_named, quotient, read_product
-from rewriter.syntax.trees import cover, enclose, integer, is_enclosed, quoted
-from rewriter.syntax.words import PARTIAL, read_number, read_word, subscripted
+from rewriter.syntax.products import quotient, read_product
+from rewriter.syntax.tokens import Token
+from rewriter.syntax.trees import cover, enclose, gap, integer, is_enclosed, quoted
+from rewriter.syntax.words import PARTIAL, derivative, read_number, read_word, subscripted
 
 # The tokens and nodes of one rule, in the order of the grammar.
 Parts = list[Any]
 
+_BRACKETED_SUPERSCRIPT = re.compile(r"\{\s*\(\s*[0-9]+\s*\)\s*\}")
 _RELATIONS: dict[str, Any] = {"≠": "!=", "≤": "<=", "≥": ">="}
 
 
@@ -45,6 +48,9 @@ class ExpressionBuilder:
         return nodes.Comparison(left, relation, right, span=whole(parts))
 
     def added(self, parts: Parts) -> Node:
+        for sign, term in zip(parts[1::2], parts[2::2], strict=True):
+            if sign.type == "MINUS":
+                _check_doubled_minus(sign, term)
         rest = (self.prefixed(parts[at : at + 2]) for at in range(1, len(parts), 2))
         return nodes.Sum((parts[0], *rest), span=whole(parts))
 
@@ -53,25 +59,30 @@ class ExpressionBuilder:
         return Negation(operand, span=whole(parts)) if parts[0].type == "MINUS" else operand
 
     def multiplied(self, parts: Parts) -> Node:
-        return read_product(parts)
+        return read_product(parts, glued_partials=True)
 
     def raised(self, parts: Parts) -> Node:
         base, _, exponent = parts
         span = whole(parts)
+        if _BRACKETED_SUPERSCRIPT.match(span.source.text, exponent.span.start):
+            message = "this may be a power, a derivative or a label: write u^{3}, u_{3x} or u_{3}"
+            raise InputError(message, span)
         unsigned = exponent
         while isinstance(unsigned, Negation):
             unsigned = unsigned.operand
         if not isinstance(unsigned, Derivative) or is_enclosed(unsigned):
             return Power(base, exponent, span=span)
         # The subscript of u^2_x went to the exponent.
-        if unsigned is not exponent or not self._stacks_scripts(base):
+        if unsigned is not exponent or not self._stacks_scripts(base, span):
             raise _power_or_derivative(span)
         subscript = span.source.text[exponent.operand.span.end : span.end]
         return Power(subscripted(base, subscript, span), exponent.operand, span=span)
 
-    def _stacks_scripts(self, base: Node) -> bool:
-        """Whether `base^2_x` can only mean `base_x^2`."""
-        return is_named(base, "D", PARTIAL)
+    def _stacks_scripts(self, base: Node, whole: Span) -> bool:
+        """Whether `base^2_x` can only mean `base_x^2`: with braces it is written as in LaTeX."""
+        if not isinstance(base, Name) or base.span.text[0] in "([":
+            return False
+        return base.name.endswith(("D", PARTIAL)) or "{" in whole.text
 
     def repeated(self, parts: Parts) -> Node:
         return nodes.List(nodes_in(parts), span=whole(parts))
@@ -86,7 +97,7 @@ class ExpressionBuilder:
                 return nodes.Call("conj", (inner,), span=span)
         if not isinstance(operand, Power) or is_enclosed(operand):
             return subscripted(operand, subscript.text, span)
-        if not self._stacks_scripts(operand.base):
+        if not self._stacks_scripts(operand.base, span):
             raise _power_or_derivative(span)
         return Power(subscripted(operand.base, subscript.text, span), operand.exponent, span=span)
 
@@ -100,6 +111,23 @@ class ExpressionBuilder:
 
     def starred(self, parts: Parts) -> Node:
         return nodes.Call("conj", (parts[0],), span=whole(parts))
+
+    def starred_power(self, parts: Parts) -> Node:
+        span = whole(parts)
+        exponent = read_number(re.sub("[^0-9]", "", parts[1].text), parts[1].span)
+        return Power(self.starred(parts), exponent, span=span)
+
+    def primed(self, parts: Parts) -> Node:
+        """A prime is a derivative in x."""
+        operand, primes = parts
+        order = len(re.findall("['’′]|prime", unicodedata.normalize("NFKC", primes.text)))
+        if isinstance(operand, Name) and operand.name.startswith(("D", PARTIAL)):
+            raise InputError("a prime is a derivative, and goes on a function", whole(parts))
+        if isinstance(operand, nodes.Number):
+            raise InputError(
+                "a prime after a power is ambiguous: write u_x^2 or (u^2)_x", whole(parts)
+            )
+        return derivative(operand, "x", integer(order, primes.span), whole(parts))
 
     def indexed(self, parts: Parts) -> Node:
         return nodes.Index(parts[0], nodes_in(parts[1:]), span=whole(parts))
@@ -147,6 +175,15 @@ class ExpressionBuilder:
 
     def root(self, parts: Parts) -> Node:
         return square_root(parts[-1], whole(parts))
+
+
+def _check_doubled_minus(sign: Token, term: Node) -> None:
+    """Some repeat a sign after a line break, and some type a dash as two hyphens."""
+    first = term.factors[0] if isinstance(term, nodes.Product) else term
+    if isinstance(first, Negation) and not is_enclosed(term) and not is_enclosed(first):
+        between = gap(sign, first)
+        if "\n" in between or (not between and first.span.text[1:2] == " "):
+            raise InputError("two minus signs may mean one: write '-' or '+'", cover(sign, first))
 
 
 def _power_or_derivative(span: Span) -> InputError:

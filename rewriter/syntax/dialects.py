@@ -13,6 +13,7 @@ import lark
 
 from rewriter.errors import InputError, LimitError, Source, Span
 from rewriter.limits import MAX_INPUT_CHARACTERS, MAX_INPUT_TOKENS, MAX_NESTING
+from rewriter.syntax.labels import without_labels
 from rewriter.syntax.latex import LatexBuilder, unwrap_environments
 from rewriter.syntax.nodes import Node
 from rewriter.syntax.statements import StatementBuilder
@@ -46,11 +47,15 @@ _EXPECTED = {
     "EQUALS": "'='",
 }
 _HINTS = {
-    "'": "write a derivative as u_x",
-    "′": "write a derivative as u_x",
+    **dict.fromkeys(("±", "∓", "\\pm", "\\mp"), "choose a sign, or write a parameter"),
+    **dict.fromkeys(("\\vec", "\\mathbf", "\\bm", "\\boldsymbol"), "write the components"),
+    **dict.fromkeys(("∇", "\\nabla"), "write u_x or u_xx; there is one space variable"),
+    **dict.fromkeys(("∫", "\\int"), "write an integral as D_x^-1"),
+    **dict.fromkeys(("∈", "\\in"), "leave out the domain"),
+    "ū": "write conj(u)",
+    "%": "a comment starts with #",
     "_": "a subscript follows its name with no space, as in u_x",
     '"': "this string is never closed",
-    "∫": "write an integral as D_x^-1",
     "\ufffd": "save the file as UTF-8",
 }
 
@@ -61,7 +66,7 @@ def dialect_of(text: str) -> Dialect:
     is_script = _SCRIPT.search(text)
     if _SURELY_MATHEMATICA.search(text) and not is_script:
         return "mathematica"
-    if _LATEX.search(text):
+    if _LATEX.search(text.replace("&&", "") if _MATHEMATICA.search(text) else text):
         return "latex"
     return "mathematica" if _MATHEMATICA.search(text) and not is_script else "plain"
 
@@ -78,8 +83,13 @@ def _parser(dialect: Dialect) -> lark.Lark:
     return load_parser(("mathematica",), MathematicaBuilder())
 
 
-def read_statements(source: Source, *, indexing: bool = False) -> list[Node]:
-    """The statements of a text in any dialect. With `indexing`, `R[0]` is not a product."""
+def read_statements(
+    source: Source, *, indexing: bool = False, labelled: bool = False
+) -> list[Node]:
+    """The statements of a text in any dialect.
+
+    With `indexing`, `R[0]` is not a product. If `labelled`, names of formulas are passed over.
+    """
     if len(source.text) > MAX_INPUT_CHARACTERS:
         raise LimitError(f"{source.name} has more than {MAX_INPUT_CHARACTERS} characters")
     text = _plain_characters(source.text)
@@ -96,17 +106,23 @@ def read_statements(source: Source, *, indexing: bool = False) -> list[Node]:
         tokens = classify(unwrap_environments(tokens), indexing=False)
     elif dialect == "plain":
         tokens = classify(tokens, indexing=indexing)
+    if not labelled:
+        tokens = map(_supported, tokens)
+    tokens = join_lines(match_brackets(tokens))
+    if labelled:
+        tokens = map(_supported, without_labels(tokens))
     state = parser.parser_state
-    token = Token("NEWLINE", "", Span(source, 0, 0))
+    token = previous = Token("NEWLINE", "", Span(source, 0, 0))
     try:
-        for token in join_lines(match_brackets(tokens)):
+        for token in tokens:
             state.feed_token(cast(lark.Token, token))
+            previous = token
             if len(state.state_stack) > _MAX_STACK:
                 raise too_deep(token.span)
         token = Token("$END", "", Span(source, token.span.end, token.span.end))
         statements: list[Node] = state.feed_token(cast(lark.Token, token), is_end=True)
     except lark.UnexpectedToken as error:
-        raise _unexpected_token(token, error.expected) from None
+        raise _unexpected_token(token, error.expected, previous) from None
     check_depth(statements)
     return statements
 
@@ -125,11 +141,15 @@ def _lex(lexer: Any, source: Source) -> Iterator[Token]:
         raise _unexpected_character(source, error.pos_in_stream or 0) from None
 
 
+def _supported(token: Token) -> Token:
+    if token.type == "COMMAND":
+        message = f"the LaTeX command {quoted(token)} is not supported"
+        hint = _HINTS.get(token.text)
+        raise InputError(f"{message}: {hint}" if hint else message, token.span)
+    return token
+
+
 def _unexpected_character(source: Source, at: int) -> InputError:
-    command = re.match(r"\\[A-Za-z]+", source.text[at : at + 40])
-    if command:
-        message = f"the LaTeX command {command[0]} is not supported"
-        return InputError(message, Span(source, at, at + len(command[0])))
     character = source.text[at]
     message = f"unexpected character {character!r}"
     if character in _HINTS:
@@ -139,13 +159,17 @@ def _unexpected_character(source: Source, at: int) -> InputError:
     return InputError(message, Span(source, at, at + 1))
 
 
-def _unexpected_token(token: Token, expected: set[str]) -> InputError:
+def _unexpected_token(token: Token, expected: set[str], previous: Token) -> InputError:
     names = {"$END": "end of input", "NEWLINE": "end of line"}
     message = f"unexpected {names.get(token.type) or repr(quoted(token))}"
-    # Where an operand has just ended, too much could follow for a list to help.
     before = token.span.source.text[token.span.start - token.span.column + 1 : token.span.start]
+    if previous.text in ("*", "∗") and re.search(r"[A-Za-z}][*∗]\s*$", before[-200:]):
+        return InputError(f"{message} after '*'; a conjugate is conj(u) or u^*", token.span)
+    if previous.text == ".":
+        return InputError("a '.' stands inside a number, as in 2.0, or at the end", previous.span)
     if token.type == "EQUALS" and re.search(r"\b(assert|print)\b[^;]*$", before[-200:]):
         return InputError(f"{message}; a comparison is written '=='", token.span)
+    # Where an operand has just ended, too much could follow for a list to help.
     wanted = (
         [] if {"TIMES", "$END"} & expected else [_EXPECTED[k] for k in _EXPECTED if k in expected]
     )

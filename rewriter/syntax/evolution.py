@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import replace
 
 from rewriter.errors import InputError, Span
@@ -47,14 +46,6 @@ class EquationResolver(Resolver):
             space, time = self.renaming
             message = f"{name} is not one of the independent variables {space} and {time}"
             raise InputError(f"{message}, and cannot be a parameter: rename it", node.span)
-        numbered = re.fullmatch(r"(.*[^0-9])([1-9][0-9]*)", name)
-        if numbered and numbered[1] in self.vocabulary.functions:
-            field, number = numbered.groups()
-            raise InputError(
-                f"{quoted(node)} is ambiguous: write {field}_{number}x for a derivative, "
-                f"{field}^{number} for a power, or another name for a parameter",
-                node.span,
-            )
         return super().name(node)
 
     def negated(self, factors: list[Node], span: Span) -> list[Node]:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 
 from rewriter.errors import InputError, Span
+from rewriter.syntax.arguments import partial_derivative
 from rewriter.syntax.builder import Parts, whole
 from rewriter.syntax.calls import read_call, read_derivative
 from rewriter.syntax.nodes import Call, Comparison, Equation, List, Name, Node, Number
@@ -13,8 +14,8 @@ from rewriter.syntax.package_calls import translate_call
 from rewriter.syntax.products import read_product
 from rewriter.syntax.splitting import is_symbol
 from rewriter.syntax.statements import Bare, StatementBuilder
-from rewriter.syntax.trees import enclose, map_children, quoted
-from rewriter.syntax.words import GREEK, derivative, spelled
+from rewriter.syntax.trees import map_children, quoted
+from rewriter.syntax.words import GREEK, spelled
 
 _PACKAGE_FUNCTION = "RecursionOperator"
 
@@ -60,7 +61,7 @@ class MathematicaBuilder(StatementBuilder):
             case "D", [arguments]:
                 return read_derivative(arguments, span)
             case "Derivative", [orders, (Name() as function,), variables]:
-                return _partial_derivative(orders, function, variables, span)
+                return partial_derivative(orders, function, variables, span)
             case name, [arguments] if name == _PACKAGE_FUNCTION:
                 return Call(name, arguments, span=span)
             case "Subscript", [(Name(name), Number(index)), *rest] if index.denominator == 1:
@@ -98,16 +99,3 @@ def _applied(name: str, brackets: Sequence[Sequence[Node]], span: Span) -> Node:
         node = Name(name, span=span)
         raise InputError(f"the function in {quoted(node)} is not supported", span)
     return read_call(name, brackets[0], span)
-
-
-def _partial_derivative(
-    orders: Sequence[Node], function: Name, variables: Sequence[Node], span: Span
-) -> Node:
-    names = [variable.name for variable in variables if isinstance(variable, Name)]
-    if not len(orders) == len(names) == len(variables):
-        raise InputError("Derivative needs one order for each variable", span)
-    node: Node = Call(function.name, tuple(variables), span=span)
-    for order, name in zip(orders, names, strict=True):
-        if not (isinstance(order, Number) and order.value == 0):
-            node = enclose(derivative(node, name, order, span))
-    return node

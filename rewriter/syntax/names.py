@@ -2,19 +2,44 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from rewriter.errors import InputError, LimitError
+from rewriter.errors import COMPUTED, InputError, LimitError, Span
 from rewriter.limits import MAX_EQUATIONS
 from rewriter.syntax.evolution import EquationResolver
-from rewriter.syntax.nodes import Call, Derivative, Equation, Name, Negation, Node, Number
+from rewriter.syntax.nodes import (
+    Call,
+    Derivative,
+    Equation,
+    List,
+    Name,
+    Negation,
+    Node,
+    Number,
+    Product,
+    Reciprocal,
+)
+from rewriter.syntax.pitfalls import check_equations
 from rewriter.syntax.products import is_named, split_power
 from rewriter.syntax.resolver import Resolver
-from rewriter.syntax.trees import cover, integer, is_enclosed, map_children, quoted, walk
+from rewriter.syntax.trees import (
+    cover,
+    enclose,
+    gap,
+    integer,
+    is_enclosed,
+    map_children,
+    unbracketed,
+    walk,
+)
 from rewriter.syntax.variables import find_variables
 from rewriter.syntax.words import GREEK
+
+_LETTERS = {"D": "D_x", "Id": "I", "id": "I"}
+_PRODUCT_SIGN = re.compile(r"[*·⋅×∗∘∙]|\\(cdot|circ|o?times)")
 
 __all__ = ["GREEK", "ResolvedSystem", "resolve_expression", "resolve_system"]
 
@@ -38,6 +63,7 @@ def resolve_system(equations: Sequence[Equation], declared: Collection[str] = ()
     fields, space, time = find_variables(equations)
     resolver = EquationResolver(equations, {*fields, *declared}, fields, {space: "x", time: "t"})
     resolved = tuple(map_children(equation, resolver.resolve) for equation in equations)
+    check_equations(resolved, fields, declared)
     return ResolvedSystem(resolved, fields, space, time)
 
 
@@ -54,9 +80,26 @@ class _OperatorResolver(Resolver):
     """Names in operators, where a product is a composition."""
 
     def name(self, node: Name) -> list[Node]:
-        if self.closed and node.name == "D" and "D" not in self.known:
-            raise InputError("D is not known here: the derivative is D_x", node.span)
+        if node.name in _LETTERS and node.name not in self.known:
+            return [replace(node, name=_LETTERS[node.name])]
         return super().name(node)
+
+    def may_be_derivative(self, stem: str, node: Name) -> bool:
+        # Here the known names include constants, and c1 beside c is no derivative.
+        is_usual_field = stem in "uvwqr" and "_" in node.span.text
+        return is_usual_field and super().may_be_derivative(stem, node)
+
+    def factors(self, node: Node) -> list[Node]:
+        found = super().factors(node)
+        if isinstance(node, Product) and is_enclosed(node):
+            _check_bracketed(node, found, self.vocabulary.functions)
+        return found
+
+    def call(self, node: Call, *, subscripted: bool = False) -> list[Node]:
+        is_derivative = node.name == "D" and "D" not in self.known
+        if is_derivative and len(node.arguments) == 1 and not node.keywords:
+            return self.applied("x", enclose(node.arguments[0]), node)
+        return super().call(node, subscripted=subscripted)
 
     def applied(self, variable: str, argument: Node, node: Call) -> list[Node]:
         inner = self.resolve(argument)
@@ -72,26 +115,71 @@ class _OperatorResolver(Resolver):
     def function(self, node: Call) -> Node:
         match node:
             # Papers abbreviate the right side of u_t = F(u) in their operators.
-            case Call("F", (Name(name) as field,)) if self.closed and self.vocabulary.typeset:
+            case Call("F", (Name(name) as field,)) if self.closed:
                 if name in self.known and "F" not in self.known:
                     return Derivative(field, "t", integer(1, node.span), span=node.span)
         return super().function(node)
 
     def combine(self, factors: list[Node]) -> list[Node]:
+        if len(factors) > 1 and any(isinstance(factor, List) for factor in factors):
+            factors = _square_brackets_grouped(factors)
         for first, second in pairwise(factors):
-            base, order = split_power(first.operand if isinstance(first, Negation) else first)
-            if not (is_named(base, "D_x") and isinstance(order, Number) and is_enclosed(second)):
-                continue
-            between = first.span.source.text[first.span.end : second.span.start + 1]
-            is_called = between.replace("\\left", "").strip() == "("
-            if is_called and not is_enclosed(first) and not _is_operator(second):
-                power, function = f"D_x^{order.value}", quoted(second)
-                raise InputError(
-                    f"this is ambiguous: write {power}*{function} for the composition, "
-                    f"or {function}_{order.value}x for the derivative",
-                    cover(first, second),
-                )
+            order = _order_of_derivative(first)
+            if order and is_enclosed(second) and not is_enclosed(first):
+                is_called = second.span.text.startswith(("(", "[", "\\{"))
+                if is_called and _are_side_by_side(first, second) and not _is_operator(second):
+                    raise _composition_or_derivative(order, second, cover(first, second))
         return factors
+
+
+def _square_brackets_grouped(factors: list[Node]) -> list[Node]:
+    """Beside an operator, [a + b] is no vector of one component."""
+    if not any(map(_is_operator, factors)):
+        return factors
+    return [
+        enclose(factor.items[0], factor.span)
+        if isinstance(factor, List)
+        and len(factor.items) == 1
+        and not isinstance(factor.items[0], List)
+        else factor
+        for factor in factors
+    ]
+
+
+def _check_bracketed(node: Product, factors: list[Node], functions: Collection[str]) -> None:
+    """Refuse (D_x u), which is often u_x, and a fraction D_x over u, which has no order."""
+    first, last = factors[0], factors[-1]
+    order = _order_of_derivative(first)
+    is_pair = (
+        len(factors) == 2 and node.span.text.startswith("(") and not isinstance(last, Reciprocal)
+    )
+    if order and is_pair and not _is_operator(last) and _are_side_by_side(first, last):
+        raise _composition_or_derivative(order, last, node.span)
+    is_fraction = node.span.text.startswith(("\\frac", "\\tfrac", "\\dfrac"))
+    divides_operator = is_fraction and any(is_named(each, "D_x") for each in walk(*factors[:-1]))
+    if divides_operator and any(is_named(each, "x", *functions) for each in walk(last)):
+        raise InputError("this is ambiguous: write 1/f*D_x or D_x*1/f", node.span)
+
+
+def _order_of_derivative(node: Node) -> int:
+    """n for D_x^n with n > 0, and else 0."""
+    base, order = split_power(node.operand if isinstance(node, Negation) else node)
+    return int(order.value) if is_named(base, "D_x") and isinstance(order, Number) else 0
+
+
+def _are_side_by_side(first: Node, second: Node) -> bool:
+    return first.span.source is not COMPUTED and not _PRODUCT_SIGN.search(gap(first, second))
+
+
+def _composition_or_derivative(order: int, function: Node, span: Span) -> InputError:
+    power, count = ("D_x", "") if order == 1 else (f"D_x^{order}", order)
+    inner = unbracketed(function)
+    factor = inner if inner.isidentifier() else f"({inner})"
+    return InputError(
+        f"this is ambiguous: write {power}*{factor} for the composition, "
+        f"or ({inner})_{count}x for the derivative",
+        span,
+    )
 
 
 def _is_operator(node: Node) -> bool:

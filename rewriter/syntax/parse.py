@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 
 from rewriter.errors import InputError, Source, Span
 from rewriter.syntax.definitions import defined_value
-from rewriter.syntax.dialects import read_statements
+from rewriter.syntax.dialects import dialect_of, read_statements
 from rewriter.syntax.nodes import (
     Declaration,
     Equation,
@@ -22,7 +22,12 @@ from rewriter.syntax.trees import cover
 
 def parse_expression(source: Source) -> Node:
     """A function, an operator, a vector or a matrix."""
-    return defined_value(_not_empty(source, "an expression"))
+    try:
+        return defined_value(_not_empty(source, "an expression"))
+    except InputError:
+        if "=" not in source.text or dialect_of(source.text) == "mathematica":
+            raise
+    return defined_value(read_statements(source, labelled=True))
 
 
 def parse_equations(source: Source) -> tuple[Equation, ...]:

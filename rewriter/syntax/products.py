@@ -3,12 +3,23 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from rewriter.errors import InputError, Span
-from rewriter.syntax.nodes import Name, Negation, Node, Number, Power, Product, Reciprocal
+from rewriter.syntax.arguments import with_arguments
+from rewriter.syntax.nodes import (
+    Call,
+    Derivative,
+    Name,
+    Negation,
+    Node,
+    Number,
+    Power,
+    Product,
+    Reciprocal,
+)
 from rewriter.syntax.tokens import Token
-from rewriter.syntax.trees import cover, enclose, integer, is_enclosed, quoted
+from rewriter.syntax.trees import cover, enclose, gap, integer, is_enclosed, quoted, walk
 from rewriter.syntax.words import PARTIAL, derivative
 
 
@@ -24,8 +35,13 @@ def ambiguous_quotient(denominator: str, following: str, span: Span) -> InputErr
     )
 
 
-def read_product(parts: Sequence[Node | Token], *, strict: bool = True) -> Node:
-    """The product of factors and signs. If `strict`, refuse what could be read in two ways."""
+def read_product(
+    parts: Sequence[Node | Token], *, strict: bool = True, glued_partials: bool = False
+) -> Node:
+    """The product of factors and signs.
+
+    If `strict`, refuse what could be read in two ways. With `glued_partials`, ∂x is ∂_x.
+    """
     factors: list[Node] = []
     sign = "TIMES"
     for part in parts:
@@ -33,13 +49,47 @@ def read_product(parts: Sequence[Node | Token], *, strict: bool = True) -> Node:
             sign = part.type
             continue
         if sign == "DIVIDE":
+            if strict:
+                _check_root(factors[-1], part)
             _divide(factors, part)
+        elif not sign and (applied := with_arguments(factors[-1], part)):
+            factors[-1] = applied
         elif sign or not _close_derivative(factors, part):
             if strict and not sign:
                 _check_juxtaposition(factors, part)
             factors.append(part)
         sign = ""
-    return product(factors, cover(parts[0], parts[-1]))
+    return product(
+        _joined_partials(factors) if glued_partials else factors, cover(parts[0], parts[-1])
+    )
+
+
+def _joined_partials(factors: list[Node]) -> list[Node]:
+    """Text copied from a PDF loses the subscript of ∂_x."""
+    joined: list[Node] = []
+    for factor in factors:
+        last = joined[-1] if joined else factor
+        partial = last.operand if isinstance(last, Negation) else last
+        variable, order = split_power(factor)
+        if (
+            is_named(partial, PARTIAL)
+            and is_named(variable, "x", "t")
+            and partial.span.end == variable.span.start
+        ):
+            span = cover(partial, factor)
+            letter: Node = Name("D_x" if is_named(variable, "x") else "D_t", span=span)
+            letter = letter if variable is factor else Power(letter, order, span=span)
+            joined[-1] = letter if partial is last else Negation(letter, span=cover(last, factor))
+        else:
+            joined.append(factor)
+    return joined
+
+
+def _check_root(last: Node, below: Node) -> None:
+    base, exponent = split_power(last.operand if isinstance(last, Negation) else last)
+    if exponent.span.text == "1" and base.span != exponent.span and _is_literal(below):
+        root, span = f"{quoted(base)}^(1/{quoted(below)})", cover(last, below)
+        raise InputError(f"write {root} for a root, or {quoted(base)}/{quoted(below)}", span)
 
 
 def split_power(node: Node) -> tuple[Node, Node]:
@@ -121,6 +171,10 @@ def _check_juxtaposition(factors: list[Node], factor: Node) -> None:
         left, right = quoted(last), quoted(factor)
         message = f"an operator is missing before {right}: write {left}*{right} or {left} + {right}"
         raise InputError(message, span)
+    if opening == "(":
+        _check_bracket(last, factor)
+    if span.text == "1j":
+        raise InputError("the imaginary unit is written i", span)
     if is_named(last, "Delta"):
         raise InputError("write a Laplacian as u_xx, or a parameter Delta with a '*'", span)
     if isinstance(last, Reciprocal):
@@ -129,6 +183,25 @@ def _check_juxtaposition(factors: list[Node], factor: Node) -> None:
         is_coefficient |= is_enclosed(last.operand) and not is_enclosed(factor)
         if not (is_coefficient and last.span.end < factor.span.start):
             raise ambiguous_quotient(quoted(last), quoted(factor), span)
+
+
+def _check_bracket(last: Node, factor: Node) -> None:
+    """A bracket may hold a function's argument, or the number of an equation."""
+    between = gap(last, factor)
+    is_tag = len(between) > 1 and re.fullmatch(r"\([0-9][0-9.]*[a-z]\)", factor.span.text)
+    if is_tag or (isinstance(factor, Number) and not _is_literal(last)):
+        message = f"{quoted(factor)} may be an equation's number or an argument: leave it out"
+        raise InputError(f"{message}, or write a '*' before it", factor.span)
+    unsigned = last.operand if isinstance(last, Negation) else last
+    is_called = isinstance(unsigned, Derivative) and not is_enclosed(unsigned) and not between
+    if is_called and is_argument(factor, ("x", "t")):
+        message = f"{quoted(factor)} may be an argument: write a '*' before it for a product"
+        raise InputError(message, factor.span)
+
+
+def is_argument(node: Node, variables: Collection[str]) -> bool:
+    """Whether the node holds no names but the independent variables, as `x - t` and `0` do."""
+    return all(each.name in variables for each in walk(node) if isinstance(each, Name | Call))
 
 
 def _is_literal(node: Node) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
@@ -19,7 +20,7 @@ from rewriter.syntax.nodes import (
     Reciprocal,
     Sum,
 )
-from rewriter.syntax.products import ambiguous_quotient, product
+from rewriter.syntax.products import ambiguous_quotient, is_argument, product
 from rewriter.syntax.splitting import Vocabulary, is_symbol
 from rewriter.syntax.trees import enclose, integer, is_enclosed, map_children, quoted, walk
 from rewriter.syntax.words import PARTIAL, USUAL_VARIABLES, Counted, derivative, read_word
@@ -33,7 +34,7 @@ TRANSCENDENTAL = frozenset(
         for hyperbolic in ("", "h")
     }
 )
-_FUNCTION_LETTERS = frozenset("fghFGH")
+_FUNCTION_LETTERS = frozenset("fghFGHO")
 
 
 def unsupported_function(name: str, span: Span) -> InputError:
@@ -61,12 +62,14 @@ class Resolver:
         symbols = set(filter(is_symbol, names)) - {"D", "I", "i", *renaming}
         if functions is None:
             symbols |= {name[0] for name in names if name == name[0] * 2} - set(renaming)
+        dialect = dialect_of(roots[0].span.source.text)
         self.vocabulary = Vocabulary(
             self.known | symbols | {"true", "false"},
             frozenset(symbols | self.known if functions is None else functions),
             tuple(renaming),
             open=functions is None,
-            typeset=dialect_of(roots[0].span.source.text) == "latex",
+            typeset=dialect == "latex",
+            whole_names=dialect == "mathematica",
         )
         self._families = tuple({n.rstrip("0123456789") for n in self.known} - self.known)
         self._splits: dict[tuple[str, bool], list[str]] = {}
@@ -132,8 +135,23 @@ class Resolver:
             return [replace(node, name=f"D_{self.variable(name[2:], node.span)}")]
         if name.lower() in TRANSCENDENTAL:
             raise unsupported_function(name, node.span)
+        self._check_numbered(node)
         words = self._split(node, differentiated=False)
         return [node] if len(words) == 1 else self._words(words, node.span)
+
+    def _check_numbered(self, node: Name) -> None:
+        """Many papers write u_3 for the third derivative."""
+        numbered = re.fullmatch(r"(.*[^0-9])([1-9][0-9]*)", node.name)
+        if numbered and self.may_be_derivative(numbered[1], node):
+            field, number = numbered.groups()
+            raise InputError(
+                f"{quoted(node)} is ambiguous: write {field}_{number}x for a derivative, "
+                f"{field}^{number} for a power, or another name for a parameter",
+                node.span,
+            )
+
+    def may_be_derivative(self, stem: str, node: Name) -> bool:
+        return self.closed and stem in self.vocabulary.functions
 
     def _split(self, node: Name, *, differentiated: bool) -> list[str]:
         key = (node.name, differentiated)
@@ -162,9 +180,14 @@ class Resolver:
     def _derivative(self, node: Derivative) -> list[Node]:
         operand, order = node.operand, self.resolve(node.order)
         front: list[Node] = []
+        if isinstance(operand, Number) and not is_enclosed(operand):
+            raise InputError("a subscript follows a name, not a number", node.span)
         if isinstance(operand, Name) and not is_enclosed(operand):
             if self._is_label(operand.name, node):
                 return [Name(f"{operand.name}_{node.variable}", span=node.span)]
+            if isinstance(order, Number) and self._is_coefficient(operand.name, order):
+                coefficient = Name(f"{operand.name}{order.value}", span=operand.span)
+                return [coefficient, Name(self.variable(node.variable, node.span), span=node.span)]
             if isinstance(order, Number) and self._is_index(operand.name, order):
                 operand = replace(operand, name=f"{operand.name}{order.value}")
                 order = integer(1, node.span)
@@ -191,6 +214,12 @@ class Resolver:
         is_variable = node.variable in USUAL_VARIABLES or node.variable in self.renaming
         is_function = self.closed and name in self.vocabulary.functions
         return not is_variable and not is_function and node.order == integer(1, node.span)
+
+    def _is_coefficient(self, name: str, order: Number) -> bool:
+        """Whether this is the c_5 of `c_5t`, where LaTeX lowers only the digit."""
+        is_constant = self.closed and name in ("c", "C") and name not in self.vocabulary.functions
+        is_bare = isinstance(order.span, Counted) and "{" not in order.span.text
+        return is_constant and is_bare and self.vocabulary.typeset and order.value < 10
 
     def _is_index(self, name: str, order: Number) -> bool:
         """Whether the digits of `q_{2x}` pick the field q2."""
@@ -250,6 +279,8 @@ class Resolver:
         name, argument = node.name, node.arguments[0]
         if name in ("i", "I", *self.renaming):
             return True
+        if is_argument(argument, self.renaming):
+            return False
         functions = self.vocabulary.functions
         if name in functions and is_symbol(name):
             # u(x + 1) is a shift.

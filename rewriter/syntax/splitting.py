@@ -33,19 +33,26 @@ class Vocabulary:
     """Whether no system is in scope."""
     typeset: bool
     """In LaTeX every letter is a factor."""
+    whole_names: bool
+    """In Mathematica no name is a product."""
 
     def split(self, name: str, span: Span, *, differentiated: bool) -> list[str]:
         """The words in `name`. If `differentiated`, a subscript follows the last one."""
         if name in self.known or is_symbol(name) or name.endswith(("tilde", "hat")):
             return [name]
-        if len(name) > _MAX_LENGTH:
+        if len(name) > _MAX_LENGTH or name in ("hbar", "ell"):
+            return [name]
+        if self.whole_names:
+            self._check_underscores(name, None, span)
             return [name]
         if differentiated and name.endswith("D"):
             return [*self.split(name[:-1], span, differentiated=False), "D"]
         words = self._only_reading(name, span, unknowns=0)
         guessed = words is None
         words = words or self._only_reading(name, span, unknowns=1)
-        if words is None and self.typeset:
+        if words is None and (
+            self.typeset or (self.open and re.search(self._subscript + "[A-Z]", name))
+        ):
             words = re.findall(rf"[A-Za-z](?:_?[0-9]+(?![0-9xt]))?(?:{self._subscript})?", name)
             # A longer name with no function in it, such as eps, was hardly meant as a product.
             is_product = differentiated or len(words) == 2 or self.functions.intersection(words)
@@ -53,7 +60,7 @@ class Vocabulary:
         self._check_underscores(name, words, span)
         if words is None or len(words) == 1:
             return [name]
-        if not guessed or self.typeset or differentiated or words[-1] == "I":
+        if not guessed or self.typeset or differentiated or words[-1] in ("I", "D"):
             return words
         if any("_" in word for word in words):
             return words
@@ -69,6 +76,10 @@ class Vocabulary:
         """Refuse `ux` and `u_x2`, which look like derivatives and are not."""
         letters = "|".join(self.variables)
         glued = re.search(rf"[0-9]*({letters})\1*$", name)
+        if glued and not glued.start() and name.startswith(self.variables):
+            raise InputError(
+                f"{name} stands alone: write u_{name} for a derivative, or a power", span
+            )
         if glued and "_" not in name:
             front = name[: glued.start()]
             # Without a system, any letter is a function.

@@ -11,6 +11,7 @@ from rewriter.syntax.builder import ExpressionBuilder, Parts, nodes_in, whole
 from rewriter.syntax.nodes import Call, Comparison, Derivative, Equation, List, Name, Node
 from rewriter.syntax.tokens import Token
 from rewriter.syntax.trees import quoted, walk
+from rewriter.syntax.vectors import by_rows
 from rewriter.syntax.words import read_word
 
 
@@ -114,6 +115,6 @@ def equations_in(statement: Node) -> Iterator[Equation]:
                 raise InputError(message, middle.span)
             yield Equation(left, right, span=statement.span)
         case Equation(left, right) | Comparison(left, "==", right):
-            yield Equation(left, right, span=statement.span)
+            yield from by_rows(Equation(left, right, span=statement.span))
         case _:
             raise InputError("expected an equation, such as u_t = u_xx", statement.span)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import deque
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from rewriter.errors import InputError, Span
@@ -22,12 +23,12 @@ _CLOSERS = {
     "BEGIN_MATRIX": "END_MATRIX",
 }
 _CLOSING = frozenset(_CLOSERS.values())
-_OPERAND_ENDS = _CLOSING | {"WORD", "NUMBER", "WILDCARD", "SUBSCRIPT", "SUPERSCRIPT", "STAR"}
-_OPERAND_ENDS |= {"ATTRIBUTE", "ACCENTED_LETTER"}
+OPERAND_ENDS = _CLOSING | {"WORD", "NUMBER", "WILDCARD", "SUBSCRIPT", "SUPERSCRIPT", "STAR"}
+OPERAND_ENDS |= {"ATTRIBUTE", "ACCENTED_LETTER", "PRIMES", "STARRED_POWER"}
 _SIGNS = frozenset({"PLUS", "MINUS"})
 _INFIX = frozenset({"TIMES", "DIVIDE", "CARET", "EQUALS", "RELATION", "ARROW", "IF", "AND", "OR"})
 _UNFINISHED = _INFIX | _SIGNS | {"COLON", "ASSIGN", "NOT"}
-_SEPARATORS = frozenset({"NEWLINE", "SEMICOLON", "BEGIN_BLOCK", "END_BLOCK"})
+SEPARATORS = frozenset({"NEWLINE", "SEMICOLON", "BEGIN_BLOCK", "END_BLOCK"})
 _CONNECTIVES = frozenset({"if", "and", "or", "not"})
 _KEYWORDS = {
     **{word: word.upper() for word in ("let", "print", "assert", "include", "rule", "system")},
@@ -37,6 +38,7 @@ _KEYWORDS = {
 _KEYWORD_TYPES = frozenset(_KEYWORDS.values())
 _NEVER_FUNCTIONS = frozenset({PARTIAL, "x", "t", "dx", "dt"})
 _ARGUMENTS = re.compile(r"\(\s*(?:(\w+)\s*,\s*(\w+)|(x))\s*\)")
+_SQUARE_SUBSCRIPT = re.compile(r"\[([0-9]+|(?:[xt](?:, ?[xt])*)?)\]")
 # How far a line is searched for its "=". One further on is refused as a second "=".
 _MAX_LOOKAHEAD = 5000
 
@@ -77,6 +79,10 @@ class Stream:
         return token.type if token else "NEWLINE"
 
 
+def depth_change(token: Token) -> int:
+    return (token.type in _CLOSERS) - (token.type in _CLOSING)
+
+
 def classify(tokens: Iterable[Token], *, indexing: bool) -> Iterator[Token]:
     """Give their types to the tokens of plain text and LaTeX that depend on their neighbours."""
     stream = Stream(tokens)
@@ -85,15 +91,16 @@ def classify(tokens: Iterable[Token], *, indexing: bool) -> Iterator[Token]:
     for token in stream:
         kind = token.type
         if kind == "WORD":
-            starts_statement = previous in _SEPARATORS and len(open_bars) == 1
+            starts_statement = previous in SEPARATORS and len(open_bars) == 1
             if starts_statement and token.text in _KEYWORDS and stream.peek_type() not in _INFIX:
                 kind = _KEYWORDS[token.text]
             else:
+                token = token if indexing else _with_square_subscript(token, stream)
                 kind = _word_type(token, previous, stream)
         elif kind == "ATTRIBUTE" and stream.peek_type() == "LPAR":
             kind = "METHOD"
         elif kind == "BAR":
-            closes = open_bars[-1] > 0 and previous in _OPERAND_ENDS
+            closes = open_bars[-1] > 0 and previous in OPERAND_ENDS
             open_bars[-1] += -1 if closes else 1
             kind = "CLOSE_BAR" if closes else "BAR"
         elif kind == "LBRACE" and before_previous == "SYSTEM":
@@ -110,6 +117,29 @@ def classify(tokens: Iterable[Token], *, indexing: bool) -> Iterator[Token]:
         if kind != "NEWLINE" or before_previous != "SYSTEM":
             before_previous, previous = previous, kind
             yield token if kind == token.type else token.retyped(kind)
+
+
+def _with_square_subscript(word: Token, stream: Stream) -> Token:
+    """Maple's a[1] and u[x,x] as one word. The second needs a u[t], or it may be u(x)."""
+    source = word.span.source
+    found = _SQUARE_SUBSCRIPT.match(source.text, word.span.end)
+    if found is None or "_" in word.text or word.text in _KEYWORDS:
+        return word
+    span = Span(source, word.span.start, found.end())
+    inside = re.sub("[ ,]", "", found[1])
+    if not inside.isdigit() and not _has_jet_notation(source.text):
+        name = quoted(word)
+        message = f"write {name}_{inside or 'x'} for a derivative, or {name}*(...) for a product"
+        raise InputError(message, span)
+    for skipped in stream:
+        if skipped.type == "RSQB":
+            break
+    return Token("WORD", f"{word.text}_{inside}".rstrip("_"), span)
+
+
+@lru_cache(maxsize=1)
+def _has_jet_notation(text: str) -> bool:
+    return re.search(r"[\w\]]\[t(, ?t)*\]", text) is not None
 
 
 def _word_type(token: Token, previous: str, stream: Stream) -> str:
@@ -160,9 +190,9 @@ def join_lines(tokens: Iterable[Token]) -> Iterator[Token]:
     for token in stream:
         kind = token.type
         if kind == "COMMA" and not has_keyword:
-            if stream.peek_type() in _SEPARATORS:
+            if stream.peek_type() in SEPARATORS:
                 token = token.retyped("SEMICOLON")
-        elif kind == "NEWLINE" and previous not in _SEPARATORS:
+        elif kind == "NEWLINE" and previous not in SEPARATORS:
             if previous == "COMMA":
                 continue
             # A line that starts with a sign goes on, unless it is an equation of its own.
@@ -172,7 +202,7 @@ def join_lines(tokens: Iterable[Token]) -> Iterator[Token]:
             ):
                 continue
         previous = token.type
-        if previous in _SEPARATORS:
+        if previous in SEPARATORS:
             has_keyword = has_equals = False
         has_keyword |= kind in _KEYWORD_TYPES
         has_equals |= kind == "EQUALS" or token.text == "=="
@@ -184,9 +214,9 @@ def _has_equals(stream: Stream, *, double: bool) -> bool:
     depth = 0
     for offset in range(_MAX_LOOKAHEAD):
         token = stream.peek(offset)
-        if token is None or token.type in _SEPARATORS:
+        if token is None or token.type in SEPARATORS:
             break
-        depth += (token.type in _CLOSERS) - (token.type in _CLOSING)
+        depth += depth_change(token)
         if depth == 0 and (token.type == "EQUALS" or (double and token.text == "==")):
             return True
     return False

@@ -35,6 +35,11 @@ def cover(first: Located, last: Located) -> Span:
     return Span(first.span.source, first.span.start, last.span.end)
 
 
+def gap(first: Located, second: Located) -> str:
+    """The text between the two."""
+    return first.span.source.text[first.span.end : second.span.start]
+
+
 def enclose(node: N, span: Span | None = None) -> N:
     span = span or node.span
     return replace(node, span=Enclosed(span.source, span.start, span.end))
@@ -57,7 +62,7 @@ def quoted(item: Located) -> str:
 
 def unbracketed(node: Node) -> str:
     """`quoted` without the brackets around the node, or their sizes in LaTeX."""
-    text = _SIZE.sub("", quoted(node))
+    text = _SIZE.sub("", quoted(node)).replace("\\{", "(").replace("\\}", ")")
     return (
         text[1:-1].strip() if text[:1] + text[-1:] in ("()", "[]") and is_enclosed(node) else text
     )

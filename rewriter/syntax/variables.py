@@ -14,8 +14,6 @@ from rewriter.syntax.splitting import is_symbol
 from rewriter.syntax.trees import walk
 from rewriter.syntax.words import GREEK, USUAL_VARIABLES, Counted
 
-_TIME_NAMES = ("t", "tau", "T")
-_DERIVATIONS = frozenset(f"D_{variable}" for variable in USUAL_VARIABLES)
 _RESERVED = {"I": "the identity operator", "x": "the space variable", "t": "time"}
 
 
@@ -27,6 +25,7 @@ class Use(NamedTuple):
     order: int
     counted: bool
     span: Span
+    operand: Node
 
 
 class Variables(NamedTuple):
@@ -39,17 +38,48 @@ def find_variables(equations: Sequence[Equation]) -> Variables:
     uses = _without_labels([use for node in walk(*equations) for use in _uses(node)])
     space, time = _independent(uses)
     names = {node.name for node in walk(*equations) if isinstance(node, Name | Call)}
-    fields = _fields([use for use in uses if use.variable == time and use.name], uses, names)
+    evolving = [use for use in uses if use.variable == time]
+    simple = {use.name for use in evolving}
+    compound = [use for use in evolving if _is_compound(use, simple)]
+    fields = _fields([use for use in evolving if not _is_compound(use, simple)], uses, names)
+    if compound and len(fields) < len(equations):
+        fields = _with_hidden_fields(fields, compound, uses, len(equations), (space, time))
     if not fields:
-        if compound := next((use for use in uses if use.variable == time), None):
-            message = "a time derivative must be that of a variable itself, as in u_t = ..."
-            raise InputError(message, compound.span)
         message = "no variable has a time derivative: write an evolution equation, u_t = ..."
         glued = [n for n in walk(equations[0].left) if isinstance(n, Name) and n.name[1:] == "t"]
         if glued:
             message += f" ({glued[0].name} needs an underscore)"
         raise InputError(message, equations[0].left.span)
     return Variables(fields, space, time)
+
+
+def _is_compound(use: Use, evolving: set[str]) -> bool:
+    """Whether it is the derivative of a formula. In (hu)_t that is a product, if h evolves too."""
+    is_bracketed = use.operand.span.text.startswith("(") and use.name.isalpha()
+    is_run = is_bracketed and not is_symbol(use.name) and not evolving.isdisjoint(use.name)
+    return is_run or not use.name
+
+
+def _with_hidden_fields(
+    fields: tuple[str, ...],
+    compound: list[Use],
+    uses: list[Use],
+    count: int,
+    variables: tuple[str, str],
+) -> tuple[str, ...]:
+    """In conservation form, as in (rho*u)_t, a field may have no time derivative of its own."""
+    inside = walk(*(use.operand for use in compound))
+    written = [_core(n) for n in inside if isinstance(n, Name | Call)]
+    letters = (part for name in written for part in ([name] if is_symbol(name) else name))
+    others = [n for n in dict.fromkeys(letters) if n not in (*fields, *variables, *_RESERVED, "i")]
+    differentiated = {use.name for use in uses}
+    for hidden in (others, [name for name in others if name in differentiated]):
+        if len(fields) + len(hidden) == count:
+            return (*fields, *hidden)
+    raise InputError(
+        "it is not clear which names in this time derivative are variables: multiply it out",
+        compound[0].span,
+    )
 
 
 def first_evolving(equation: Equation, time: str) -> str:
@@ -62,15 +92,24 @@ def _uses(node: Node) -> Iterator[Use]:
     match node:
         case Derivative(operand, variable, order):
             counted = isinstance(order.span, Counted)
-            yield Use(_core(operand), variable, _whole(order), counted, node.span)
+            yield Use(_core(operand), variable, _whole(order), counted, node.span, operand)
         case Call(name, (operand,)) if name.startswith("D_"):
-            yield Use(_core(operand), name[2:], 1, False, node.span)
+            yield Use(_core(operand), name[2:], 1, False, node.span, operand)
         case Product(factors):
             for factor, operand in pairwise(factors):
                 unsigned = factor.operand if isinstance(factor, Negation) else factor
                 base, order = split_power(unsigned)
-                if isinstance(base, Name) and base.name in _DERIVATIONS:
-                    yield Use(_core(operand), base.name[2:], _whole(order), False, base.span)
+                if isinstance(base, Name) and _is_derivation(base.name):
+                    variable = base.name[2:]
+                    yield Use(_core(operand), variable, _whole(order), False, base.span, operand)
+
+
+def _is_derivation(name: str) -> bool:
+    return name.startswith("D_") and (name[2:] in USUAL_VARIABLES or _is_time(name[2:]))
+
+
+def _is_time(variable: str) -> bool:
+    return re.fullmatch("t[0-9]*|tau|T", variable) is not None
 
 
 def _whole(order: Node) -> int:
@@ -103,7 +142,7 @@ def _independent(uses: list[Use]) -> tuple[str, str]:
     for use in uses:
         orders[use.variable] = max(use.order, orders.get(use.variable, 0))
     if len(orders) > 2:
-        usual_first = sorted(orders, key=lambda name: (name not in _TIME_NAMES, name != "x"))
+        usual_first = sorted(orders, key=lambda name: (not _is_time(name), name != "x"))
         first, second, extra = usual_first[:3]
         raise InputError(
             f"{extra} is a third independent variable beside {second} and {first}; "
@@ -112,10 +151,10 @@ def _independent(uses: list[Use]) -> tuple[str, str]:
         )
     if len(orders) < 2:
         only = next(iter(orders), "t")
-        return ("x", only) if only in _TIME_NAMES else (only, "t")
+        return ("x", only) if _is_time(only) else (only, "t")
     # Time is never x; else it is the variable of first order, as z is in fibre optics.
     time, space = sorted(
-        orders, key=lambda name: (name == "x", orders[name] > 1, name not in _TIME_NAMES)
+        orders, key=lambda name: (name == "x", orders[name] > 1, not _is_time(name))
     )
     return space, time
 

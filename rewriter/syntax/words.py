@@ -27,8 +27,8 @@ USUAL_VARIABLES = frozenset({"x", "y", "z", "t", "X", "T", "xi", "eta", "zeta", 
 
 _GREEK_PATTERN = "|".join(sorted(GREEK, key=lambda name: (-len(name), name)))
 _STEP = re.compile(rf"([0-9]*)({_GREEK_PATTERN}|[A-Za-z])")
-_SUBSCRIPT = re.compile(r"_\{[^{}]*\}|_[^_₀-₉ₐ-ₜᵣ]+|[₀-₉ₐ-ₜᵣ]+")
-_FILLER = re.compile(r"\\[,;:! ]|\\(?:math)?rm|[\\\s{}_]")
+_SUBSCRIPT = re.compile(r"_ ?\{(?:[^{}]|\{[^{}]*\})*\}|_[^_₀-₉ₐ-ₜᵣ]+|[₀-₉ₐ-ₜᵣ]+")
+_FILLER = re.compile(r"\\[,;:! ]|\\(?:mathrm|mathit|text|rm)|[\\\s{}_]")
 
 
 class Counted(Span):
@@ -39,7 +39,7 @@ class Counted(Span):
 
 def spelled(text: str) -> str:
     """`text` with Greek letters spelled out, and Unicode subscripts on the line."""
-    text = text.replace("\\partial", PARTIAL).removeprefix("\\")
+    text = text.replace("\\partial", PARTIAL).replace("\\imath", "i").removeprefix("\\")
     if text.isascii():
         return text
     return "".join(_SPELLINGS.get(c, c) for c in unicodedata.normalize("NFKC", text))
@@ -72,7 +72,8 @@ def read_word(text: str, span: Span) -> Node:
     base = text[: subscripts[0].start()]
     node: Node = Name(spelled(base), span=Span(span.source, start, start + len(base)))
     for match in subscripts:
-        so_far = Span(span.source, start, start + match.end())
+        end = span.end if match is subscripts[-1] else start + match.end()
+        so_far = Span(span.source, start, end)
         node = _attach(node, match[0], so_far) or _whole_name(text[: match.end()], so_far)
     return node
 
@@ -94,12 +95,15 @@ def _whole_name(text: str, span: Span) -> Name:
 
 def _attach(operand: Node, subscript: str, span: Span) -> Node | None:
     text = _FILLER.sub("", spelled(subscript))
+    # The times of a hierarchy are t_1, t_2, ...
+    is_numbered_time = re.fullmatch(r"t[0-9]+", text) and subscript.count("_") == 2
     # The letters of c_1u and q_1q_2 are the next factor.
     letters = re.fullmatch(r"_[0-9]+([A-Za-z]+)", subscript)
     if letters and not {name for _, name in _STEP.findall(letters[1])} <= USUAL_VARIABLES:
         return None
     # Digits are an index when alone, before a comma, or before a repeated letter (q_{1xx}).
-    index = re.match(r"[0-9]+(?=$|,|([A-Za-z])\1)", text)
+    # So is a 0, which nobody writes as an order.
+    index = re.match(r"[0-9]+(?=$|,|([A-Za-z])\1)|0(?![0-9])", text)
     if index:
         if not isinstance(operand, Name) or operand.name.startswith(("D_", PARTIAL)):
             return None
@@ -107,7 +111,7 @@ def _attach(operand: Node, subscript: str, span: Span) -> Node | None:
         text = text[index.end() :]
         if not text:
             return operand
-    steps = _steps(text.replace(",", ""), span)
+    steps = [(text, integer(1, span))] if is_numbered_time else _steps(text.replace(",", ""), span)
     if not steps:
         return None
     if isinstance(operand, Name) and operand.name in ("D", PARTIAL):

@@ -78,13 +78,12 @@ def test_variables(text, fields, space, time):
         ("u_t = D_x*u*D_x*u", "how far", 7),
         ("u_t = (D_x^2 + u) u_x", "needs a function", 8),
         ("u_t = u_zz + x", "rename", 14),
-        ("(u^2)_t = u_x", "variable itself", 1),
+        ("(a*b)_t = 1", "which names", 1),
         ("I_t = I_x", "identity", 1),
         ("u_t = 0,5*u", "expected an equation", 9),
         ("u_t = u_x v_t = u", "one '='", 7),
         ("u_t = (u + 1", "never closed", 7),
         ("u_t = u +", "expected an expression", 10),
-        ("u_t = u'", "u_x", 8),
     ],
 )
 def test_refusal_names_cause_and_place(text, cause, column):
@@ -119,9 +118,8 @@ def test_operator(text, known, meaning):
 @pytest.mark.parametrize(
     ("text", "known", "cause"),
     [
-        ("D_x^2(u)", ["u"], r"D_x\^2\*\(u\) for the composition, or \(u\)_2x"),
+        ("D_x^2(u)", ["u"], r"D_x\^2\*u for the composition, or \(u\)_2x"),
         ("w_x", ["u"], "no equation for w"),
-        ("D^2 + u", ["u"], "the derivative is D_x"),
         ("Dx^2", None, "write D_x"),
         ("ux", None, "write u_x"),
         ("u_y", None, "not an independent variable"),
