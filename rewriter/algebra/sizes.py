@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from itertools import chain
 from math import comb, lcm, prod
 
 from rewriter import limits
@@ -129,7 +130,7 @@ def _size(function: Function) -> int:
 
 def _scalar_size(value: Scalar) -> int:
     if isinstance(value, Parametric):
-        return len(value.numerator) + len(value.denominator) - 1
+        return sum(map(len, value.integer_coefficients())) - 1
     if isinstance(value, Algebraic):
         return sum(map(_scalar_size, value.coefficients)) - 1
     return 1
@@ -141,7 +142,7 @@ def _bits(function: Function) -> int:
 
 def _scalar_bits(value: Scalar) -> int:
     if isinstance(value, Parametric):
-        return max(map(_scalar_bits, [*value.numerator.values(), *value.denominator.values()]))
+        return max(map(_scalar_bits, chain(*value.integer_coefficients())))
     if isinstance(value, Algebraic):
         return 1 + max(map(_scalar_bits, value.coefficients))
     return max(int(value.numerator).bit_length(), int(value.denominator).bit_length())
