@@ -161,9 +161,7 @@ def combine(node: Node, values: Sequence[Value]) -> Value:
         case nodes.Product():
             return reduce(multiply, values)
         case nodes.Power(_, exponent) if not _is_number(values[1]):
-            raise InputError(
-                "an exponent must be a rational number, such as 2 or -1/2", exponent.span
-            )
+            raise InputError("an exponent must be a number, such as 2 or -1/2", exponent.span)
         case nodes.Power(_, exponent) if isinstance(values[0], list | Matrix):
             return power(values[0], formulas.number(_scalar(values[1], exponent), exponent), node)
         case nodes.Sum():
