@@ -69,6 +69,7 @@ def normalized(polynomial: Polynomial) -> Polynomial:
 
 def without_factors(polynomial: Polynomial, factors: Iterable[Polynomial]) -> Polynomial:
     for factor in factors:
+        checkpoint()
         while len(polynomial) > 1 and not (division := polynomial.div(factor))[1]:
             polynomial = division[0]
     return polynomial

@@ -1,55 +1,45 @@
 """Rational functions of the parameters.
 
 Nearly all that occur have a monomial for their denominator, and those are added and multiplied in
-plain integers, on packed monomials. SymPy's polynomial rings cancel the others.
+plain integers, on packed monomials. SymPy factors the other denominators, or cancels large ones.
 """
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import lru_cache
 from math import gcd, lcm, prod
 from typing import Any, TypeAlias
 
-from sympy.core.symbol import Symbol
 from sympy.polys.domains import QQ
-from sympy.polys.rings import PolyRing
 
-from rewriter.algebra.monomials import CACHED_MONOMIALS, Variable, factors, prime_of
+from rewriter.algebra import sums
+from rewriter.algebra.monomials import Variable, factors, prime_of
 from rewriter.algebra.rationals import Scalar, is_rational, simplest
+from rewriter.algebra.sums import ONE, Sum, exponents, power, product
+from rewriter.algebra.sums import polynomial_ring as polynomial_ring
 from rewriter.algebra.work import (
-    length_cost,
     spend,
     spend_on_cancelling,
-    spend_on_product,
     spend_on_terms,
 )
+from rewriter.budget import checkpoint
 from rewriter.errors import LimitError
 from rewriter.limits import MAX_PARAMETERS_IN_COEFFICIENT
 
 Powers: TypeAlias = tuple[tuple[str, int], ...]
 ParameterTerms: TypeAlias = tuple[tuple[Powers, Scalar], ...]
-# Whole coefficients by packed monomial.
-_Sum: TypeAlias = dict[int, int]
-
-_ONE: _Sum = {1: 1}
-
-
-@lru_cache(maxsize=256)
-def polynomial_ring(names: tuple[str, ...]) -> Any:
-    return PolyRing([Symbol(name) for name in names], QQ)
 
 
 class Parametric:
     """top / (number * monomial * divisor) in lowest terms. It is never a plain number.
 
-    The divisor is `_ONE` itself, or a sum whose terms share no factor. Where the parameters cancel
+    The divisor is `ONE` itself, or a sum whose terms share no factor. Where the parameters cancel
     the result is in QQ, not an int, as SymPy's elimination needs.
     """
 
     __slots__ = ("_divisor", "_monomial", "_number", "_top")
 
-    def __init__(self, top: _Sum, number: int, monomial: int, divisor: _Sum) -> None:
+    def __init__(self, top: Sum, number: int, monomial: int, divisor: Sum) -> None:
         self._top = top
         self._number = number
         self._monomial = monomial
@@ -68,9 +58,9 @@ class Parametric:
     @property
     def divisor(self) -> Scalar:
         """The denominator without its monomial factor, with a positive leading term."""
-        if self._divisor is _ONE:
+        if self._divisor is ONE:
             return 1
-        divisor = Parametric(self._divisor, 1, 1, _ONE)
+        divisor = Parametric(self._divisor, 1, 1, ONE)
         return divisor if divisor.numerator.LC > 0 else -divisor
 
     def integer_coefficients(self) -> tuple[list[int], list[int]]:
@@ -92,11 +82,11 @@ class Parametric:
                 f"a coefficient may hold at most {MAX_PARAMETERS_IN_COEFFICIENT} parameters"
             )
         spend(len(names) ** 2 + (len(self._top) + len(self._divisor)) * (20 + len(names)))
-        bottom = {_exponents(m * self._monomial, names): c for m, c in self._divisor.items()}
+        bottom = {exponents(m * self._monomial, names): c for m, c in self._divisor.items()}
         leading, zero = bottom[max(bottom)], polynomial_ring(names).zero
         number = leading * self._number
         return (
-            zero.new({_exponents(m, names): QQ(c, number) for m, c in self._top.items()}),
+            zero.new({exponents(m, names): QQ(c, number) for m, c in self._top.items()}),
             zero.new({powers: QQ(c, leading) for powers, c in bottom.items()}),
         )
 
@@ -118,14 +108,21 @@ class Parametric:
                 return NotImplemented
             if not other:
                 return self
-            other = Parametric({1: int(other.numerator)}, int(other.denominator), 1, _ONE)
+            other = Parametric({1: int(other.numerator)}, int(other.denominator), 1, ONE)
         left, right, divisor = self._top, other._top, self._divisor
         spend_on_terms(right)
-        if divisor is not _ONE or other._divisor is not _ONE:
-            if divisor is not _ONE and other._divisor is not _ONE:
-                return self._sum_of_quotients(other)
-            left, right = _product(left, other._divisor), _product(right, divisor)
-            divisor = other._divisor if divisor is _ONE else divisor
+        common = None
+        if divisor is not ONE or other._divisor is not ONE:
+            if divisor is ONE or other._divisor is ONE:
+                left, right = product(left, other._divisor), product(right, divisor)
+                divisor = other._divisor if divisor is ONE else divisor
+            else:
+                first, second = sums.factored(divisor), sums.factored(other._divisor)
+                if first is None or second is None:
+                    return self._sum_of_quotients(other)
+                left = product(left, sums.expanded(second - first))
+                right = product(right, sums.expanded(first - second))
+                common = first | second
         number, monomial = self._number, self._monomial
         if number == other._number and monomial == other._monomial:
             total, scale, shift = left.copy(), 1, 1
@@ -140,6 +137,9 @@ class Parametric:
                 total[m] = value
             else:
                 del total[m]
+        if common is not None:
+            total, common = sums.cancelled(total, common)
+            divisor = sums.expanded(common)
         return _reduced(total, number, monomial, divisor)
 
     def _beside(self, other: Parametric, names: tuple[str, ...]) -> tuple[Any, Any]:
@@ -166,17 +166,26 @@ class Parametric:
             top = {m: c * factor for m, c in self._top.items()} if factor else {}
             return _reduced(top, number, self._monomial, self._divisor)
         divisor = self._divisor
-        if divisor is not _ONE or other._divisor is not _ONE:
-            if divisor is _ONE and self.is_term:
+        if divisor is not ONE or other._divisor is not ONE:
+            if divisor is ONE and self.is_term:
                 divisor = other._divisor
-            elif not (other._divisor is _ONE and other.is_term):
-                names = tuple(sorted({*self.names, *other.names}))
-                (a, b), (c, d) = self._beside(other, names)
-                return fraction(names, a * c, b * d)
-        top = _product(self._top, other._top)
+            elif not (other._divisor is ONE and other.is_term):
+                return self._product_of_quotients(other)
+        top = product(self._top, other._top)
         return _reduced(
             top, self._number * other._number, self._monomial * other._monomial, divisor
         )
+
+    def _product_of_quotients(self, other: Parametric) -> Scalar:
+        first, second = sums.factored(self._divisor), sums.factored(other._divisor)
+        if first is None or second is None:
+            names = tuple(sorted({*self.names, *other.names}))
+            (a, b), (c, d) = self._beside(other, names)
+            return fraction(names, a * c, b * d)
+        left, second = sums.cancelled(self._top, second)
+        right, first = sums.cancelled(other._top, first)
+        number, monomial = self._number * other._number, self._monomial * other._monomial
+        return _reduced(product(left, right), number, monomial, sums.expanded(first + second))
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -196,7 +205,7 @@ class Parametric:
         bottom = {m * self._monomial: c * self._number for m, c in self._divisor.items()}
         if exponent < 0:
             top, bottom = bottom, top
-        return _quotient(_power(top, abs(exponent)), _power(bottom, abs(exponent)))
+        return _quotient(power(top, abs(exponent)), power(bottom, abs(exponent)))
 
     def __eq__(self, other: object) -> bool:
         return (
@@ -220,13 +229,14 @@ class Parametric:
 def fraction(names: tuple[str, ...], numerator: Any, denominator: Any) -> Scalar:
     """The scalar numerator/denominator, from two elements of `polynomial_ring(names)`."""
     if len(denominator) > 1 and len(numerator) > 1:
+        checkpoint()
         spend_on_cancelling(numerator, denominator)
         numerator, denominator = numerator.cancel(denominator)
     return _coprime(names, numerator, denominator)
 
 
 def parameter(name: str) -> Scalar:
-    return Parametric({prime_of(Variable(name)): 1}, 1, 1, _ONE)
+    return Parametric({prime_of(Variable(name)): 1}, 1, 1, ONE)
 
 
 def _coprime(names: tuple[str, ...], *sides: Mapping[tuple[int, ...], Scalar]) -> Scalar:
@@ -242,53 +252,22 @@ def _coprime(names: tuple[str, ...], *sides: Mapping[tuple[int, ...], Scalar]) -
     return _quotient(top, bottom)
 
 
-def _quotient(top: _Sum, bottom: _Sum) -> Scalar:
+def _quotient(top: Sum, bottom: Sum) -> Scalar:
     """Of sums that share at most a number and a monomial."""
     if bottom[max(bottom)] < 0:
         top, bottom = ({m: -c for m, c in side.items()} for side in (top, bottom))
     number, monomial = gcd(*bottom.values()), gcd(*bottom)
-    divisor = {m // monomial: c // number for m, c in bottom.items()} if len(bottom) > 1 else _ONE
+    divisor = {m // monomial: c // number for m, c in bottom.items()} if len(bottom) > 1 else ONE
     return _reduced(top, number, monomial, divisor)
 
 
-def _reduced(top: _Sum, number: int, monomial: int, divisor: _Sum) -> Scalar:
+def _reduced(top: Sum, number: int, monomial: int, divisor: Sum) -> Scalar:
     if not top:
         return QQ.zero
     if number != 1 and (shared := gcd(number, *top.values())) != 1:
         top, number = {m: c // shared for m, c in top.items()}, number // shared
     if monomial != 1 and (shared := gcd(monomial, *top)) != 1:
         top, monomial = {m // shared: c for m, c in top.items()}, monomial // shared
-    if 1 in top and len(top) == 1 and monomial == 1 and divisor is _ONE:
+    if 1 in top and len(top) == 1 and monomial == 1 and divisor is ONE:
         return QQ(top[1], number)
     return Parametric(top, number, monomial, divisor)
-
-
-def _product(left: _Sum, right: _Sum) -> _Sum:
-    spend_on_product(left, right)
-    if len(left) > len(right):
-        left, right = right, left
-    if len(left) == 1:
-        ((shift, scale),) = left.items()
-        return {m * shift: c * scale for m, c in right.items()}
-    total: _Sum = {}
-    for shift, scale in left.items():
-        for m, c in right.items():
-            m *= shift
-            total[m] = total.get(m, 0) + c * scale
-    return total if all(total.values()) else {m: c for m, c in total.items() if c}
-
-
-def _power(base: _Sum, exponent: int) -> _Sum:
-    if len(base) == 1:
-        spend(length_cost(next(iter(base)).bit_length() * exponent))
-        return {m**exponent: c**exponent for m, c in base.items()}
-    result = _ONE
-    for _ in range(exponent):
-        result = _product(result, base)
-    return result
-
-
-@lru_cache(maxsize=CACHED_MONOMIALS)
-def _exponents(packed: int, names: tuple[str, ...]) -> tuple[int, ...]:
-    powers = {variable.name: int(exponent) for variable, exponent in factors(packed)}
-    return tuple(powers.get(name, 0) for name in names)

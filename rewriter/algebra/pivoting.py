@@ -82,10 +82,6 @@ class Watch:
                 found += Watch(part)._lower_rank(rows, own, seen)
         return found
 
-    def suspect(self, values: Iterable[Scalar]) -> None:
-        """Note where all of these vanish."""
-        self._suspects.append([self._space.quotient(value)[0] for value in values])
-
     def avoid_poles(self, values: Iterable[Scalar]) -> None:
         for factor in self._space.poles(values):
             if factor not in self._nonzero:

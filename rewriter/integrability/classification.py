@@ -6,10 +6,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
+from itertools import islice
 
 from rewriter.algebra.ideals import Polynomial
 from rewriter.algebra.loci import Locus, outermost
 from rewriter.algebra.pivoting import Watch
+from rewriter.algebra.scalars import common_divisor
 from rewriter.budget import finish_rank
 from rewriter.errors import LimitError
 from rewriter.integrability.branches import Branches
@@ -21,6 +23,9 @@ from rewriter.integrability.search import is_guided, operators_of_rank, ranks_to
 from rewriter.integrability.triviality import first_powers, is_real, spectrum_changes
 from rewriter.integrability.walking import Exceptions
 from rewriter.operators.matrix import Matrix, coordinates
+
+# With this many values of the spectrum, few sets are suspected in vain.
+_SAMPLES = 8
 
 
 def classify(problem: Problem, kind: Kind) -> Survey:
@@ -135,10 +140,12 @@ def _where_trivial(locus: Locus, matrix: Matrix, singular: list[Locus]) -> list[
     if not locus.dimension:
         return []
     watch = Watch(locus)
+    watch.avoid_poles(c for function in matrix.functions() for c in function.coefficients())
     if matrix.size == 1:
         watch.keep_rank(coordinates([Matrix.diagonal(1), matrix]))
-    elif changes := list(filter(None, spectrum_changes(matrix, samples=5))):
-        watch.suspect(changes)
+    elif changes := list(islice(filter(None, spectrum_changes(matrix, _SAMPLES)), _SAMPLES)):
+        scale = common_divisor(changes)
+        watch.keep_rank([{k: change * scale for k, change in enumerate(changes)}])
     else:
         watch.keep_rank(coordinates(first_powers(matrix)))
     found = []

@@ -10,6 +10,7 @@ from rewriter.algebra.linear import independent
 from rewriter.algebra.monomials import X, factors
 from rewriter.algebra.rationals import Scalar
 from rewriter.algebra.scalars import power
+from rewriter.budget import checkpoint
 from rewriter.engine.words import Word, order
 from rewriter.operators.matrix import Matrix, coordinates
 
@@ -49,8 +50,10 @@ def spectrum_changes(matrix: Matrix, samples: int = 2) -> Iterator[Scalar]:
     root = lcm(*(exponent.denominator for _, exponent in powers))
     names = sorted({variable.name for variable, _ in powers})
     symbols = (
-        _symbol(matrix, {n: (start * k + 1) ** root for k, n in enumerate(names, 1)}, start)
-        for start in (2, 5, 7, 13, 19)[:samples]
+        _symbol(
+            matrix, {n: ((start * k) ** 3 % 101 + 1) ** root for k, n in enumerate(names, 1)}, start
+        )
+        for start in range(2, 2 + samples)
     )
     by_power = zip(*map(_traces, symbols), strict=True)
     return (other - first for first, *others in by_power for other in others)
@@ -76,6 +79,7 @@ def _traces(matrix: list[list[Scalar]]) -> Iterator[Scalar]:
     current, columns = matrix, list(zip(*matrix, strict=True))
     for _ in matrix:
         yield sum(row[i] for i, row in enumerate(current))
+        checkpoint()
         current = [
             [sum(a * b for a, b in zip(row, c, strict=True)) for c in columns] for row in current
         ]

@@ -161,3 +161,22 @@ def test_output_does_not_depend_on_hashing_or_on_earlier_work():
     )
     rewriter.find("u_t = gamma*u*u_x + (beta - gamma)*u_3x")
     assert fresh.stdout == f"{rewriter.find(IRRATIONAL)}\n"
+
+
+def test_three_waves_have_an_operator_for_all_speeds():
+    system = "u_t = a*u_x + p*v*w; v_t = b*v_x + q*u*w; w_t = c*w_x + r*u*v"
+    data = rewriter.find(system, max_rank=2).to_json()
+    first = data["operators"][0]
+    assert (first["conditions"], first["nonzero"], data["undecided"]) == (
+        [],
+        ["a - c", "a - b"],
+        [],
+    )
+    assert oracle.satisfies(data["equations"], first["text"])
+
+
+def test_a_limit_on_the_conditions_keeps_the_generic_operator(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_MINOR_TERMS", 0)
+    result = rewriter.find("u_t = u_3x + (a - 1)*u^2*u_x + (a + b)*u*u_x")
+    assert (result.rank, result.findings[0].conditions) == (2, ())
+    assert result.undecided
