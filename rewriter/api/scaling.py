@@ -17,6 +17,7 @@ from rewriter.export import json_data
 from rewriter.export.document import Block, Document, Remark
 from rewriter.export.json_data import Json
 from rewriter.integrability.ansatz import Ansatz
+from rewriter.integrability.exponents import separants_of
 from rewriter.integrability.weights import Weights, find_weights
 from rewriter.notation.text import function_text
 
@@ -90,4 +91,12 @@ def searched(ansatz: Ansatz, ranks: Sequence[Fraction]) -> Searched:
 
 def widening(ansatz: Ansatz, first: str = "--max-rank") -> str:
     options = [first, "--max-explicit", *(["--max-degree"] if ansatz.bounded else [])]
-    return f"To widen the search, use {', '.join(options[:-1])} or {options[-1]}."
+    advice = f"To widen the search, use {', '.join(options[:-1])} or {options[-1]}."
+    for separant in separants_of(ansatz.system)[1]:
+        if len(separant.terms) > 1 and any(v.is_jet for v in separant.variables()):
+            return (
+                f"{advice} The coefficient {function_text(separant)} of a highest derivative is a "
+                "sum, and no search covers negative or fractional powers of a sum. If a change of "
+                "variables makes it a product, search the new equation."
+            )
+    return advice

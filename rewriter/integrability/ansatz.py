@@ -29,7 +29,7 @@ class Ansatz:
 
     Variables of positive weight bound themselves. The others, and the invertible ones, have a
     total degree of at most `max_degree`, and x and t of at most `max_explicit`. A negative power
-    may go lower by the monomial's weight, since each derivative of u^-1 adds one.
+    may go lower by its term's weight, since each derivative of u^-1 adds one.
     """
 
     def __init__(
@@ -53,7 +53,7 @@ class Ansatz:
         self.max_explicit = max_explicit
         self.max_degree = max_degree
         self._polynomials: dict[Fraction, list[tuple[Monomial, int]]] = {}
-        self._exact: dict[Fraction, list[Monomial]] = {}
+        self._exact: dict[tuple[Fraction, int], list[Monomial]] = {}
         self._generators: list[tuple[int, Fraction]] = []
 
     def _bounded_variables(self) -> list[Variable]:
@@ -90,15 +90,16 @@ class Ansatz:
             return [weight] if weight >= lowest else []
         return [weight - k * step for k in range(floor((weight - lowest) / step) + 1)]
 
-    def monomials(self, weight: Fraction) -> list[Monomial]:
-        """Those of exactly this weight."""
-        if weight not in self._exact:
+    def monomials(self, weight: Fraction, lift: Fraction | int = 0) -> list[Monomial]:
+        """Those of exactly this weight, in a term where parameters add the weight `lift`."""
+        allowance = max(0, ceil(weight + lift)) if self.invertible else 0
+        if (weight, allowance) not in self._exact:
             found: list[Monomial] = []
-            for prefix, own in self._prefixes(max(0, ceil(weight))):
+            for prefix, own in self._prefixes(allowance):
                 found += [prefix * packed for packed, _ in self._polynomial(weight - own)]
                 check_candidate_size(len(found))
-            self._exact[weight] = found
-        return self._exact[weight]
+            self._exact[weight, allowance] = found
+        return self._exact[weight, allowance]
 
     def _prefixes(self, allowance: int) -> Iterator[tuple[Monomial, Fraction]]:
         explicit = list(self._powers([X, T], self.max_explicit, 0))

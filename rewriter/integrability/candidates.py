@@ -107,9 +107,10 @@ def build_candidate(left: SymmetrySpace, right: SymmetrySpace, rank: Fraction) -
             for j, beside in enumerate(right.offsets):
                 weight = own + above + beside
                 # The heaviest go first, so that a rank that is too large is refused at once.
-                ansatz.monomials(weight)
+                ansatz.monomials(weight, rank - own)
                 for order in range(floor(weight - ansatz.lowest_weight), -1, -1):
-                    place, monomials = Place(i, j, order), ansatz.monomials(weight - order)
+                    place = Place(i, j, order)
+                    monomials = ansatz.monomials(weight - order, rank - own)
                     candidate.local += [(place, packed) for packed in monomials]
                     candidate.ranks += [own] * len(monomials)
                 check_candidate_size(len(candidate.ranks))

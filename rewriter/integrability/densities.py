@@ -24,7 +24,7 @@ def conservation_laws(ansatz: Ansatz, rank: Fraction) -> list[ConservationLaw]:
     """A basis modulo total derivatives, and modulo the laws of lower rank."""
     system = ansatz.system
     layers = [
-        sorted(filter(_is_candidate, ansatz.monomials(weight)), key=writing_key)
+        sorted(filter(_is_candidate, ansatz.monomials(weight, rank - weight)), key=writing_key)
         for weight in ansatz.lower_weights(rank, ansatz.lowest_weight)
     ]
     if not layers or not layers[0]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 
+from rewriter.algebra.function import Function
 from rewriter.algebra.monomials import Exponent, T, Variable, factors, variable_key
 from rewriter.algebra.rationals import is_rational, lattice_step, to_fraction
 from rewriter.algebra.scalars import parameters_of
@@ -37,14 +38,19 @@ def invertible_variables(system: System) -> dict[Variable, Fraction]:
     return {v: lattice_step([1, *seen[v]]) for v in sorted(seen, key=variable_key)}
 
 
-def _separant_powers(system: System) -> list[tuple[Variable, Exponent]]:
+def separants_of(system: System) -> tuple[int, list[Function]]:
+    """The system's order, and from order 2 on the coefficients of its highest derivatives."""
     order = max((v.order for flow in system.flows for v in flow.variables()), default=0)
-    separants = [
+    return order, [
         partial
         for flow in system.flows
         for variable, partial in flow.partials().items()
         if variable.order == order >= 2
     ]
+
+
+def _separant_powers(system: System) -> list[tuple[Variable, Exponent]]:
+    order, separants = separants_of(system)
     if any(len(separant.terms) > 1 or separant.is_constant for separant in separants):
         return []
     return [

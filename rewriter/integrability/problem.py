@@ -8,9 +8,11 @@ from functools import cache
 
 from rewriter.algebra.linear import echelon, independent
 from rewriter.budget import checkpoint, is_reporting, stage
+from rewriter.errors import InputError
 from rewriter.integrability.ansatz import Ansatz
 from rewriter.integrability.candidates import Pair, build_candidate
 from rewriter.integrability.defining import DefiningEquation
+from rewriter.integrability.exponents import invertible_variables
 from rewriter.integrability.kinds import Kind, Side
 from rewriter.integrability.options import Options
 from rewriter.integrability.symmetries import SymmetrySpace
@@ -101,5 +103,24 @@ def _search_weights(system: System, options: Options) -> Weights:
             )
             weights = find_weights(system)
             weights = replace(weights, notes=(note, *weights.notes))
+        elif not options.weights:
+            weights = _with_weightless_denominator(system, weights, options)
         checkpoint(str(weights))
     return weights
+
+
+def _with_weightless_denominator(system: System, weights: Weights, options: Options) -> Weights:
+    """An invertible variable of negative weight would let every candidate grow with its powers."""
+    light = [v for v in invertible_variables(system) if v.is_jet and weights.of_variable(v) < 0]
+    if not light:
+        return weights
+    name, order = max(light, key=lambda variable: variable.order)
+    try:
+        chosen = find_weights(system, [(name, Fraction(-order))], options.weighted)
+    except InputError:
+        return weights
+    note = (
+        f"The system is uniform in rank for W({name}) = {weights.fields[name]}, "
+        f"but the search uses W({name}) = {-order}, for which candidates are smaller."
+    )
+    return replace(chosen, notes=(note, *chosen.notes))

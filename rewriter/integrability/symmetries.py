@@ -58,7 +58,7 @@ class SymmetrySpace:
         unknowns, levels = [], []
         for own in self.ansatz.lower_weights(level, self.lowest_level):
             for component, offset in enumerate(self.offsets):
-                monomials = self.ansatz.monomials(own + offset)
+                monomials = self.ansatz.monomials(own + offset, level - own)
                 unknowns += [(component, packed) for packed in monomials]
                 levels += [own] * len(monomials)
                 check_candidate_size(len(unknowns))

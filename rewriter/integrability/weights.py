@@ -85,9 +85,10 @@ def find_weights(
     for line in dict.fromkeys(_equation_text(term.deficit) for term in terms if term.deficit):
         checkpoint(line)
     region = _with_zeros(given, (term.deficit for term in terms))
-    region = region or _with_auxiliary_parameters(given, terms, names)
+    weightless = _weightless_wishes(invertible_variables(system))
+    region = region or _with_auxiliary_parameters(given, terms, names, weightless)
     free = [name for name in (*names, D_T) if region.value(unknown(name)) is None]
-    region = _chosen(region, names, invertible_variables(system))
+    region = _chosen(region, names, weightless)
     values = {name: region.value(unknown(name)) or Fraction(0) for name in (*names, D_T)}
     weights = Weights(
         {name: values[name] for name in system.fields},
@@ -148,13 +149,15 @@ def _with_zeros(start: Polyhedron, forms: Iterable[Form]) -> Polyhedron | None:
 
 
 def _with_auxiliary_parameters(
-    given: Polyhedron, terms: list[_Term], names: Sequence[str]
+    given: Polyhedron, terms: list[_Term], names: Sequence[str], weightless: list[Form]
 ) -> Polyhedron:
     """No term above its equation's rank, the least W(D_t), and as few terms below as may be."""
-    signs = [unknown(name) for name in (*names, D_T) if given.value(unknown(name)) is None]
-    region = given.with_bounds([*signs, *(term.deficit for term in terms)])
-    least = region.maximum({D_T: Fraction(-1)})
-    if least is None:
+    for start in (_preferring(given, weightless, []), given):
+        signs = [unknown(name) for name in (*names, D_T) if start.value(unknown(name)) is None]
+        region = start.with_bounds([*signs, *(term.deficit for term in terms)])
+        if (least := region.maximum({D_T: Fraction(-1)})) is not None:
+            break
+    else:
         raise InputError(
             "the system has no scaling symmetry with these weights, even with auxiliary parameters"
         )
@@ -181,11 +184,15 @@ def _preferring(region: Polyhedron, wishes: Iterable[Form], positive: list[Form]
     return region
 
 
-def _chosen(region: Polyhedron, names: Sequence[str], invertible: Iterable[Variable]) -> Polyhedron:
-    """Use up the freedom that is left: equal weights first, then small ones."""
-    # With weight 0, negative powers of a variable do not let the candidates grow.
+def _weightless_wishes(invertible: Iterable[Variable]) -> list[Form]:
+    """With weight 0, negative powers of a variable do not let the candidates grow."""
     highest_first = sorted((v for v in invertible if v.is_jet), key=lambda v: -v.order)
-    region = _preferring(region, map(_variable_form, highest_first), [])
+    return list(map(_variable_form, highest_first))
+
+
+def _chosen(region: Polyhedron, names: Sequence[str], weightless: list[Form]) -> Polyhedron:
+    """Use up the freedom that is left: equal weights first, then small ones."""
+    region = _preferring(region, weightless, [])
     free = [name for name in names if region.value(unknown(name)) is None]
     forms = [unknown(name) for name in free]
     if region.with_bounds(forms).allows_positive([]):

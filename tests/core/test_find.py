@@ -149,3 +149,26 @@ def test_output_does_not_depend_on_hashing_or_on_earlier_work():
     )
     rewriter.find("s_t = r_x; r_t = q_x; q_t = s_x + s*s_x", max_rank=2)
     assert fresh.stdout == f"{rewriter.find(text)}\n"
+
+
+@pytest.mark.parametrize(
+    ("flow", "rank"),
+    [
+        ("u_3x - 3/2*u_2x^2/u_x + 5*u_x", 2),
+        ("u_3x - 3/2*u_2x^2/u_x + 1/u_x", 2),
+        ("u_3x - 3/2*u_2x^2/u_x + 5*u_x + 1/u_x", 2),
+        ("u_3x - 3*u_x*u_2x/u + 3/2*u_x^3/u^2 + (u^2 + 1/u^2 + 3)*u_x", 2),
+        ("u^3*u_3x + 5*u_x", 2),
+        ("u^2*u_2x - u_x", 1),
+    ],
+)
+def test_negative_powers_beside_terms_of_lower_rank(flow, rank):
+    result = rewriter.find(f"u_t = {flow}")
+    assert result.rank == rank
+    assert oracle.satisfies({"u": flow}, str(result.operator))
+
+
+def test_none_says_when_a_sum_would_be_needed_in_a_denominator():
+    code, out, _ = run("find", "u_t = (u + 1)^2*u_2x")
+    assert code == 1
+    assert "u^2 + 2*u + 1 of a highest derivative is a sum" in out
