@@ -83,7 +83,8 @@ class RewriterError(Exception):
         if self.span is None:
             return self.message
         place = f"{self.span.source.name}, line {self.line}, column {self.column}"
-        return f"{place}: {self.message}\n{self.span.excerpt()}"
+        headline, *details = self.message.split("\n")
+        return "\n".join([f"{place}: {headline}", self.span.excerpt(), *details])
 
 
 def _blank(kind: type[RewriterError]) -> RewriterError:

@@ -13,7 +13,7 @@ from rewriter.algebra.function import Function, Vector, dot
 from rewriter.algebra.linear import independent, nullspace
 from rewriter.algebra.monomials import degree
 from rewriter.algebra.rationals import Scalar
-from rewriter.budget import checkpoint, finish_rank, stage
+from rewriter.budget import checkpoint, finish_rank, forget_ranks, stage
 from rewriter.engine.words import word
 from rewriter.errors import LimitError
 from rewriter.integrability.expansion import by_degree
@@ -111,6 +111,8 @@ def hierarchy(
     heapq.heapify(waiting)
     members: list[Member] = []
     breaks: list[Break] = []
+    # From here on, finished ranks are those of members, not of operators.
+    forget_ranks()
     while waiting and len(members) < count:
         position, chain, member, is_source = heapq.heappop(waiting)
         if is_source:
