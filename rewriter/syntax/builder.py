@@ -18,7 +18,7 @@ from rewriter.syntax.words import PARTIAL, derivative, read_number, read_word, s
 # The tokens and nodes of one rule, in the order of the grammar.
 Parts = list[Any]
 
-_BRACKETED_SUPERSCRIPT = re.compile(r"\{\s*\(\s*[0-9]+\s*\)\s*\}")
+_BRACKETED_SUPERSCRIPT = re.compile(r"\{\s*[(\[]\s*[0-9]+\s*[)\]]\s*\}")
 _RELATIONS: dict[str, Any] = {"≠": "!=", "≤": "<=", "≥": ">="}
 
 
@@ -95,6 +95,9 @@ class ExpressionBuilder:
             case nodes.Call("conj", (Name() as name,)) if not is_enclosed(operand):
                 inner = subscripted(name, subscript.text, cover(name, subscript))
                 return nodes.Call("conj", (inner,), span=span)
+            # In q^2_1 this is an exponent, and `raised` gives the subscript to the base.
+            case nodes.Number() if subscript.text.lstrip("_{")[:1].isdigit():
+                return Derivative(operand, subscript.text, integer(1, span), span=span)
         if not isinstance(operand, Power) or is_enclosed(operand):
             return subscripted(operand, subscript.text, span)
         if not self._stacks_scripts(operand.base, span):

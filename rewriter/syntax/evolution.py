@@ -3,11 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import pairwise
 
 from rewriter.errors import InputError, Span
 from rewriter.syntax import nodes
-from rewriter.syntax.nodes import Call, Derivative, Name, Negation, Node, Number, Power, Reciprocal
-from rewriter.syntax.products import is_named, split_power
+from rewriter.syntax.nodes import (
+    Call,
+    Derivative,
+    Name,
+    Negation,
+    Node,
+    Number,
+    Power,
+    Product,
+    Reciprocal,
+    Sum,
+)
+from rewriter.syntax.products import are_side_by_side, is_named, split_power
 from rewriter.syntax.resolver import Resolver, no_equation, spelling, unsupported_function
 from rewriter.syntax.splitting import is_symbol
 from rewriter.syntax.trees import cover, enclose, integer, is_enclosed, quoted, walk
@@ -32,6 +44,9 @@ class EquationResolver(Resolver):
             case Power(Call("D_x" | "D_t") as call) if not is_enclosed(call):
                 if not call.span.text.startswith(f"{call.name}("):
                     raise _power_of_derivative(node)
+            case Product(factors):
+                for first, second in pairwise(factors):
+                    _check_reach_of_partial(first, second)
         if isinstance(node, _FOREIGN):
             raise InputError(f"{quoted(node)} cannot be part of an equation", node.span)
         return super().factors(node)
@@ -114,13 +129,9 @@ class EquationResolver(Resolver):
         operand = done.pop()
         span = cover(derivation, operand)
         is_composed = "*" in span.source.text[derivation.span.end : operand.span.start]
-        if done and (is_composed or not (ends_scope or is_enclosed(operand))):
-            name, first, second = letter.name, spelling(operand), spelling(done[-1])
-            raise InputError(
-                f"it is not clear how far this derivative reaches: write {name}({first})*{second} "
-                f"or {name}({first}*{second})",
-                span,
-            )
+        is_closed = bool(done) and is_enclosed(operand) and not _runs_on(operand, done[-1])
+        if done and (is_composed or not (ends_scope or is_closed)):
+            raise _unclear_reach(letter.name, operand, done[-1], span)
         if isinstance(operand, Power) and not is_enclosed(operand) and is_enclosed(operand.base):
             raise _power_of_derivative(replace(operand, span=span))
         return self.differentiate(operand, letter.name[2:], order, span)
@@ -128,6 +139,30 @@ class EquationResolver(Resolver):
 
 def _is_derivation(node: Node) -> bool:
     return is_named(split_power(node)[0], "D_x", "D_t")
+
+
+def _runs_on(bracket: Node, following: Node) -> bool:
+    return not isinstance(following, Reciprocal) and are_side_by_side(bracket, following)
+
+
+def _check_reach_of_partial(first: Node, second: Node) -> None:
+    """D_x(f) g has a call in it, but ∂_x (f) g is often the derivative of the product."""
+    call = first.operand if isinstance(first, Negation) else first
+    if not isinstance(call, Call) or call.name != "D_x" or is_enclosed(call) or not call.arguments:
+        return
+    is_next_derivative = _is_derivation(second) or getattr(second, "name", "") == "D_x"
+    if not call.span.text.startswith("D_x(") and not is_next_derivative and _runs_on(call, second):
+        raise _unclear_reach("D_x", call.arguments[0], second, cover(call, second))
+
+
+def _unclear_reach(name: str, operand: Node, following: Node, span: Span) -> InputError:
+    first, second = spelling(operand), spelling(following)
+    factor = f"({first})" if isinstance(operand, Sum) and not is_enclosed(operand) else first
+    return InputError(
+        f"it is not clear how far this derivative reaches: write {name}({first})*{second} "
+        f"or {name}({factor}*{second})",
+        span,
+    )
 
 
 def _nothing_to_act_on(node: Node) -> InputError:

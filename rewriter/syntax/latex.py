@@ -143,7 +143,9 @@ class LatexBuilder(StatementBuilder):
         return super().prefixed(parts)
 
     def over(self, parts: Parts) -> Node:
-        return enclose(self.fraction([parts[0], parts[1], parts[3]]), whole(parts))
+        return enclose(
+            self.fraction([parts[0], enclose(parts[1]), enclose(parts[3])]), whole(parts)
+        )
 
     def physics_derivative(self, parts: Parts) -> Node:
         span = whole(parts)

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from rewriter.errors import InputError
 from rewriter.syntax.nodes import Derivative, Equation, Name, Negation, Node, Power, Product, Sum
-from rewriter.syntax.products import is_named
+from rewriter.syntax.products import are_side_by_side, is_named
 from rewriter.syntax.trees import cover, gap, is_enclosed, quoted, walk
 
 _CALLIGRAPHIC = re.compile(r"\\(mathcal|mathscr|cal)\s*\{?\s*$")
@@ -74,7 +74,7 @@ def _check_bare_derivative(first: Node, second: Node) -> None:
     """`D u_xx` has a diffusion constant, but `D^3 u` and `D(u + v)` may well be derivatives."""
     letter = _unsigned(first)
     base = letter.base if isinstance(letter, Power) else letter
-    if not is_named(base, "D") or re.search(r"[*·⋅×]|cdot", gap(first, second)):
+    if not is_named(base, "D") or not are_side_by_side(first, second):
         return
     if base is not letter or not isinstance(second, Derivative) or is_enclosed(second):
         raise InputError(

@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Sequence
 
-from rewriter.errors import InputError, Span
+from rewriter.errors import COMPUTED, InputError, Span
 from rewriter.syntax.arguments import with_arguments
 from rewriter.syntax.nodes import (
     Call,
     Derivative,
+    List,
     Name,
     Negation,
     Node,
@@ -18,9 +19,12 @@ from rewriter.syntax.nodes import (
     Product,
     Reciprocal,
 )
+from rewriter.syntax.splitting import is_symbol
 from rewriter.syntax.tokens import Token
 from rewriter.syntax.trees import cover, enclose, gap, integer, is_enclosed, quoted, walk
 from rewriter.syntax.words import PARTIAL, derivative
+
+_PRODUCT_SIGN = re.compile(r"[*·⋅×∗∘∙]|\\(cdot|circ|o?times)")
 
 
 def product(factors: Sequence[Node], span: Span) -> Node:
@@ -98,6 +102,11 @@ def split_power(node: Node) -> tuple[Node, Node]:
     return node, integer(1, node.span)
 
 
+def are_side_by_side(first: Node, second: Node) -> bool:
+    """Whether two factors were written with no sign between them."""
+    return first.span.source is not COMPUTED and not _PRODUCT_SIGN.search(gap(first, second))
+
+
 def is_named(node: Node, *names: str) -> bool:
     return isinstance(node, Name) and node.name in names
 
@@ -142,6 +151,8 @@ def leibniz_quotient(above: Sequence[Node], below: Node, span: Span) -> Node:
     variable, power = split_power(below)
     if not isinstance(variable, Name) or not isinstance(order, Number) or power != order:
         raise InputError("a derivative needs one variable, and one order above and below", span)
+    if not is_symbol(variable.name):
+        raise InputError(f"{quoted(variable)} is no variable: end it with a space", variable.span)
     if len(above) == 1:
         letter = Name(f"D_{variable.name}", span=span)
         return letter if order == integer(1, span) else Power(letter, order, span=span)
@@ -173,6 +184,8 @@ def _check_juxtaposition(factors: list[Node], factor: Node) -> None:
         raise InputError(message, span)
     if opening == "(":
         _check_bracket(last, factor)
+    if opening == "[" and isinstance(last, Name) and not last.name.startswith(("D", PARTIAL)):
+        _check_functional(last, factor)
     if span.text == "1j":
         raise InputError("the imaginary unit is written i", span)
     if is_named(last, "Delta"):
@@ -197,6 +210,13 @@ def _check_bracket(last: Node, factor: Node) -> None:
     if is_called and is_argument(factor, ("x", "t")):
         message = f"{quoted(factor)} may be an argument: write a '*' before it for a product"
         raise InputError(message, factor.span)
+
+
+def _check_functional(name: Name, factor: Node) -> None:
+    inner = factor.items[0] if isinstance(factor, List) and len(factor.items) == 1 else factor
+    if isinstance(inner, Name | Derivative) and factor.span.text.endswith("]"):
+        message = f"the function {name.name} is not supported; write a '*' for a product"
+        raise InputError(message, cover(name, factor))
 
 
 def is_argument(node: Node, variables: Collection[str]) -> bool:

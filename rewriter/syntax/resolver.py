@@ -279,7 +279,7 @@ class Resolver:
         name, argument = node.name, node.arguments[0]
         if name in ("i", "I", *self.renaming):
             return True
-        if is_argument(argument, self.renaming):
+        if name == "Delta" or is_argument(argument, self.renaming):
             return False
         functions = self.vocabulary.functions
         if name in functions and is_symbol(name):

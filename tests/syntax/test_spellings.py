@@ -122,6 +122,8 @@ def test_spellings_of_shallow_water(text):
         ("u_t = u^{2}_{x} + D u_xx", "u_t = u_x^2 + D*u_2x"),
         ("u^{(0,1)}(x,t) = u^{(1,0)}(x,t)^2", "u_t = u_x^2"),
         (r"r_t = \hbar r_{xx} + \ell r^2", "r_t = ell*r^2 + hbar*r_2x"),
+        (r"q_{1,t} = \beta^{2}_1 q^2_1 + q^2_{1,x}", "q1_t = beta1^2*q1^2 + q1_x^2"),
+        (r"u_t = {u_x \over 2 u} + \partial_x(u^2) \partial_x u", "u_t = 2*u*u_x^2 + 1/2*u_x/u"),
         ("u_t = u_xx + u(1-u)(u+1)", "u_t = -u^3 + u + u_2x"),
     ],
 )
