@@ -99,6 +99,12 @@ FAMILIES = {
         {"max_rank": 4},
         [(2, [*LAX, "5*e - 3*d*gamma"])],
     ),
+    "cylindrical KdV": ("u_t = u_3x + 6*u*u_x + a*u/t", {"max_rank": 0}, [(-1, ["2*a + 1"])]),
+    "negative powers": (
+        "u_t = u_3x + a*u_2x^2/u_x",
+        {"max_rank": 2},
+        [(1, ["4*a + 3"]), (2, ["2*a + 3"])],
+    ),
     "a gap": (FIFTH_ORDER, {"gap": 1}, [(2, LAX)]),
     "one rank": (FIFTH_ORDER, {"rank": 6}, [(6, LAX), (6, SAWADA_KOTERA), (6, KAUP_KUPERSHMIDT)]),
     "Kuramoto-Sivashinsky": ("u_t = -a*u*u_x - b*u_2x - c*u_4x", {}, []),
