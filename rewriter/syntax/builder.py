@@ -12,7 +12,7 @@ from rewriter.syntax.calls import read_call, read_derivative, square_root
 from rewriter.syntax.nodes import Derivative, Name, Negation, Node, Power
 from rewriter.syntax.products import quotient, read_product
 from rewriter.syntax.tokens import Token
-from rewriter.syntax.trees import cover, enclose, gap, integer, is_enclosed, quoted
+from rewriter.syntax.trees import cover, enclose, gap, integer, is_enclosed, quoted, without_signs
 from rewriter.syntax.words import PARTIAL, derivative, read_number, read_word, subscripted
 
 # The tokens and nodes of one rule, in the order of the grammar.
@@ -67,9 +67,7 @@ class ExpressionBuilder:
         if _BRACKETED_SUPERSCRIPT.match(span.source.text, exponent.span.start):
             message = "this may be a power, a derivative or a label: write u^{3}, u_{3x} or u_{3}"
             raise InputError(message, span)
-        unsigned = exponent
-        while isinstance(unsigned, Negation):
-            unsigned = unsigned.operand
+        unsigned = without_signs(exponent)
         if not isinstance(unsigned, Derivative) or is_enclosed(unsigned):
             return Power(base, exponent, span=span)
         # The subscript of u^2_x went to the exponent.

@@ -12,7 +12,6 @@ from rewriter.syntax.nodes import (
     Derivative,
     List,
     Name,
-    Negation,
     Node,
     Number,
     Product,
@@ -27,6 +26,7 @@ from rewriter.syntax.trees import (
     is_enclosed,
     unbracketed,
     walk,
+    without_signs,
 )
 
 _LETTERS = {"D": "D_x", "Id": "I", "id": "I"}
@@ -117,7 +117,7 @@ def _check_bracketed(node: Product, factors: list[Node], functions: Collection[s
 
 def _order_of_derivative(node: Node) -> int:
     """n for D_x^n with n > 0, and else 0."""
-    base, order = split_power(node.operand if isinstance(node, Negation) else node)
+    base, order = split_power(without_signs(node))
     return int(order.value) if is_named(base, "D_x") and isinstance(order, Number) else 0
 
 

@@ -22,7 +22,7 @@ from rewriter.syntax.nodes import (
 from rewriter.syntax.products import are_side_by_side, is_named, split_power
 from rewriter.syntax.resolver import Resolver, no_equation, spelling, unsupported_function
 from rewriter.syntax.splitting import is_symbol
-from rewriter.syntax.trees import cover, enclose, integer, is_enclosed, quoted, walk
+from rewriter.syntax.trees import cover, enclose, integer, is_enclosed, quoted, walk, without_signs
 
 _FOREIGN = (
     nodes.List,
@@ -147,7 +147,7 @@ def _runs_on(bracket: Node, following: Node) -> bool:
 
 def _check_reach_of_partial(first: Node, second: Node) -> None:
     """D_x(f) g has a call in it, but ∂_x (f) g is often the derivative of the product."""
-    call = first.operand if isinstance(first, Negation) else first
+    call = without_signs(first)
     if not isinstance(call, Call) or call.name != "D_x" or is_enclosed(call) or not call.arguments:
         return
     is_next_derivative = _is_derivation(second) or getattr(second, "name", "") == "D_x"

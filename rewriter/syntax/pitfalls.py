@@ -7,9 +7,9 @@ from collections.abc import Collection, Sequence
 from itertools import pairwise
 
 from rewriter.errors import InputError
-from rewriter.syntax.nodes import Derivative, Equation, Name, Negation, Node, Power, Product, Sum
+from rewriter.syntax.nodes import Derivative, Equation, Name, Node, Power, Product, Sum
 from rewriter.syntax.products import are_side_by_side, is_named
-from rewriter.syntax.trees import cover, gap, is_enclosed, quoted, walk
+from rewriter.syntax.trees import cover, gap, is_enclosed, quoted, walk, without_signs
 
 _CALLIGRAPHIC = re.compile(r"\\(mathcal|mathscr|cal)\s*\{?\s*$")
 _CONJUGATE_NAME = re.compile(r"(.+?)_?(bar|star|conj)")
@@ -50,14 +50,14 @@ def _check_parameter(node: Name, fields: Collection[str]) -> None:
 
 
 def _check_terms(terms: Sequence[Node]) -> None:
-    for term in map(_unsigned, terms):
+    for term in map(without_signs, terms):
         if is_named(term, "i") and term.span.text == "I":
             message = "I is the imaginary unit: write i for that, or another name for a parameter"
             raise InputError(message, term.span)
 
 
 def _check_cross_product(node: Product, fields: Collection[str]) -> None:
-    first, second, *rest = map(_unsigned, node.factors)
+    first, second, *rest = map(without_signs, node.factors)
     is_field = isinstance(first, Name) and first.name in fields
     is_own_derivative = isinstance(second, Derivative) and second.operand == first
     if (
@@ -72,7 +72,7 @@ def _check_cross_product(node: Product, fields: Collection[str]) -> None:
 
 def _check_bare_derivative(first: Node, second: Node) -> None:
     """`D u_xx` has a diffusion constant, but `D^3 u` and `D(u + v)` may well be derivatives."""
-    letter = _unsigned(first)
+    letter = without_signs(first)
     base = letter.base if isinstance(letter, Power) else letter
     if not is_named(base, "D") or not are_side_by_side(first, second):
         return
@@ -83,15 +83,11 @@ def _check_bare_derivative(first: Node, second: Node) -> None:
 
 
 def _check_star(first: Node, second: Node, fields: Collection[str]) -> None:
-    field = _unsigned(first)
+    field = without_signs(first)
     field = field.operand if isinstance(field, Derivative) else field
     if is_named(field, *fields) and re.fullmatch(r"[*∗][ +]+", gap(first, second)):
-        name = quoted(_unsigned(first))
+        name = quoted(without_signs(first))
         raise InputError(
             f"{name}* may be a conjugate: write conj({name}), or a product with no space after '*'",
             cover(first, second),
         )
-
-
-def _unsigned(node: Node) -> Node:
-    return node.operand if isinstance(node, Negation) else node

@@ -21,7 +21,16 @@ from rewriter.syntax.nodes import (
 )
 from rewriter.syntax.splitting import is_symbol
 from rewriter.syntax.tokens import Token
-from rewriter.syntax.trees import cover, enclose, gap, integer, is_enclosed, quoted, walk
+from rewriter.syntax.trees import (
+    cover,
+    enclose,
+    gap,
+    integer,
+    is_enclosed,
+    quoted,
+    walk,
+    without_signs,
+)
 from rewriter.syntax.words import PARTIAL, derivative
 
 _PRODUCT_SIGN = re.compile(r"[*·⋅×∗∘∙]|\\(cdot|circ|o?times)")
@@ -90,7 +99,7 @@ def _joined_partials(factors: list[Node]) -> list[Node]:
 
 
 def _check_root(last: Node, below: Node) -> None:
-    base, exponent = split_power(last.operand if isinstance(last, Negation) else last)
+    base, exponent = split_power(without_signs(last))
     if exponent.span.text == "1" and base.span != exponent.span and _is_literal(below):
         root, span = f"{quoted(base)}^(1/{quoted(below)})", cover(last, below)
         raise InputError(f"write {root} for a root, or {quoted(base)}/{quoted(below)}", span)
@@ -205,7 +214,7 @@ def _check_bracket(last: Node, factor: Node) -> None:
     if is_tag or (isinstance(factor, Number) and not _is_literal(last)):
         message = f"{quoted(factor)} may be an equation's number or an argument: leave it out"
         raise InputError(f"{message}, or write a '*' before it", factor.span)
-    unsigned = last.operand if isinstance(last, Negation) else last
+    unsigned = without_signs(last)
     is_called = isinstance(unsigned, Derivative) and not is_enclosed(unsigned) and not between
     if is_called and is_argument(factor, ("x", "t")):
         message = f"{quoted(factor)} may be an argument: write a '*' before it for a product"

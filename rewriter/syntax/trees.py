@@ -10,7 +10,7 @@ from typing import Any, Protocol, TypeVar
 
 from rewriter.errors import LimitError, Span
 from rewriter.limits import MAX_NESTING
-from rewriter.syntax.nodes import Node, Number
+from rewriter.syntax.nodes import Negation, Node, Number
 
 # One pair of brackets usually holds a sum of products.
 _MAX_DEPTH = 2 * MAX_NESTING + 10
@@ -37,6 +37,9 @@ def cover(first: Located, last: Located) -> Span:
 
 def gap(first: Located, second: Located) -> str:
     """The text between the two."""
+    # The sign of a term goes to its first factor, but keeps the span of the whole term.
+    while isinstance(first, Negation) and not is_enclosed(first):
+        first = first.operand
     return first.span.source.text[first.span.end : second.span.start]
 
 
@@ -47,6 +50,12 @@ def enclose(node: N, span: Span | None = None) -> N:
 
 def is_enclosed(node: Node) -> bool:
     return isinstance(node.span, Enclosed)
+
+
+def without_signs(node: Node) -> Node:
+    while isinstance(node, Negation):
+        node = node.operand
+    return node
 
 
 def integer(value: int, span: Span) -> Number:

@@ -138,6 +138,27 @@ def test_the_output_shows_parameters_and_variables():
     assert "x stands for y, and t for z" in out
 
 
+@pytest.mark.parametrize("lead", ["", "-", "u - ", "u + ", "u - 2*", "u - u*", "u - -"])
+@pytest.mark.parametrize("power", ["D_x", "D_x^3", "D", "∂"])
+def test_a_product_sign_always_means_composition(lead, power):
+    expected = rewriter.operator(f"{lead}{power}*u*4")
+    assert rewriter.operator(f"{lead}{power}*(4*u)") == expected
+    assert rewriter.operator(f"{lead}({power}*u)*4") == expected
+    with pytest.raises(rewriter.InputError, match="ambiguous"):
+        rewriter.operator(f"{lead}{power} (4*u)")
+
+
+@pytest.mark.parametrize("lead", ["", "-", "u - ", "u - 2*"])
+def test_a_product_sign_always_means_a_product(lead):
+    for text, meaning in [
+        ("D*u*(u + 1)", "(u + 1)*u*D"),
+        ("D^2*u", "u*D*D"),
+        ("D_x^2(u^2)*u", "u*(u^2)_xx"),
+        ("∂_x(u^2)*u", "u*(u^2)_x"),
+    ]:
+        assert rewriter.system(f"u_t = {lead}{text}") == rewriter.system(f"u_t = {lead}{meaning}")
+
+
 def test_a_column_times_a_row():
     text = r"2 \begin{pmatrix} u \\ -v \end{pmatrix} D^{-1}"
     text += r"\otimes \begin{pmatrix} v & u+1 \end{pmatrix}"
