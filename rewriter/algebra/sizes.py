@@ -20,7 +20,7 @@ _MAX_BITS = limits.MAX_NUMBER_DIGITS * 10 // 3
 # A term with parameters, or in a quotient, costs about this many plain ones.
 _SLOW_TERM = 4
 _PAIR_OF_WORDS = 40
-_INSPECTED_TERM = 8
+_INSPECTED_TERM = 16
 # Below this order no power has a derivative with too many terms.
 _LOWEST_LARGE_ORDER = 40
 _MAX_MONOMIAL_DEGREE = 10 * limits.MAX_EXPONENT
