@@ -1,7 +1,7 @@
 """A count of the arithmetic that one typed formula causes, so that a short input cannot run long.
 
-Work is counted, not timed, so a formula is accepted or refused on every machine alike. A unit is
-about one product of two terms with small whole coefficients. Outside an `Allowance` nothing is
+Work is counted, not timed, so a machine's speed does not decide what is refused. A unit is about
+one product of two terms with small whole coefficients. Outside an `Allowance` nothing is
 counted: searches are bounded by their candidates and by the time limit.
 """
 
@@ -13,10 +13,13 @@ from math import prod
 from typing import Any, cast
 
 from rewriter import limits
+from rewriter.algebra.monomials import factors
 from rewriter.algebra.rationals import is_rational
 from rewriter.errors import LimitError
 
 _BITS_PER_UNIT = 256
+_BITS_PER_FACTOR = 4
+_LONGEST_FACTORED = 40_000
 _RATIONAL = 12
 _UNUSUAL_MONOMIAL = 8
 
@@ -93,10 +96,12 @@ def _term_cost(terms: Mapping[Any, Any]) -> int:
 
 def _cost(monomial: Any, value: Any) -> int:
     """Parameters and roots count the rest of their work themselves."""
-    if type(monomial) is int:
-        cost = 1 + length_cost(monomial.bit_length())
-    else:
-        cost = _UNUSUAL_MONOMIAL + length_cost(_bits(monomial))
+    is_plain = type(monomial) is int
+    bits = monomial.bit_length() if is_plain else _bits(monomial)
+    if 2 * _BITS_PER_UNIT <= bits < _LONGEST_FACTORED:
+        # The primes depend on the names that the process saw before; the exponents do not.
+        bits = _BITS_PER_FACTOR * sum(abs(int(exponent)) for _, exponent in factors(monomial))
+    cost = (1 if is_plain else _UNUSUAL_MONOMIAL) + length_cost(bits)
     if type(value) is int:
         return cost + value.bit_length() // _BITS_PER_UNIT
     return cost + _RATIONAL + (length_cost(_bits(value)) if is_rational(value) else 0)
