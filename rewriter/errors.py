@@ -83,8 +83,7 @@ class RewriterError(Exception):
         if self.span is None:
             return self.message
         place = f"{self.span.source.name}, line {self.line}, column {self.column}"
-        headline, *details = self.message.split("\n")
-        return "\n".join([f"{place}: {headline}", self.span.excerpt(), *details])
+        return f"{place}: {self.message}\n{self.span.excerpt()}"
 
 
 def _blank(kind: type[RewriterError]) -> RewriterError:
