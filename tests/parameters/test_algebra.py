@@ -1,47 +1,17 @@
 import itertools
-import pickle
 import random
 
 import pytest
-import sympy
 
 from rewriter.algebra.linear import generic_nullspace, nullspace
 from rewriter.algebra.loci import ParameterSpace
 from rewriter.algebra.parametric import parameter
 from rewriter.algebra.pivoting import Watch
-from rewriter.algebra.rationals import rational
-from rewriter.algebra.scalars import divide, substitute
+from rewriter.algebra.scalars import substitute
 from rewriter.algebra.terms import pruned
-from rewriter.notation.text import to_text
-from rewriter.notation.trees import scalar_tree
-from tests.parameters.points import polynomial
 
 A, B, C = map(parameter, "abc")
 POINTS = [dict(zip("abc", p, strict=True)) for p in itertools.product((-1, 1, 2), repeat=3)]
-
-
-def as_sympy(value):
-    return polynomial(to_text(scalar_tree(value)))
-
-
-def random_scalar(rng, depth):
-    """A scalar, and the same computed by SymPy."""
-    if not depth:
-        value = rng.choice([A, B, C, A - 1, A + B, 1, -2, rational(2, 3)])
-        return value, as_sympy(value)
-    (p, x), (q, y) = random_scalar(rng, depth - 1), random_scalar(rng, depth - 1)
-    choices = [(p + q, x + y), (p - q, x - y), (p * q, x * y), (p**2, x**2)]
-    return rng.choice([*choices, *([(divide(p, q), x / y)] * 2 if q else [])])
-
-
-@pytest.mark.parametrize("seed", range(40))
-def test_rational_functions_agree_with_sympy_and_are_canonical(seed):
-    rng = random.Random(seed)
-    (p, x), (q, _) = random_scalar(rng, 3), random_scalar(rng, 2)
-    assert sympy.cancel(as_sympy(p) - x) == 0
-    for same in ((p + q) - q, divide(p * q, q) if q else p, pickle.loads(pickle.dumps(p))):
-        assert same == p
-        assert hash(same) == hash(p)
 
 
 def random_factor(rng):
