@@ -13,13 +13,12 @@ from rewriter.algebra.monomials import (
     Monomial,
     Variable,
     factors,
-    leading_key,
     monomial,
     variable_key,
 )
-from rewriter.algebra.parametric import Parametric, fraction, polynomial_ring
-from rewriter.algebra.rationals import Scalar
-from rewriter.algebra.scalars import divide, expanded, parameters_of
+from rewriter.algebra.parametric import fraction, polynomial_ring
+from rewriter.algebra.rationals import simplest
+from rewriter.algebra.scalars import divide, expanded, parameter_denominator, parameters_of
 from rewriter.algebra.terms import Terms, add_multiple
 from rewriter.algebra.work import spend, spend_on_factoring, spend_on_terms
 from rewriter.budget import checkpoint
@@ -73,7 +72,7 @@ def exact_quotient(dividend: Terms, divisor: Terms) -> Terms | None:
 
 
 def irreducible_factors(terms: Terms) -> list[tuple[Terms, int]]:
-    """The monic factors that are not monomials, with their multiplicities."""
+    """The primitive factors that are not monomials, with their multiplicities."""
     variables = _variables(terms)
     vectors = [_exponents(packed, variables) for packed in terms]
     lowest = [min(column) for column in zip(*vectors, strict=True)]
@@ -89,34 +88,25 @@ def irreducible_factors(terms: Terms) -> list[tuple[Terms, int]]:
         )
     names = tuple(sorted({name for c in terms.values() for name in parameters_of(c)}))
     ring = polynomial_ring((*(f"#{k}" for k in range(len(variables))), *names))
+    scale = parameter_denominator(terms.values())
     polynomial = {
         (*map(int, vector), *(dict(powers).get(name, 0) for name in names)): value
-        for vector, coefficient in zip(shifted, _without_denominators(terms), strict=True)
-        for powers, value in expanded(coefficient)[0]
+        for vector, coefficient in zip(shifted, terms.values(), strict=True)
+        for powers, value in expanded(coefficient * scale)[0]
     }
     spend_on_factoring(polynomial)
     found = [
-        (_monic(factor, variables, names), int(multiplicity))
+        (_primitive(factor, variables, names), int(multiplicity))
         for factor, multiplicity in ring.from_dict(polynomial).factor_list()[1]
     ]
     return [(factor, multiplicity) for factor, multiplicity in found if len(factor) > 1]
 
 
-def _without_denominators(terms: Terms) -> list[Scalar]:
-    values = list(terms.values())
-    for index in range(len(values)):
-        value = values[index]
-        if isinstance(value, Parametric):
-            scale = fraction(value.names, value.denominator, value.denominator.ring.one)
-            values = [other * scale for other in values]
-    return values
-
-
-def _monic(factor: Any, variables: list[Variable], names: tuple[str, ...]) -> Terms:
+def _primitive(factor: Any, variables: list[Variable], names: tuple[str, ...]) -> Terms:
+    """With whole coefficients that share no factor, so that no parameter is given a pole."""
     ring, size = polynomial_ring(names), len(variables)
     terms: Terms = {}
-    for powers, value in factor.terms():
+    for powers, value in factor.monic().clear_denoms()[1].terms():
         scalar = fraction(names, ring.from_dict({powers[size:]: value}), ring.one)
         add_multiple(terms, {monomial(zip(variables, powers[:size], strict=True)): scalar})
-    leading = terms[min(terms, key=leading_key)]
-    return {packed: divide(value, leading) for packed, value in terms.items()}
+    return {packed: simplest(value) for packed, value in terms.items()}

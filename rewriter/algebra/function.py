@@ -41,7 +41,7 @@ _NO_DIVISORS: Divisors = {}
 class Function:
     """An immutable, canonical quotient `terms / prod(divisor^multiplicity)`.
 
-    The terms may have negative and fractional exponents, so divisors are rare: they are monic
+    The terms may have negative and fractional exponents, so divisors are rare: they are primitive
     irreducible sums such as 1 + u^2, and none divides the terms.
     """
 
@@ -147,9 +147,13 @@ class Function:
             return self.scaled(other.value)
         if self.is_constant:
             return other.scaled(self.value)
-        divisors = dict(self.divisors)
-        add_multiple(divisors, other.divisors)
-        return quotient(product(self.terms, other.terms), divisors)
+        if not (self.divisors or other.divisors):
+            return Function(product(self.terms, other.terms))
+        # Each is in lowest terms, so it is enough to cancel crosswise, before the terms multiply.
+        left, right = quotient(self.terms, other.divisors), quotient(other.terms, self.divisors)
+        divisors = dict(left.divisors)
+        add_multiple(divisors, right.divisors)
+        return Function(product(left.terms, right.terms), divisors)
 
     def __truediv__(self, other: Function) -> Function:
         return self * other**-1

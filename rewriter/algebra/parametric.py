@@ -63,6 +63,10 @@ class Parametric:
         divisor = Parametric(self._divisor, 1, 1, ONE)
         return divisor if divisor.numerator.LC > 0 else -divisor
 
+    @property
+    def monomial_divisor(self) -> Scalar:
+        return 1 if self._monomial == 1 else Parametric({self._monomial: 1}, 1, 1, ONE)
+
     def integer_coefficients(self) -> tuple[list[int], list[int]]:
         """Those of the numerator and of the denominator, in no order."""
         return list(self._top.values()), [self._number * c for c in self._divisor.values()]

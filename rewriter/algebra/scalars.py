@@ -92,6 +92,15 @@ def common_divisor(values: Iterable[Scalar]) -> Scalar:
     return common
 
 
+def parameter_denominator(values: Iterable[Scalar]) -> Scalar:
+    """The least polynomial that leaves the values no parameter in a denominator."""
+    common: Scalar = 1
+    for value in map(flattened, values):
+        if isinstance(value, Parametric) and isinstance(rest := value * common, Parametric):
+            common *= rest.divisor * rest.monomial_divisor
+    return common
+
+
 def substitute(value: Scalar, values: Mapping[str, Scalar]) -> Scalar:
     """Replace parameters, or roots, by name. Raises ZeroDivisionError at a pole."""
     if isinstance(value, Algebraic):
