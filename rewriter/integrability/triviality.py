@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from math import lcm, prod
 
 from rewriter.algebra.function import Function
 from rewriter.algebra.linear import independent
 from rewriter.algebra.monomials import X, factors
 from rewriter.algebra.rationals import Scalar
-from rewriter.algebra.scalars import power
+from rewriter.algebra.scalars import divide, power
 from rewriter.budget import checkpoint
 from rewriter.engine.words import Word, order
+from rewriter.errors import InputError
 from rewriter.operators.matrix import Matrix, coordinates
 
 
@@ -26,7 +28,10 @@ def is_real(matrix: Matrix) -> bool:
         return False
     if matrix.size == 1 or any(spectrum_changes(matrix)):
         return True
-    powers = first_powers(matrix)
+    try:
+        powers = first_powers(matrix)
+    except InputError:
+        return True  # A power has a nested integral of a quotient that nothing cancels.
     return len(independent(coordinates(powers))) == len(powers)
 
 
@@ -43,18 +48,17 @@ def spectrum_changes(matrix: Matrix, samples: int = 2) -> Iterator[Scalar]:
 
     There D_x is a number, and the symbol of a product is the product of the symbols.
     """
-    functions = list(matrix.functions())
+    functions = [part for f in matrix.functions() for part in (f, *f.divisors)]
     powers = {p for function in functions for packed in function.terms for p in factors(packed)}
-    if any(v == X or (v.order and e < 0) for v, e in powers) or any(f.divisors for f in functions):
+    if any(v == X or (v.order and e < 0) for v, e in powers):
         return iter(())
     root = lcm(*(exponent.denominator for _, exponent in powers))
     names = sorted({variable.name for variable, _ in powers})
-    symbols = (
-        _symbol(
-            matrix, {n: ((start * k) ** 3 % 101 + 1) ** root for k, n in enumerate(names, 1)}, start
-        )
-        for start in range(2, 2 + samples)
-    )
+    symbols = []
+    for start in range(2, 2 + samples):
+        values = {n: ((start * k) ** 3 % 101 + 1) ** root for k, n in enumerate(names, 1)}
+        with suppress(ZeroDivisionError):
+            symbols.append(_symbol(matrix, values, start))
     by_power = zip(*map(_traces, symbols), strict=True)
     return (other - first for first, *others in by_power for other in others)
 
@@ -62,11 +66,12 @@ def spectrum_changes(matrix: Matrix, samples: int = 2) -> Iterator[Scalar]:
 def _symbol(matrix: Matrix, values: dict[str, int], derivative: int) -> list[list[Scalar]]:
     def of_function(function: Function) -> Scalar:
         terms = ((factors(packed), c) for packed, c in function.terms.items())
-        return sum(
+        top = sum(
             c * prod(power(values[v.name], e) for v, e in powers)
             for powers, c in terms
             if not any(v.order for v, _ in powers)
         )
+        return divide(top, prod(of_function(d) ** e for d, e in function.divisors.items()))
 
     def of_word(whole: Word) -> Scalar:
         inner = (letter for letter in (whole.left, *whole.tail) if isinstance(letter, Function))
