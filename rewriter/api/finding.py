@@ -239,7 +239,7 @@ def result_fields(
         notes.append(
             widening(
                 problem.ansatz,
-                "--max-rank" if is_automatic else "--max-rank instead of a fixed rank or gap",
+                "--max-rank" if is_automatic else "--max-rank (not a fixed rank or gap)",
             )
         )
     return {

@@ -8,6 +8,9 @@ from fractions import Fraction
 from functools import reduce
 from math import floor
 
+from rewriter.algebra.monomials import Exponent, degree, leading_key
+from rewriter.algebra.rationals import Scalar
+from rewriter.algebra.scalars import divide
 from rewriter.budget import checkpoint, finish_rank, stage
 from rewriter.integrability.candidates import Pair
 from rewriter.integrability.kinds import RECURSION, Kind, Side
@@ -67,7 +70,8 @@ def operators_of_rank(
             ranks = list(dict.fromkeys(solution.rank for solution in solutions))
         for own in ranks:
             if basis := _real_first([s for s in solutions if s.rank == own]):
-                return _verified(problem, kind, basis, notes)
+                scaled = [_with_leading_one(problem, solution) for solution in basis]
+                return _verified(problem, kind, scaled, notes)
     return ()
 
 
@@ -104,7 +108,8 @@ def _ranks_from_gap(problem: Problem, notes: list[str]) -> list[Fraction]:
 
 def _real_first(basis: list[Solution]) -> list[Solution]:
     with stage("triviality"):
-        verdicts = [(is_real(solution.matrix), solution) for solution in basis]
+        # The square of an operator of rank 0 has that rank too, and must not come before it.
+        verdicts = [(is_real(each.matrix), each) for each in sorted(basis, key=_degree)]
         if any(real for real, _ in verdicts):
             return [solution for _, solution in sorted(verdicts, key=lambda pair: not pair[0])]
         if len(basis) > 1:
@@ -118,7 +123,23 @@ def _real_first(basis: list[Solution]) -> list[Solution]:
     return []
 
 
-def _combination(basis: list[Solution], scales: list[int]) -> Solution:
+def _degree(solution: Solution) -> Exponent:
+    degrees = [degree(packed) for f in solution.matrix.functions() for packed in f.terms]
+    return max(max(degrees), -min(degrees))
+
+
+def _with_leading_one(problem: Problem, solution: Solution) -> Solution:
+    """The solver's pivot is the heaviest term, but parameters may lift one of higher order."""
+    parts = (entry.local_part() for entry in solution.matrix.entries())
+    first = next(filter(None, parts), None)
+    if first is None or not problem.weights.parameter_step:
+        return solution
+    terms = first[max(first)].terms
+    leading = min(terms, key=lambda m: (-problem.weights.of_monomial(m), leading_key(m)))
+    return _combination([solution], [divide(1, terms[leading])])
+
+
+def _combination(basis: list[Solution], scales: list[Scalar]) -> Solution:
     scaled = list(zip(basis, scales, strict=True))
     matrix = reduce(Matrix.__add__, (solution.matrix.scaled(k) for solution, k in scaled))
     pairs = (

@@ -88,7 +88,7 @@ def find_weights(
     weightless = _weightless_wishes(invertible_variables(system))
     region = region or _with_auxiliary_parameters(given, terms, names, weightless)
     free = [name for name in (*names, D_T) if region.value(unknown(name)) is None]
-    region = _chosen(region, names, weightless)
+    region = _chosen(region, names, weightless, system.conjugates)
     values = {name: region.value(unknown(name)) or Fraction(0) for name in (*names, D_T)}
     weights = Weights(
         {name: values[name] for name in system.fields},
@@ -190,15 +190,21 @@ def _weightless_wishes(invertible: Iterable[Variable]) -> list[Form]:
     return list(map(_variable_form, highest_first))
 
 
-def _chosen(region: Polyhedron, names: Sequence[str], weightless: list[Form]) -> Polyhedron:
-    """Use up the freedom that is left: equal weights first, then small ones."""
+def _chosen(
+    region: Polyhedron,
+    names: Sequence[str],
+    weightless: list[Form],
+    conjugates: Sequence[tuple[str, str]],
+) -> Polyhedron:
+    """Use up the freedom that is left: equal weights, of conjugates first, then small ones."""
     region = _preferring(region, weightless, [])
     free = [name for name in names if region.value(unknown(name)) is None]
     forms = [unknown(name) for name in free]
     if region.with_bounds(forms).allows_positive([]):
         region = region.with_bounds(forms)
     positive = _can_be_positive(region, free)
-    equal = (form_sum([(1, unknown(a)), (-1, unknown(b))]) for a, b in combinations(names, 2))
+    pairs = (*conjugates, *combinations(names, 2))
+    equal = (form_sum([(1, unknown(a)), (-1, unknown(b))]) for a, b in pairs)
     region = _preferring(region, equal, positive)
     for denominator in count(1):
         wishes = [shifted(unknown(name), Fraction(-1, denominator)) for name in (*free, D_T)]

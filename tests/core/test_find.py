@@ -172,3 +172,18 @@ def test_none_says_when_a_sum_would_be_needed_in_a_denominator():
     code, out, _ = run("find", "u_t = (u + 1)^2*u_2x")
     assert code == 1
     assert "u^2 + 2*u + 1 of a highest derivative is a sum" in out
+
+
+def test_the_leading_coefficient_is_1_where_a_parameter_lifts_that_term():
+    found = rewriter.find("u_t = u_3x + u_x^3/3", weights={"u": 1}, gap=2)
+    assert str(found.operator) == "D_x^2 + 2/3*u_x^2 - 2/3*u_x*D_x^-1*u_2x"
+
+
+def test_an_operator_of_rank_0_comes_before_its_square():
+    found = rewriter.find("u_t = (u*v)_x + u_x; v_t = u_x + v*v_x + v_x")
+    assert str(found.operator) == "[[v, 2*u + u_x*D_x^-1], [2, v + v_x*D_x^-1]]"
+
+
+def test_a_field_and_its_conjugate_get_one_weight():
+    data = run_json("weights", "i*u_t + u_xx + u*v = 0; v_t = (abs(u)^2)_x")
+    assert data["weights"] == {"u": "3/2", "ubar": "3/2", "v": "2", "D_t": "2"}
