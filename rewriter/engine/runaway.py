@@ -97,7 +97,7 @@ class RunawayGuard:
     def _stopped(self, reason: str, cycle: Sequence[_Step] = (), advice: str = "") -> Runaway:
         cycle = cycle or self._cycle()
         counts = Counter(step.rule.name for step in cycle or self._recent)
-        lines = [reason + (", in this cycle:" if cycle else ". The last firing was:")]
+        lines = [reason, "The cycle:" if cycle else "The last firing:"]
         for rule, before, after in cycle[:_SHOWN_FIRINGS] or [self._recent[-1]]:
             lines.append(f"  {short_text([before])}  ->  {short_text(after)}   [{rule.name}]")
         if len(cycle) > _SHOWN_FIRINGS:
