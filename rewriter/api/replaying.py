@@ -13,6 +13,7 @@ from rewriter.api.settings import Settings, computing
 from rewriter.api.tracing import Trace
 from rewriter.engine import replay as engine
 from rewriter.engine.ruleset import built_in_rules
+from rewriter.engine.run import active_engine
 from rewriter.errors import InputError
 from rewriter.export.document import Document, Remark
 from rewriter.export.json_data import Json
@@ -48,6 +49,8 @@ def replay(
     """
     with computing(settings) as scope:
         trace = read_trace(*_loaded(saved))
+        if active_engine().observer and not trace.is_complete:
+            raise InputError("this trace was saved with a filter, so it cannot be traced again")
         is_given = settings.get("rules") is not None or settings.get("add_rules")
         other = scope.rules if is_given and scope.rules is not built_in_rules() else None
         failed, message = None, _success(trace)
@@ -83,11 +86,19 @@ def _loaded(saved: object) -> tuple[object, str]:
 def _success(trace: engine.Saved) -> str:
     if not trace.steps:
         return "The trace has no steps."
-    stopped = sum(rewrite.result is None for rewrite in trace.rewrites)
-    ends = "all but " + counted(stopped, "rewrite") + " that a limit stopped" if stopped else "all"
+    whole = [rewrite for rewrite in trace.rewrites if rewrite.selected is None]
+    open_ends = {
+        "that a limit stopped": sum(rewrite.result is None for rewrite in whole),
+        "of which a filter kept only some steps": len(trace.rewrites) - len(whole),
+    }
+    others = [f"{counted(count, 'rewrite')} {cause}" for cause, count in open_ends.items() if count]
+    steps = counted(len(trace.steps), "step" if trace.is_complete else "selected step")
+    start = f"Replayed {steps} in {counted(len(trace.rewrites), 'rewrite')}."
+    if not others:
+        return f"{start} Each step follows its rule, and all lead from the input to the result."
     return (
-        f"Replayed {counted(len(trace.steps), 'step')} in {counted(len(trace.rewrites), 'rewrite')}"
-        f". Each step follows its rule, and {ends} lead from the input to the result."
+        f"{start} Each step follows its rule. The way from the input to the result was not "
+        f"checked in {', or in '.join(others)}."
     )
 
 

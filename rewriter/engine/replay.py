@@ -5,7 +5,7 @@ The engine's own choice of the next firing plays no part, so a trace stays valid
 
 from __future__ import annotations
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from rewriter.engine.run import Engine, Firing, Run, active_engine
 from rewriter.engine.tensors import canonical
 from rewriter.engine.words import Word, Words, negated
 from rewriter.engine.writing import binding_texts, letters_text, short_text, words_text
-from rewriter.errors import InputError, Source
+from rewriter.errors import Cancelled, InputError, LimitError, Source
 
 
 class SavedStep(NamedTuple):
@@ -37,6 +37,8 @@ class SavedStep(NamedTuple):
 
 
 class SavedRewrite(NamedTuple):
+    """`selected` holds the numbers of the steps that a filter kept, if it left any out."""
+
     number: int
     stage: str
     rules: RuleSet
@@ -44,13 +46,17 @@ class SavedRewrite(NamedTuple):
     vocabulary: Vocabulary
     input: str
     result: str | None
+    first_step: int
     last_step: int
+    selected: Sequence[int] | None
 
 
 class Saved(NamedTuple):
     rewrites: Sequence[SavedRewrite]
     steps: Sequence[SavedStep]
     total_steps: int
+    counts: Mapping[str, int]
+    is_complete: bool
 
 
 class Fault(Exception):
@@ -78,32 +84,62 @@ def saved_step(number: int, rewrite: int, stage: str, firing: Firing) -> SavedSt
 
 def replay(saved: Saved, other_rules: RuleSet | None) -> None:
     """Raise `Fault` at the first wrong step. Each step must hold under `other_rules` too."""
-    replayer = _Replayer(saved.steps, other_rules)
+    replayer = _Replayer(saved, other_rules)
     for rewrite in saved.rewrites:
         with stage(rewrite.stage):
             replayer.follow(rewrite)
-    replayer.require_end(saved.total_steps)
+    replayer.require_end()
 
 
 class _Replayer:
-    def __init__(self, steps: Sequence[SavedStep], other_rules: RuleSet | None) -> None:
-        self._left = deque(steps)
+    def __init__(self, trace: Saved, other_rules: RuleSet | None) -> None:
+        self._trace = trace
+        self._left = deque(trace.steps)
         self._other_rules = other_rules
         self._number = 1
 
     def follow(self, saved: SavedRewrite) -> None:
+        if not self._trace.is_complete:
+            self._number = saved.first_step
+        if saved.selected is None:
+            self._follow_all(saved)
+            return
+        for self._number in saved.selected:
+            checkpoint()
+            self._firing(self._take(saved), saved)
+        self._number = saved.last_step + 1
+
+    def require_end(self) -> None:
+        trace = self._trace
+        if self._left:
+            raise self._fault("belongs to no rewrite")
+        if len(trace.steps) != trace.total_steps:
+            fault = "missing" if len(trace.steps) < trace.total_steps else "beyond the end"
+            self._number = min(self._number, trace.total_steps + 1)
+            raise self._fault(f"is {fault}: the trace had {trace.total_steps} steps")
+        found = Counter(step.rule for step in trace.steps)
+        for rule in (*trace.counts, *found):
+            if (count := trace.counts.get(rule, 0)) != found[rule]:
+                raise self._fault(
+                    f"or an earlier one is missing or added: the trace counts {count} firings of "
+                    f"{rule!r}, and holds {found[rule]}"
+                )
+
+    def _follow_all(self, saved: SavedRewrite) -> None:
         start = self._read(saved, saved.input, "starts from an input that")
         observer = active_engine().observer
         run = Run(Engine(saved.rules, observer=observer), start, saved.series)
         while self._number <= saved.last_step:
             checkpoint()
-            run.carry_out(self._firing(self._take(saved), saved, run))
+            firing = self._firing(self._take(saved), saved)
+            self._require_held(firing.before, run)
+            run.carry_out(firing)
             self._number += 1
         if saved.result is None:
             return
-        if firing := run.next_firing():
-            rest = short_text([firing.before])
-            raise self._fault(f"is missing: rule {firing.rule.name} still applies to {rest}")
+        if due := run.next_firing():
+            rest = short_text([due.before])
+            raise self._fault(f"is missing: rule {due.rule.name} still applies to {rest}")
         self._number = max(1, self._number - 1)
         reached = canonical(run.words())
         if not self._is_equal(saved, saved.result, reached, "leads to a result that"):
@@ -114,12 +150,6 @@ class _Replayer:
         self._number = saved.last_step + 1
         if observer:
             observer.finished(run, reached)
-
-    def require_end(self, total_steps: int) -> None:
-        if self._left:
-            raise self._fault("belongs to no rewrite")
-        if self._number <= total_steps:
-            raise self._fault(f"is missing: the trace had {total_steps} steps")
 
     def _take(self, saved: SavedRewrite) -> SavedStep:
         if not self._left:
@@ -133,25 +163,27 @@ class _Replayer:
             raise self._fault(f"should belong to rewrite {saved.number} ({saved.stage})")
         return step
 
-    def _firing(self, step: SavedStep, saved: SavedRewrite, run: Run) -> Firing:
+    def _firing(self, step: SavedStep, saved: SavedRewrite) -> Firing:
         words = self._read(saved, step.before, "has a `before` that")
         if len(words) != 1:
             raise self._fault(f"is wrong: a rule rewrites one term, not {short_text(words)}")
         before = words[0]
         firing = self._under(saved.rules, step, before, saved)
         self._check_details(step, firing, saved)
+        if self._other_rules:
+            self._under(self._other_rules, step, before, saved)
+        return firing
+
+    def _require_held(self, before: Word, run: Run) -> None:
         held = run.state.get(before.tail)
         if held is None or before not in (
             Word(held, before.tail),
-            *saved.rules.left_parts(Word(held, before.tail)),
+            *run.engine.rules.left_parts(Word(held, before.tail)),
         ):
             raise self._fault(
                 f"does not follow: {short_text([before])} is no term of the sum at that point, "
                 "so a step is missing, or this one or the input was altered"
             )
-        if self._other_rules:
-            self._under(self._other_rules, step, before, saved)
-        return firing
 
     def _under(self, rules: RuleSet, step: SavedStep, before: Word, saved: SavedRewrite) -> Firing:
         try:
@@ -197,6 +229,12 @@ class _Replayer:
             return saved.vocabulary.read(Source(text))
         except InputError as error:
             raise self._fault(f"{role} cannot be read: {error.message}") from None
+        except Cancelled:
+            raise
+        except LimitError as error:
+            # If the time is up, that is no fault of this step.
+            checkpoint()
+            raise LimitError(f"step {self._number} {role} is too large: {error.message}") from None
 
     def _wrong(self, rule: Rule, what: str) -> Fault:
         return self._fault(f"is wrong: rule {rule.name} ({rule.place}) {what}")

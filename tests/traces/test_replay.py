@@ -177,6 +177,43 @@ def test_a_lost_rewrite_and_an_extra_step_fail(data):
     assert "is missing" in rewriter.replay(data).message
 
 
+def test_the_totals_must_agree_with_the_steps(data):
+    assert "beyond the end" in rewriter.replay(data | {"total_steps": 1}).message
+    emptied = rewriter.replay(data | {"steps": [], "rewrites": [], "total_steps": 0})
+    assert emptied.failed_step == 1 and "firings of 'leibniz', and holds 0" in emptied.message
+
+
+def test_a_formula_beyond_the_limits_names_its_step(data):
+    data["steps"][2]["after"] = "u^99999"
+    with pytest.raises(rewriter.LimitError, match="step 3 has an `after` that is too large"):
+        rewriter.replay(data)
+
+
+@pytest.mark.parametrize(
+    ("choice", "message"),
+    [
+        ({"stage": "verification"}, "16 selected steps in 1 rewrite. Each step follows its rule,"),
+        ({"rule": "powers"}, "rewrites of which a filter kept only some steps"),
+    ],
+)
+def test_selected_steps_replay(choice, message):
+    trace = rewriter.Trace()
+    rewriter.find(KDV, trace=trace)
+    original = trace.filter(**choice).to_json()
+    jsonschema.validate(original, SCHEMA)
+    result = rewriter.replay(original)
+    assert result and message in result.message
+    for index in (0, 5, -1):
+        data = copy.deepcopy(original)
+        step = data["steps"][index]
+        step["after"] += " + u"
+        assert rewriter.replay(data).failed_step == step["number"]
+        del data["steps"][index]
+        assert rewriter.replay(data).failed_step == step["number"]
+    with pytest.raises(rewriter.InputError, match="saved with a filter"):
+        rewriter.replay(original, trace=rewriter.Trace())
+
+
 def test_the_command(data, tmp_path):
     path = tmp_path / "trace.json"
     path.write_text(json.dumps(data), encoding="utf-16")
@@ -204,7 +241,7 @@ def test_a_trace_of_wrong_rules_fails_under_the_right_ones(tmp_path):
         ("[" * 100_000, "no trace"),
         ('{"schema": 1, "status": "ok"}', "is no trace"),
         ('{"schema": 2, "type": "trace"}', "this version reads schema 1"),
-        (traced("D_x*u").filter(rule="leibniz").format("json"), "without a filter"),
+        (traced("D_x*u").format("json").replace('"result": "', '"result": null, "": "'), "result"),
     ],
     ids=range(5),
 )

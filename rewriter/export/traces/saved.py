@@ -45,7 +45,9 @@ def trace_data(excerpts: Sequence[Excerpt], *, is_complete: bool) -> Json:
         "total_steps": len(steps),
         "counts": counts(shown),
         "rule_sets": list(map(rule_set_data, rule_sets)),
-        "rewrites": [_rewrite_data(e, rule_sets.index(e.rewrite.rules)) for e in shown],
+        "rewrites": [
+            _rewrite_data(e, rule_sets.index(e.rewrite.rules), is_complete) for e in shown
+        ],
         "steps": steps,
     }
 
@@ -65,10 +67,10 @@ def rule_set_data(rules: RuleSet) -> Json:
     }
 
 
-def _rewrite_data(excerpt: Excerpt, rule_set: int) -> Json:
+def _rewrite_data(excerpt: Excerpt, rule_set: int, is_complete: bool) -> Json:
     rewrite = excerpt.rewrite
     vocabulary = Vocabulary.of(rewrite.input, rewrite.rules.names)
-    return {
+    data: Json = {
         "number": excerpt.number,
         "stage": rewrite.stage,
         "rule_set": rule_set,
@@ -83,6 +85,10 @@ def _rewrite_data(excerpt: Excerpt, rule_set: int) -> Json:
         "result": None if rewrite.result is None else words_text(rewrite.result),
         "last_step": excerpt.first_step + len(rewrite.firings) - 1,
     }
+    if not is_complete:
+        data["first_step"] = excerpt.first_step
+        data["selected"] = [number for number, _ in excerpt.steps()]
+    return data
 
 
 def parsed(content: str | bytes, name: str) -> object:
@@ -102,16 +108,14 @@ def read_trace(data: object, name: str) -> Saved:
     top = _Fields(data, name)
     if (schema := top.get("schema", int)) != _SCHEMA:
         raise InputError(f"{name} has schema {schema}; this version reads schema {_SCHEMA}")
-    if not top.get("complete", bool):
-        raise InputError(
-            f"{name} holds only selected steps, which lead from no input to its result; "
-            "save the trace without a filter"
-        )
+    counted = _Fields(top.get("counts", dict), f"`counts` of {name}")
     rule_sets = [_rule_set(fields) for fields in top.objects("rule_sets", "rule set")]
     return Saved(
-        [_rewrite(fields, rule_sets) for fields in top.objects("rewrites", "rewrite")],
+        [_rewrite(fields, rule_sets, top) for fields in top.objects("rewrites", "rewrite")],
         [_step(fields) for fields in top.objects("steps", "step")],
         top.get("total_steps", int),
+        {rule: counted.get(rule, int) for rule in counted.data},
+        top.get("complete", bool),
     )
 
 
@@ -137,8 +141,8 @@ class _Fields:
         """Text that is shown as it is, and so must not drive a terminal."""
         return "".join(c if c.isprintable() else " " for c in self.get(key, str))
 
-    def texts(self, key: str) -> list[str]:
-        if not all(isinstance(item, str) for item in self.get(key, list)):
+    def items(self, key: str, kind: type[_T]) -> list[_T]:
+        if not all(type(item) is kind for item in self.get(key, list)):
             raise self.refusal(key)
         return self.get(key, list)
 
@@ -151,7 +155,9 @@ class _Fields:
 
 
 def _rule_set(fields: _Fields) -> RuleSet:
-    rules = RuleSet().with_source(Source("\n".join(fields.texts("declarations")), fields.place))
+    rules = RuleSet().with_source(
+        Source("\n".join(fields.items("declarations", str)), fields.place)
+    )
     for each in fields.objects("rules", "rule"):
         earlier = rules.rules
         rules = rules.with_source(Source(each.get("text", str), each.place))
@@ -162,18 +168,24 @@ def _rule_set(fields: _Fields) -> RuleSet:
     return rules
 
 
-def _rewrite(fields: _Fields, rule_sets: Sequence[RuleSet]) -> SavedRewrite:
+def _rewrite(fields: _Fields, rule_sets: Sequence[RuleSet], top: _Fields) -> SavedRewrite:
     index = fields.get("rule_set", int)
     if not 0 <= index < len(rule_sets):
         raise fields.refusal("rule_set")
     rules = rule_sets[index]
-    functions, constants = (frozenset(fields.texts(key)) for key in ("functions", "constants"))
+    functions, constants = (frozenset(fields.items(key, str)) for key in ("functions", "constants"))
     vocabulary = Vocabulary(Names(functions, constants, rules.names.letters))
     for each in fields.objects("roots", "root"):
-        lower = tuple(_scalar(vocabulary, text, each) for text in each.texts("coefficients"))
+        lower = tuple(_scalar(vocabulary, text, each) for text in each.items("coefficients", str))
         if len(lower) < 2:
             raise each.refusal("coefficients")
         vocabulary = replace(vocabulary, roots=(*vocabulary.roots, Root(each.label("name"), lower)))
+    is_stopped = top.get("status", str) == "limit"
+    first, last, selected = 0, fields.get("last_step", int), None
+    if not top.get("complete", bool):
+        first, selected = fields.get("first_step", int), fields.items("selected", int)
+        if len(selected) > last - first:
+            selected = None
     return SavedRewrite(
         fields.get("number", int),
         fields.label("stage"),
@@ -181,8 +193,10 @@ def _rewrite(fields: _Fields, rule_sets: Sequence[RuleSet]) -> SavedRewrite:
         fields.optional("series", int),
         vocabulary,
         fields.get("input", str),
-        fields.optional("result", str),
-        fields.get("last_step", int),
+        fields.optional("result", str) if is_stopped else fields.get("result", str),
+        first,
+        last,
+        selected,
     )
 
 
