@@ -26,6 +26,7 @@ from rewriter.engine.template import (
     Scope,
     compile_condition,
     compile_template,
+    sum_indices,
 )
 from rewriter.engine.words import D_X, Letter, Word, word
 from rewriter.errors import Cancelled, InputError, RewriterError
@@ -57,7 +58,7 @@ class Rule:
     def plain_names(self) -> set[str]:
         """The rule's functions and constants, other than x and t."""
         found = {node.name for node in walk(self.definition) if isinstance(node, nodes.Name)}
-        fixed = {"x", "t", "I", SERIES, *_indices(self.definition)}
+        fixed = {"x", "t", "I", SERIES, *sum_indices(self.definition)}
         return {name for name in found - fixed if not self.scope.names.is_symbol(name)}
 
     @property
@@ -124,13 +125,8 @@ def compile_rule(definition: nodes.RuleDefinition, names: Names) -> Rule:
 
 def _resolved(definition: nodes.RuleDefinition, names: Names) -> nodes.RuleDefinition:
     """Read names as in any other formula, so that `ba` is b*a and not a new function."""
-    known = {*names.letters, *names.constants, SERIES, *_indices(definition)}
+    known = {*names.letters, *names.constants, SERIES, *sum_indices(definition)}
     return map_children(definition, lambda part: resolve_expression(part, known, closed=False))
-
-
-def _indices(definition: nodes.RuleDefinition) -> set[str]:
-    sums = (n for n in walk(definition) if isinstance(n, nodes.Call) and n.name == "sum")
-    return {first.name for n in sums for first in n.arguments[:1] if isinstance(first, nodes.Name)}
 
 
 def _compile_pattern(node: Node, names: Names) -> tuple[Element, ...]:

@@ -18,6 +18,7 @@ from rewriter.algebra.work import spend
 from rewriter.budget import checkpoint
 from rewriter.engine import formulas
 from rewriter.engine.formulas import Names, Value
+from rewriter.engine.words import D_X
 from rewriter.errors import InputError, LimitError
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
@@ -66,6 +67,7 @@ def compile_condition(node: Node, scope: Scope) -> Condition:
                     formulas.number(first(environment), left),
                     formulas.number(second(environment), right),
                 )
+            _require_functions(scope, left, right)
             return lambda environment: (
                 (relation == "==")
                 == (
@@ -91,6 +93,10 @@ def compile_template(node: Node, scope: Scope) -> Template:
             return lambda _: value
         case nodes.Call("sum", arguments, ()):
             return _compile_sum(node, arguments, scope)
+        case nodes.Call("D_x"):
+            raise InputError(
+                "D_x(f) is ambiguous in a rule: write D_x*f to compose, or diff(f, x)", node.span
+            )
         case nodes.Call(name, arguments, keywords):
             if name not in _FUNCTIONS:
                 known = ", ".join(sorted([*_FUNCTIONS, "diff", "sum"]))
@@ -100,10 +106,20 @@ def compile_template(node: Node, scope: Scope) -> Template:
                 raise InputError(f"{name} takes {count} argument(s)", node.span)
             if name in _OF_NUMBERS:
                 _require_numbers(scope, *arguments)
+            _require_functions(scope, *arguments)
             parts = [compile_template(argument, scope) for argument in arguments]
             return lambda environment: function(node, *(part(environment) for part in parts))
-        case nodes.Power(_, number) | nodes.Derivative(_, _, number):
-            _require_numbers(scope, number)
+        case nodes.Power(_, exponent):
+            _require_numbers(scope, exponent)
+        case nodes.Derivative(operand, variable, order):
+            if variable != "x":
+                raise InputError(f"a rule cannot take a derivative in {variable}", node.span)
+            _require_functions(scope, operand)
+            _require_numbers(scope, order)
+        case nodes.Reciprocal(operand):
+            if isinstance(operand, nodes.Number) and not operand.value:
+                raise InputError("division by zero", operand.span)
+            _require_functions(scope, operand)
     parts = [compile_template(child, scope) for child in formulas.operands(node)]
     return lambda environment: formulas.combine(node, [part(environment) for part in parts])
 
@@ -118,6 +134,20 @@ def _require_numbers(scope: Scope, *trees: Node) -> None:
         if isinstance(node, nodes.Name) and node.name not in scope.indices:
             hint = f"; the wildcard is ?{node.name}" if node.name in scope.wildcards else ""
             raise InputError(f"a number is needed here, and {node.name} is none{hint}", node.span)
+
+
+def _require_functions(scope: Scope, *trees: Node) -> None:
+    symbols = {D_X, *scope.names.letters} - scope.indices.union(*map(sum_indices, trees))
+    for node in (node for tree in trees for node in walk(tree)):
+        if isinstance(node, nodes.Name) and node.name in symbols:
+            raise InputError(
+                f"a function is needed here, and {node.name} is an operator", node.span
+            )
+
+
+def sum_indices(tree: Node) -> set[str]:
+    sums = (n for n in walk(tree) if isinstance(n, nodes.Call) and n.name == "sum")
+    return {first.name for n in sums for first in n.arguments[:1] if isinstance(first, nodes.Name)}
 
 
 def _compile_sum(node: Node, arguments: tuple[Node, ...], scope: Scope) -> Template:

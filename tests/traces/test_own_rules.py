@@ -86,6 +86,13 @@ def test_rules_come_in_lists_and_stay_with_a_value():
         ("rule r: D_x*?f -> sum(k, 0, ?f, k)", 29, "stands for a function"),
         ("rule r: D_x^?n*u -> D_x^(n - 1)", 26, "the wildcard is ?n"),
         ("rule r: D_x*?f -> f*D_x", 19, "write ?f"),
+        ("rule r: D_x*?f -> D_x(?f)", 19, "D_x*f to compose, or diff(f, x)"),
+        ("rule r: D_x*?f -> diff(?f, t)", 19, "derivative in t"),
+        ("rule r: D_x*?f -> diff(D_x*?f, x)", 24, "D_x is an operator"),
+        ("rule r: D_x*?f -> ?f/D_x", 22, "D_x is an operator"),
+        ("rule r: D_x*?f -> integral(D_x)", 28, "D_x is an operator"),
+        ("rule r: D_x*?f -> 0 if ?f == D_x", 30, "D_x is an operator"),
+        ("rule r: D_x*?f -> ?f/0", 22, "division by zero"),
         ("operator x", 10, "fixed meaning"),
     ],
 )
