@@ -97,7 +97,10 @@ class RuleCheckResult(Result):
         failed = sum(clash.count for clash in survey.clashes)
         outcome = f"{failed} {'does' if failed == 1 else 'do'} not join" if failed else "all join"
         pairs = f"{counted(survey.pairs, 'critical pair')} of {counted(survey.overlaps, 'overlap')}"
-        lines.append(f"Checked {pairs}: {outcome}." if survey.pairs else "No rules overlap.")
+        sampled = " on the samples tried" if self._exponent or self._functions else ""
+        lines.append(
+            f"Checked {pairs}: {outcome}." if survey.pairs else f"No rules overlap{sampled}."
+        )
         lines += [self._coverage(), *self.notes]
         return [Remark(line) for text in lines for line in text.split("\n")]
 

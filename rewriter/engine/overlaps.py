@@ -1,7 +1,7 @@
 """Critical pairs: words that can be rewritten in two ways, and whether both ways end alike.
 
 Two patterns may overlap. A pattern also overlaps with multiplication, which makes one letter of
-neighbouring functions, and of neighbouring powers of a declared letter.
+neighbouring functions, and of neighbouring powers of a declared letter, inverses too.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ from itertools import combinations_with_replacement, product
 from math import prod
 from typing import NamedTuple
 
-from rewriter.algebra.function import Function
+from rewriter.algebra.function import ONE, Function
 from rewriter.budget import checkpoint
 from rewriter.engine.pattern import AnyFunction, Element, Match, SymbolPattern, kind
 from rewriter.engine.rule import Rule
@@ -103,6 +103,12 @@ def survey(engine: Engine, samples: Samples) -> Survey:
         for rule in rules
         for end in _absorbing_ends(rule)
     ]
+    groups += [
+        ((rule, rule), has_wildcards([rule.pattern]), _inverse_forks(rule, end, samples))
+        for rule in rules
+        for end in (0, -1)
+        if kind(rule.pattern[end]) in samples.inverted
+    ]
     for pair, is_family, forks in groups:
         before = found.pairs
         try:
@@ -176,14 +182,34 @@ def _product_forks(rule: Rule, end: int, samples: Samples) -> Iterator[_Fork]:
         last = whole.letters[end]
         is_function = isinstance(last, Function)
         more = samples.spare if isinstance(last, Function) else Symbol(last.name, _sign(last))
-        factor = [word([more])]
-        for way in _ways(rule, whole, 0, depth):
-            gives, (longer,) = (
-                concatenated(words, factor) if end else concatenated(factor, words)
-                for words in (way.gives, [whole])
-            )
-            if is_function or rule.search(longer.letters, 0, depth is not None):
-                yield _Fork(longer, depth, Way(rule, gives), Way(None, [longer]))
+        for fork in _multiplied(rule, whole, depth, more, end):
+            if is_function or rule.search(fork.word.letters, 0, depth is not None):
+                yield fork
+
+
+def _inverse_forks(rule: Rule, end: int, samples: Samples) -> Iterator[_Fork]:
+    """In a^-1*a*b, the rule for a*b may fire before the inverse cancels."""
+    for whole, depth in _words([[element] for element in rule.pattern], None, samples):
+        last = whole.letters[end]
+        assert isinstance(last, Symbol)
+        inverse = Symbol(last.name, -_sign(last))
+        for fork in _multiplied(rule, whole, depth, inverse, end):
+            letters = (*whole.letters, inverse) if end else (inverse, *whole.letters)
+            # Shown as it is before the inverse cancels.
+            yield fork._replace(word=Word(ONE, letters))
+
+
+def _multiplied(
+    rule: Rule, whole: Word, depth: int | None, letter: Letter, end: int
+) -> Iterator[_Fork]:
+    """The rule fires before, or after, the word is multiplied by a letter at one end."""
+    factor = [word([letter])]
+    for way in _ways(rule, whole, 0, depth):
+        gives, (longer,) = (
+            concatenated(words, factor) if end else concatenated(factor, words)
+            for words in (way.gives, [whole])
+        )
+        yield _Fork(longer, depth, Way(rule, gives), Way(None, [longer]))
 
 
 def _words(

@@ -47,6 +47,12 @@ class Samples:
             # Two wildcards may have to be equal.
             self._special.append(first)
         elements = [element for rule in rules.rules for element in rule.pattern]
+        # The declared letters for whose inverses there are rules.
+        self.inverted = {
+            e.name
+            for e in elements
+            if isinstance(e, SymbolPattern) and isinstance(e.exponent, int) and e.exponent < 0
+        } & rules.names.letters
         self.has_free_exponents = any(map(_is_free_power, elements))
         has_free_functions = any(isinstance(element, AnyFunction) for element in elements)
         self.functions = self._any_function(first) if has_free_functions else []

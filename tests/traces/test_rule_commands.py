@@ -118,3 +118,20 @@ def test_why_not_says_when_a_rule_applies_or_another_comes_first():
     assert "but rule powers" in result.reasons[0]
     assert rewriter.why_not("inverse_leibniz", "D_x^-1*u", series=3)
     assert "the rules are powers, leibniz" in run("why-not", "leibnitz", "u").err
+
+
+def test_rules_for_an_inverse_must_agree_with_its_cancelling():
+    weyl = LETTERS + "rule p: a*b -> b*a + 1; rule q: a^-1*b -> b*a^-1"
+    assert rewriter.check_rules(rules=weyl + " - a^-2")
+    first, second = rewriter.check_rules(rules=weyl).failures
+    assert (first.term, first.rules) == ("a^-1*a*b", ("p", "*"))
+    assert (second.term, second.normal_forms) == ("a*a^-1*b", ("a^-1 + b", "b"))
+    shift = LETTERS + "rule p: x*a -> a*(x + 1); rule q: x*a^-1 -> a^-1*(x {} 1)"
+    assert rewriter.check_rules(rules=shift.format("-"))
+    assert rewriter.check_rules(rules=shift.format("+")).failures[0].term == "x*a*a^-1"
+
+
+def test_an_overlap_beyond_the_samples_is_not_denied():
+    far = LETTERS + "rule p: a^?n -> b if ?n == 20; rule q: a^?n -> c if ?n > 15"
+    assert "No rules overlap on the samples tried." in str(rewriter.check_rules(rules=far))
+    assert not rewriter.check_rules(rules=far, max_exponent=20)
