@@ -117,8 +117,11 @@ def _name(name: str, derivative: str = "", raised: str = "") -> str:
         index = f"<i>{escape(index)}</i>"
     lowered = ",".join(filter(None, (index, derivative)))
     scripts = (f"<sup>{raised}</sup>" if raised else "") + (lowered and f"<sub>{lowered}</sub>")
-    stacked = _span("both", scripts) if raised and lowered else scripts
-    return f"<i>{escape(_greek(stem))}</i>{stacked}"
+    letter = f"<i>{escape(_greek(stem))}</i>"
+    # Browsers would break a line between the letter and a stack of scripts.
+    return (
+        _span("whole", letter + _span("both", scripts)) if raised and lowered else letter + scripts
+    )
 
 
 def _greek(stem: str) -> str:
