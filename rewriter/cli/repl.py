@@ -22,6 +22,7 @@ from rewriter.script.running import RunResult
 from rewriter.script.session import Printed, Session
 
 _GOODBYES = (":quit", ":q", ":exit", "quit", "exit", "quit()", "exit()")
+_CALLS_FOR_HELP = ("help", "help()", "?")
 
 
 def repl(command: Command, options: dict[str, Any], reporter: Reporter) -> int:
@@ -79,6 +80,8 @@ class _Repl:
             self._is_over = True
             return
         context = self._session.context
+        if entry.text.strip() in _CALLS_FOR_HELP and "help" not in context.variables:
+            entry = Source(":help")
         known = len(context.systems)
         self._reporter.restart()
         with time_limit(self._timeout):

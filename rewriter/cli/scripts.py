@@ -18,7 +18,7 @@ def run(command: Command, options: dict[str, Any], reporter: Reporter) -> int:
     format_name, path = settings.pop("format"), settings.pop("output", None)
     scripts = settings.pop("scripts")
     for script in scripts:
-        if script.name == "<script>" and re.fullmatch(r"[\w/.*~-]*", script.text):
+        if script.name == "<script>" and re.fullmatch(r"[\w/.*~-]+", script.text):
             raise InputError(f"there is no file {script.text}")
     is_streamed = format_name == "text" and path is None
 

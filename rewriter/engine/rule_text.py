@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from itertools import takewhile
 
 from rewriter.engine.rule import Rule
@@ -58,3 +59,8 @@ def _comments(rule: Rule) -> list[str]:
 
 def _binds_less(part: Node) -> bool:
     return isinstance(part, nodes.Logic) and part.connective != "not"
+
+
+def is_rule_text(text: str) -> bool:
+    """As opposed to the name of a file. Faulty rules must be taken for text too."""
+    return re.search(r"->|\n|^\s*(rule\s.*:|(operator|parameters)\s[^./]*$)", text) is not None

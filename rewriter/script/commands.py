@@ -211,7 +211,11 @@ def _invoked(function: Callable[..., object], arguments: dict[str, object]) -> o
         is_needed = parameter.default is parameter.empty and parameter.kind != parameter.VAR_KEYWORD
         if is_needed and parameter.name not in arguments:
             raise InputError(f"{function.__name__} needs the argument {parameter.name}")
-    return function(**arguments)
+    try:
+        return function(**arguments)
+    except InputError as error:
+        error.message = values.with_keywords(error.message)
+        raise
 
 
 def _logger(context: Context) -> Callable[[Progress], None]:

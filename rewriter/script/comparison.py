@@ -20,7 +20,8 @@ Reader = Callable[[Formula], Formula]
 def difference_of(left: object, right: object, read: Reader) -> str | None:
     """None if the values are equal. Kinds that can never be equal are refused, not told apart."""
     if left is None or right is None:
-        return None if left is right else "only one side is none"
+        is_absent = all(side is None or values.is_empty(side) for side in (left, right))
+        return None if is_absent else "only one side is none"
     for first, second in ((left, right), (right, left)):
         if isinstance(first, bool) and isinstance(second, bool | Result):
             return None if first == bool(second) else "one side is true and the other false"

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from rewriter.engine.formulas import located
+from rewriter.engine.rule_text import is_rule_text
 from rewriter.errors import InputError, RewriterError
 from rewriter.notation.text import to_text
 from rewriter.script import values
@@ -82,7 +83,7 @@ def option_value(evaluator: ScriptEvaluator, key: str, tree: Node) -> Any:
     with located(tree):
         if key in _RULE_OPTIONS:
             texts = [str(each) for each in (value if isinstance(value, list) else [value])]
-            sources = [evaluator.context.source(t, is_text="->" in t) for t in texts]
+            sources = [evaluator.context.source(t, is_text=is_rule_text(t)) for t in texts]
             return sources if isinstance(value, list) else sources[0]
         if key == "saved" and isinstance(value, str):
             return evaluator.context.path(value)

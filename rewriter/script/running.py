@@ -8,7 +8,7 @@ from typing import Unpack
 
 from rewriter.api.printable import Printable, Result
 from rewriter.api.settings import Settings, Text, computing, source_of
-from rewriter.errors import RewriterError, Span
+from rewriter.errors import InputError, RewriterError, Span
 from rewriter.export.document import Block, Document, Formula, Remark
 from rewriter.export.formats import Format
 from rewriter.export.json_data import Json
@@ -103,7 +103,8 @@ def run_scripts(
             for source in [source_of(script, "<script>") for script in scripts]:
                 sessions.append(Session(scope, show, note))
                 try:
-                    sessions[-1].run(source)
+                    if not sessions[-1].run(source):
+                        raise InputError(f"{source.name} is empty: it has no statement to run")
                 except AssertionFailed as failure:
                     failed.append(failure.with_traceback(None))
                     on_note(str(failure))

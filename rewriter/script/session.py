@@ -61,9 +61,10 @@ class Session:
         self._waiting: list[Node] = []
         self._follows_system = False
 
-    def run(self, source: Source) -> None:
+    def run(self, source: Source) -> int:
+        """Gives the number of statements."""
         self._includes = 0
-        self._run_file(source)
+        return self._run_file(source)
 
     def value(self, tree: Node) -> object:
         self._settle_weights()
@@ -76,7 +77,7 @@ class Session:
         with computing({}, scope=self.context.scope):
             yield ScriptEvaluator(self.context)
 
-    def _run_file(self, source: Source) -> None:
+    def _run_file(self, source: Source) -> int:
         statements, folder = parse_script(source), self.context.folder
         self._open_files.append(source.name)
         self.context.folder = Path(source.name).parent
@@ -90,6 +91,7 @@ class Session:
         finally:
             self._open_files.pop()
             self.context.folder = folder
+        return len(statements)
 
     def _execute(self, statement: Node) -> None:
         match statement:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from difflib import get_close_matches
@@ -12,7 +13,7 @@ from rewriter.algebra.function import Function
 from rewriter.algebra.rationals import is_rational, rational, to_fraction
 from rewriter.api.finding import FindResult, HierarchyResult
 from rewriter.api.listing import CosymmetriesResult, DensitiesResult, SymmetriesResult
-from rewriter.api.printable import Printable
+from rewriter.api.printable import Printable, Result
 from rewriter.api.rewriting import ApplyResult
 from rewriter.api.scope import Scope
 from rewriter.api.tracing import Step, Trace
@@ -35,6 +36,7 @@ _LISTS = {
 _FORMULAS = ("operator", "components", "density")
 # Those that have an item for each branch in the parameters.
 _BRANCHES = ("findings", "masters", "recursion")
+_FLAG = re.compile(r"(?<![^\s(])--([a-z]+(?:-[a-z]+)*)\b(?: (\w+(?:,\w+)+))?")
 
 
 def formula_in(value: object) -> Formula | None:
@@ -59,6 +61,11 @@ def is_vacant(value: object) -> bool:
     """Whether it is a result that would stand for a formula, had the command found one."""
     name = _formula_attribute(value)
     return name is not None and getattr(value, name) is None
+
+
+def is_empty(value: object) -> bool:
+    """Whether it is the result of a search that found nothing."""
+    return isinstance(value, Result) and value.status == "none"
 
 
 def as_formula(value: object) -> Formula:
@@ -199,11 +206,23 @@ def shown(value: object, *, nested: bool = False) -> str:
             return f"[{', '.join(shown(each, nested=True) for each in value)}]"
         case Expression() | Operator():
             return str(value) if nested else value.format()
+        case Result():
+            return with_keywords(str(value))
         case Printable() | Step():
             return str(value)
     if (formula := formula_in(value)) is not None:
         return shown(formula, nested=nested)
     return shown(_record(value)) if is_dataclass(value) else str(value)
+
+
+def with_keywords(message: str) -> str:
+    """Options as a script spells them: `max_rank=` for `--max-rank`."""
+
+    def keyword(flag: re.Match[str]) -> str:
+        names = f"[{flag[2].replace(',', ', ')}]" if flag[2] else ""
+        return f"{flag[1].replace('-', '_')}={names}"
+
+    return _FLAG.sub(keyword, message)
 
 
 def json_value(value: object) -> Any:

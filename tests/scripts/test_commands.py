@@ -50,7 +50,8 @@ CALLS = [
 def test_a_call_prints_what_the_command_prints(system, call, words):
     expected = run(*words.split(), *([system] if system else []))
     assert expected.code < 2
-    assert printed(f"{system}print {call}") == expected.out.splitlines()
+    out = expected.out.replace("--max-rank or --max-explicit", "max_rank= or max_explicit=")
+    assert printed(f"{system}print {call}") == out.splitlines()
 
 
 def test_every_command_is_a_function_unless_it_runs_files():

@@ -172,3 +172,24 @@ def test_mutated_scripts_give_a_result_or_a_located_error(seed):
             results += 1
             assert json.loads(result.format("json"))["status"] == result.status
     assert 0 < results < 80
+
+
+def test_a_search_that_found_nothing_equals_none():
+    assert rewriter.run(f"{KDV}assert find(max_rank=1) == none and find() != none")
+    assert not rewriter.run(f"{KDV}assert find(max_rank=1) != none")
+
+
+def test_advice_spells_options_as_scripts_do():
+    assert "with fields= or system=" in str(refusal("check(hamiltonian, [[D_x, 0], [0, a*b*c]])"))
+    assert "use max_rank= or max_explicit=." in rewriter.run(f"{KDV}find(max_rank=1)").output
+    swapped = "check(hamiltonian, [[2*v*D_x + v_x, u*D_x], [u*D_x + u_x, 0]])"
+    assert "It holds with fields=[v, u]." in rewriter.run(swapped).output
+
+
+@pytest.mark.parametrize("text", ["", " \n", "# only a comment\n"])
+def test_an_empty_script_is_refused(text, tmp_path):
+    path = tmp_path / "empty.rw"
+    path.write_text(text)
+    code, _, err = run("run", path)
+    assert code == 2 and "empty.rw is empty" in err
+    assert rewriter.run(f'include "{path.as_posix()}"')

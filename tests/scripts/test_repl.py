@@ -143,3 +143,7 @@ def test_history_outlives_a_killed_session_and_names_are_completed(tmp_path):
         assert "u_2x" in exchange("commut\t(D_x, u_x)\n")
     with terminal(tmp_path) as (_, exchange):
         assert "u_2x" in exchange("\x10\n")
+
+
+def test_help_needs_no_colon():
+    assert session("help")[0] == session("?")[0] == session(":help")[0] != ""

@@ -18,9 +18,8 @@ def test_the_first_script_of_the_manual():
     assert result.values == (rewriter.operator(KDV_OPERATOR) ** 2,)
 
 
-@pytest.mark.parametrize("script", ["", "# nothing\n\n", KDV])
-def test_a_script_may_print_nothing(script):
-    assert printed(script) == []
+def test_a_script_may_print_nothing():
+    assert printed(KDV) == []
 
 
 def test_a_bare_value_prints_and_semicolons_separate():
