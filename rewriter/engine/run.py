@@ -18,9 +18,9 @@ from rewriter.engine.pattern import Match
 from rewriter.engine.rule import Rule
 from rewriter.engine.ruleset import RuleSet, built_in_rules
 from rewriter.engine.runaway import RunawayGuard
-from rewriter.engine.tensors import canonical
+from rewriter.engine.tensors import NO_CANONICAL_FORM, canonical, has_quotient_inside
 from rewriter.engine.words import Tail, Word, order
-from rewriter.errors import LimitError
+from rewriter.errors import InputError, LimitError
 
 
 class Firing(NamedTuple):
@@ -66,7 +66,13 @@ def active_engine() -> Engine:
 
 
 def normalize(words: Iterable[Word], series: int | None = None) -> tuple[Word, ...]:
-    return Run(active_engine(), words, series).finish()
+    """A second run follows if quotients stay between integrals: their sum may be integrable."""
+    for _ in range(2):
+        run = Run(active_engine(), words, series)
+        words = run.finish()
+        if not any(map(has_quotient_inside, run.state)):
+            return words
+    raise InputError(NO_CANONICAL_FORM)
 
 
 class Run:

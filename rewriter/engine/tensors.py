@@ -16,6 +16,7 @@ from rewriter.algebra.function import ONE, Function, over_common_denominator, qu
 from rewriter.algebra.linear import echelon, independent
 from rewriter.algebra.monomials import T, factors, leading_key, monomial
 from rewriter.algebra.rationals import Scalar
+from rewriter.algebra.scalars import divide, parameter_denominator
 from rewriter.algebra.terms import Terms, add_multiple
 from rewriter.algebra.work import spend
 from rewriter.engine.words import (
@@ -33,11 +34,22 @@ from rewriter.engine.words import (
 from rewriter.errors import InputError
 
 _Pair = tuple[Function, Function]
+_INTEGRAL = Symbol(D_X, -1)
+
+NO_CANONICAL_FORM = (
+    "a function with a sum in its denominator stays between two operator symbols; "
+    "such a term has no canonical form here"
+)
 
 
 def canonical(words: Iterable[Word]) -> tuple[Word, ...]:
+    """Quotients between two integrals have no basis of monomials, so they are only collected."""
+    listed, nested = list(words), []
+    if any(has_quotient_inside(whole.tail) and _is_nested_once(whole) for whole in listed):
+        nested = _collected([whole for whole in listed if _is_nested_once(whole)])
+        listed = [whole for whole in listed if not _is_nested_once(whole)]
     groups: dict[Tail, list[_Pair]] = {}
-    for whole in words:
+    for whole in listed:
         spend(300 * len(whole.tail))
         for left, tail in _with_time_in_front(whole):
             stem, last = split_last_function(tail)
@@ -50,7 +62,7 @@ def canonical(words: Iterable[Word]) -> tuple[Word, ...]:
     ]
     if len(found) > 1:
         found.sort(key=lambda whole: _writing_key(whole.tail))
-    return tuple(found)
+    return (*found, *nested)
 
 
 def coordinates(sums: Sequence[Words]) -> list[dict[Hashable, Scalar]]:
@@ -73,13 +85,41 @@ def coordinates(sums: Sequence[Words]) -> list[dict[Hashable, Scalar]]:
     return vectors
 
 
+def has_quotient_inside(tail: Tail) -> bool:
+    return len(tail) > 2 and any(isinstance(f, Function) and f.divisors for f in tail[1:-1])
+
+
+def _is_nested_once(whole: Word) -> bool:
+    return [s for s in whole.tail if isinstance(s, Symbol)] == [_INTEGRAL] * 2
+
+
+def _collected(words: Words) -> list[Word]:
+    """P*D_x^-1*Q*D_x^-1*S, with one Q for each pair from a basis of the P and one of the S."""
+    stems, lasts = zip(*(split_last_function(tail) for _, tail in words), strict=True)
+    middles: dict[_Pair, list[Function]] = {}
+    sides = _on_basis([left for left, _ in words]), _on_basis(lasts)
+    for stem, lefts, rights in zip(stems, *sides, strict=True):
+        middle = split_last_function(stem[:-1])[1]
+        for (left, a), (right, b) in product(lefts, rights):
+            middles.setdefault((left, right), []).append(middle.scaled(a * b))
+    return [
+        word((left, _INTEGRAL, middle, _INTEGRAL, right))
+        for (left, right), parts in middles.items()
+        if (middle := Function.sum(parts))
+    ]
+
+
+def _on_basis(functions: Sequence[Function]) -> list[list[tuple[Function, Scalar]]]:
+    """Each function as (member of one basis, its coefficient)."""
+    numerators, divisors = over_common_denominator(functions)
+    basis = {k: quotient(terms, divisors) for k, terms in echelon(numerators, leading_key).items()}
+    return [[(f, own[k]) for k, f in basis.items() if k in own] for own in numerators]
+
+
 def _with_monomials_between(stem: Word) -> Words:
     between = [letter for letter in stem.tail if isinstance(letter, Function)]
     if any(function.divisors for function in between):
-        raise InputError(
-            "a function with a sum in its denominator stays between two operator symbols; "
-            "such a term has no canonical form here"
-        )
+        raise InputError(NO_CANONICAL_FORM)
     return with_monomial_letters(stem) if between else [stem]
 
 
@@ -138,7 +178,10 @@ def _on_basis_of_second(pairs: list[_Pair]) -> list[_Pair]:
             if pivot in numerator
         )
         if first:
-            result.append((first, quotient(terms, divisors)))
+            # With the pivot 1, u + a would be u/a + 1, and seem to have a pole.
+            scale = parameter_denominator(terms.values())
+            second = quotient(terms, divisors).scaled(scale)
+            result.append((first.scaled(divide(1, scale)), second))
     return result
 
 
