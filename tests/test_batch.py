@@ -44,6 +44,17 @@ def test_bad_and_endless_systems_do_not_stop_the_others(folder):
     assert "5 system(s)" in err
 
 
+def test_odd_files_in_a_folder(tmp_path):
+    (tmp_path / "binary").write_bytes(b"\0\1\2")
+    (tmp_path / "dangling.rw").symlink_to("nowhere")
+    (tmp_path / "kdv.txt").write_text(SYSTEMS["kdv"], "utf-16")
+    (tmp_path / "loop").symlink_to("loop")
+    (tmp_path / "folder").mkdir()
+    with ThreadPoolExecutor() as executor:
+        records = rewriter.batch(tmp_path, executor=executor, output=tmp_path / "results")
+    assert [record["status"] for record in records] == ["error", "error", "found", "error"]
+
+
 def test_a_list_holds_systems_and_paths(folder):
     listed = folder / "list.txt"
     listed.write_text("# two\nu_t = u*u_x + u_2x\n\nnls.rw\nmissing.rw\nu_t = u*u_x + u_2x\n")

@@ -104,9 +104,12 @@ def _from_path(path: Path, skip: Path | None) -> Iterator[tuple[str, Any]]:
         files = sorted(path.iterdir())
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
+    output = skip and os.path.realpath(skip)
     for file in files:
-        is_own = file.suffix in _RESULT_SUFFIXES or (skip and file.resolve() == skip.resolve())
-        if file.is_file() and not file.name.startswith(".") and not is_own:
+        is_own = file.suffix in _RESULT_SUFFIXES or os.path.realpath(file) == output
+        # A broken link gets its error, so that no system goes missing unnoticed.
+        is_input = os.path.isfile(file) or not os.path.exists(file)
+        if is_input and not file.name.startswith(".") and not is_own:
             yield str(file), _loaded(file)
 
 

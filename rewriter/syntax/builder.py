@@ -88,13 +88,14 @@ class ExpressionBuilder:
     def subscripted(self, parts: Parts) -> Node:
         operand, subscript = parts
         span = whole(parts)
+        is_index = subscript.text.lstrip("_{")[:1].isdigit()
         match operand:
             # The index of q^*_1 belongs to q.
             case nodes.Call("conj", (Name() as name,)) if not is_enclosed(operand):
                 inner = subscripted(name, subscript.text, cover(name, subscript))
                 return nodes.Call("conj", (inner,), span=span)
             # In q^2_1 this is an exponent, and `raised` gives the subscript to the base.
-            case nodes.Number() if subscript.text.lstrip("_{")[:1].isdigit():
+            case nodes.Number() if is_index and not is_enclosed(operand):
                 return Derivative(operand, subscript.text, integer(1, span), span=span)
         if not isinstance(operand, Power) or is_enclosed(operand):
             return subscripted(operand, subscript.text, span)

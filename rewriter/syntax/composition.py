@@ -15,7 +15,6 @@ from rewriter.syntax.nodes import (
     Node,
     Number,
     Product,
-    Reciprocal,
 )
 from rewriter.syntax.products import are_side_by_side, is_named, split_power
 from rewriter.syntax.resolver import Resolver
@@ -104,9 +103,7 @@ def _check_bracketed(node: Product, factors: list[Node], functions: Collection[s
     """Refuse (D_x u), which is often u_x, and a fraction D_x over u, which has no order."""
     first, last = factors[0], factors[-1]
     order = _order_of_derivative(first)
-    is_pair = (
-        len(factors) == 2 and node.span.text.startswith("(") and not isinstance(last, Reciprocal)
-    )
+    is_pair = len(factors) == 2 and node.span.text.startswith("(")
     if order and is_pair and not _is_operator(last) and are_side_by_side(first, last):
         raise _composition_or_derivative(order, last, node.span)
     is_fraction = node.span.text.startswith(("\\frac", "\\tfrac", "\\dfrac"))

@@ -142,7 +142,7 @@ def _is_derivation(node: Node) -> bool:
 
 
 def _runs_on(bracket: Node, following: Node) -> bool:
-    return not isinstance(following, Reciprocal) and are_side_by_side(bracket, following)
+    return are_side_by_side(bracket, following)
 
 
 def _check_reach_of_partial(first: Node, second: Node) -> None:

@@ -113,7 +113,9 @@ def split_power(node: Node) -> tuple[Node, Node]:
 
 def are_side_by_side(first: Node, second: Node) -> bool:
     """Whether two factors were written with no sign between them."""
-    return first.span.source is not COMPUTED and not _PRODUCT_SIGN.search(gap(first, second))
+    if first.span.source is COMPUTED or isinstance(second, Reciprocal):
+        return False
+    return not _PRODUCT_SIGN.search(gap(first, second))
 
 
 def is_named(node: Node, *names: str) -> bool:
