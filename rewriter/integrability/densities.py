@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from fractions import Fraction
 
-from rewriter.algebra.calculus import is_irreducible, split_total_derivative
+from rewriter.algebra.calculus import euler, is_irreducible, split_total_derivative
 from rewriter.algebra.function import Function
 from rewriter.algebra.linear import nullspace
 from rewriter.algebra.monomials import factors, writing_key
@@ -37,6 +37,9 @@ def conservation_laws(ansatz: Ansatz, rank: Fraction) -> list[ConservationLaw]:
         equations = len(set().union(*columns))
         checkpoint(f"{len(columns)} unknowns, {equations} equations, {len(relations)} found")
     densities = [Function({monomials[k]: value for k, value in row.items()}) for row in relations]
+    if ansatz.invertible:
+        # u_x/u is the derivative of a logarithm, and so conserved by any equation.
+        densities = [each for each in densities if any(euler(each, n) for n in system.fields)]
     return [
         ConservationLaw(rank, density, -split_total_derivative(system.time_derivative(density))[0])
         for density in densities

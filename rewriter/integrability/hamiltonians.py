@@ -8,7 +8,7 @@ from fractions import Fraction
 from rewriter.algebra.calculus import euler, is_irreducible, split_total_derivative
 from rewriter.algebra.function import Function, Vector, dot
 from rewriter.algebra.linear import nullspace
-from rewriter.algebra.monomials import as_scalar, degree, factors, writing_key
+from rewriter.algebra.monomials import Exponent, Monomial, as_scalar, degree, factors, writing_key
 from rewriter.algebra.scalars import divide
 from rewriter.budget import stage
 from rewriter.integrability import nonlocal_form
@@ -88,15 +88,24 @@ def _density_with(
     target: NonlocalVector,
 ) -> Function | None:
     """A density of these weights that a linear map takes to the target."""
-    terms = [
-        Function({packed: 1})
+    monomials = [
+        packed
         for weight in weights
         for packed in sorted(
             filter(is_irreducible, problem.ansatz.monomials(weight)), key=writing_key
         )
     ]
-    relations = nullspace(nonlocal_form.coordinates([target, *map(image, terms)]))
-    if not relations or 0 not in relations[0]:
-        return None
-    density = Function.sum(terms[k - 1].scaled(-c) for k, c in relations[0].items() if k)
-    return None if named(difference(image(density), target)) else density
+    # Negative powers allow many derivatives, but a density rarely has more than the equations.
+    most = max((_derivatives(m) for flow in problem.system.flows for m in flow.terms), default=0)
+    likely = [packed for packed in monomials if _derivatives(packed) <= most]
+    for offered in (likely, monomials) if len(likely) < len(monomials) else (monomials,):
+        terms = [Function({packed: 1}) for packed in offered]
+        relations = nullspace(nonlocal_form.coordinates([target, *map(image, terms)]))
+        if relations and 0 in relations[0]:
+            density = Function.sum(terms[k - 1].scaled(-c) for k, c in relations[0].items() if k)
+            return None if named(difference(image(density), target)) else density
+    return None
+
+
+def _derivatives(packed: Monomial) -> Exponent:
+    return sum(variable.order * exponent for variable, exponent in factors(packed))

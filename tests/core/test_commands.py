@@ -231,3 +231,8 @@ def test_a_missing_constant_of_integration_is_seen_in_long_members(monkeypatch):
     monkeypatch.setattr("rewriter.integrability.hierarchy._LONGEST_CHECKED_WHOLE", 0)
     assert any("constant of integration" in note for note in whole.notes)
     assert rewriter.hierarchy(cylindrical, 6).to_json() == whole.to_json()
+
+
+def test_the_derivative_of_a_logarithm_is_no_conserved_density():
+    data = run_json("densities", "u_t = u^3*u_3x", "--max-rank", "2")
+    assert [law["density"] for law in data["densities"]] == ["1/u", "1/u^2", "u_x^2/u"]
