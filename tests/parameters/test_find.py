@@ -180,3 +180,8 @@ def test_a_limit_on_the_conditions_keeps_the_generic_operator(monkeypatch):
     result = rewriter.find("u_t = u_3x + (a - 1)*u^2*u_x + (a + b)*u*u_x")
     assert (result.rank, result.findings[0].conditions) == (2, ())
     assert result.undecided
+
+
+def test_no_branch_where_only_a_coefficient_under_the_integral_vanishes():
+    data = rewriter.find("u_t = (a + b)*u*u_x + u^2*u_x + u_3x").to_json()
+    assert [(each["conditions"], each["nonzero"]) for each in data["operators"]] == [([], [])]
