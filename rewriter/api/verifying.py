@@ -22,8 +22,7 @@ from rewriter.export.json_data import Json
 from rewriter.integrability.kinds import Kind, KindName, kind_named
 from rewriter.integrability.structures import failure
 from rewriter.integrability.system import System as CoreSystem
-from rewriter.integrability.triviality import is_real
-from rewriter.integrability.verification import Fit, Fits, solve_unknowns
+from rewriter.integrability.verification import Fit, Fits, proves_something, solve_unknowns
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -33,7 +32,7 @@ class VerifyResult(Result):
     With unknowns: a basis of the solutions in `operators`, and what each unknown is in `values`.
     `obstruction` is set if the equation holds, but a further condition of the kind does not.
     `holds_where` has the special values of the parameters for which a failing operator passes.
-    With unknowns it has those of each solution, if there is none for generic values.
+    With unknowns it has those of each solution, if generic values have no real one.
     """
 
     system: System
@@ -141,8 +140,10 @@ def verify(
         if names:
             outcome = solve_unknowns(core, wanted, candidate._matrix, names)
             fits, selection = outcome.fits, outcome.selection
-            if not fits and (core.parameters or foreign):
-                branches, fits = _special_fits(core, wanted, candidate, names, notes)
+            generic = (fit.matrix for fit in fits)
+            if (core.parameters or foreign) and not proves_something(wanted, generic):
+                branches, on_branches = _special_fits(core, wanted, candidate, names, notes)
+                fits = on_branches or fits
             notes += _fit_notes(replace(outcome, fits=fits))
             solved = [fit.matrix for fit in fits]
             values = tuple(
@@ -161,10 +162,9 @@ def verify(
 
                 special = where_it_holds(core, wanted, candidate._matrix, residual._matrix)
                 branches = [as_branch(where, scope) for where in special]
-        with stage("triviality"):
-            if solved and not any(solved if wanted.is_skew else map(is_real, solved)):
-                trivial = "zero" if wanted.is_skew else "zero, constant or nilpotent"
-                notes.append(f"A {trivial} operator proves nothing.")
+        if solved and not proves_something(wanted, solved):
+            trivial = "zero" if wanted.is_skew else "zero, constant or nilpotent"
+            notes.append(f"A {trivial} operator proves nothing.")
     return VerifyResult(
         status=("found" if solved else "none") if names else ("holds" if solved else "fails"),
         notes=tuple(notes),

@@ -17,7 +17,7 @@ from rewriter.integrability.conditions import described, parameter_space
 from rewriter.integrability.kinds import Kind
 from rewriter.integrability.structures import failure
 from rewriter.integrability.system import System
-from rewriter.integrability.verification import Fit, solve_unknowns
+from rewriter.integrability.verification import Fit, proves_something, solve_unknowns
 from rewriter.integrability.walking import Exceptions, Walker
 from rewriter.operators.matrix import Matrix, coordinates
 
@@ -39,7 +39,7 @@ def where_it_holds(system: System, kind: Kind, operator: Matrix, residual: Matri
 def special_fits(
     system: System, kind: Kind, candidate: Matrix, unknowns: Sequence[str]
 ) -> tuple[list[tuple[Where, Fit]], tuple[OpenCase, ...]]:
-    """The solutions on the largest loci that have any, and what was left undecided."""
+    """The solutions on the largest loci that have a real one, and what was left undecided."""
     walker = Walker(_space(system, candidate, unknowns))
     found: list[tuple[Locus, Fit]] = []
 
@@ -54,8 +54,10 @@ def special_fits(
             solve_unknowns(own, kind, matrix, names)
         # Under the watch a basis is not reduced, so its fits may be incomplete.
         fits = solve_unknowns(own, kind, matrix, names).fits
+        if not proves_something(kind, (fit.matrix for fit in fits)):
+            return watch.exceptions
         found.extend((locus, fit) for fit in fits)
-        return list if fits else watch.exceptions
+        return list
 
     walker.walk(Fraction(0), visit)
     return [_plain(described(locus), fit) for locus, fit in found], walker.undecided

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from rewriter.algebra import linear
@@ -10,11 +10,13 @@ from rewriter.algebra.linear import Row, independent, nullspace
 from rewriter.algebra.parametric import parameter
 from rewriter.algebra.rationals import Scalar
 from rewriter.algebra.scalars import substitute
+from rewriter.budget import stage
 from rewriter.errors import InputError
 from rewriter.integrability.kinds import Kind
 from rewriter.integrability.properties import symmetric_part
 from rewriter.integrability.selection import Selection, select
 from rewriter.integrability.system import System
+from rewriter.integrability.triviality import is_real
 from rewriter.operators.matrix import Matrix, combination, coordinates
 
 
@@ -73,6 +75,12 @@ def solve_unknowns(system: System, kind: Kind, candidate: Matrix, unknowns: Sequ
         for row in rows
     )
     return Fits(tuple(fit for fit in fits if not kind.residual(system, fit.matrix)), selection)
+
+
+def proves_something(kind: Kind, operators: Iterable[Matrix]) -> bool:
+    """Whether one is not zero and, of the kinds that have powers, not constant or nilpotent."""
+    with stage("triviality"):
+        return any(operators if kind.is_skew else map(is_real, operators))
 
 
 def _without_repeats(parts: Sequence[Matrix], relations: list[Row]) -> list[Row]:

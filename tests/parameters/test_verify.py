@@ -29,3 +29,13 @@ def test_unknowns_are_solved_on_the_branches():
     assert same_ideal(found["conditions"], ["3*gamma^2 - 20", "beta - 2*gamma"])
     point = point_on(found["conditions"])
     assert oracle.satisfies(data["equations"], found["text"], parameters=point)
+
+
+def test_a_constant_solution_does_not_hide_the_branches():
+    system = "u_t = 6*u*u_x + u_3x + (k - 1)*u_2x"
+    candidate = "a*D_x^2 + b*u + c*u_x*D_x^-1 + d"
+    data = run_json("verify", system, "--operator", candidate, "--unknowns", "a,b,c,d")
+    assert [(each["conditions"], each["text"]) for each in data["operators"]] == [
+        (["k - 1"], "D_x^2 + 4*u + 2*u_x*D_x^-1"),
+        (["k - 1"], "1"),
+    ]
