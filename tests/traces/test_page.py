@@ -68,6 +68,12 @@ def test_formulas_are_typeset_and_the_match_is_highlighted(show):
     assert colour == "rgb(255, 229, 143)"
 
 
+def test_two_divisions_make_one_fraction(show):
+    page = show(traced("sqrt(2)/x/(u + 1)*D_x*v"))
+    above, below = page.locator("#before .frac > span").all_text_contents()
+    assert (above, "".join(below.split())) == ("√2", "x(u+1)")
+
+
 def test_the_keyboard_steps(show, failure):
     page, last = show(failure), len(failure.steps)
     presses = [("ArrowLeft", 1), ("ArrowRight", 2), ("ArrowDown", 3), ("End", last), ("j", last)]

@@ -67,11 +67,14 @@ def _factor(tree: Node) -> str:
 
 def _product(factors: Sequence[Node]) -> str:
     """A division covers the factors before it, which all commute with it."""
-    for place, factor in enumerate(factors):
-        if isinstance(factor, nodes.Reciprocal):
-            lead = _fraction(trees.multiplied(factors[:place]), factor.operand)
-            return lead + "".join(map(_later_factor, factors[place:], factors[place + 1 :]))
-    return _factor(factors[0]) + "".join(map(_later_factor, factors, factors[1:]))
+    below = {k: f.operand for k, f in enumerate(factors) if isinstance(f, nodes.Reciprocal)}
+    last = max(below, default=0)
+    if below:
+        above = (factors[k] for k in range(last) if k not in below)
+        lead = _fraction(trees.multiplied(above), trees.multiplied(below.values()))
+    else:
+        lead = _factor(factors[0])
+    return lead + "".join(map(_later_factor, factors[last:], factors[last + 1 :]))
 
 
 def _later_factor(previous: Node, factor: Node) -> str:
