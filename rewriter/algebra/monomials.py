@@ -152,8 +152,12 @@ def _prime_powers(number: int) -> tuple[tuple[int, int], ...]:
                 if not number % prime:
                     break
         while not number % prime:
-            number //= prime
-            exponent += 1
+            # In strides that double, since an exponent can be in the thousands.
+            power, stride = prime, 1
+            while not number % (square := power * power):
+                power, stride = square, 2 * stride
+            number //= power
+            exponent += stride
         found.append((prime, exponent))
         if number.bit_length() < _LONGEST_SHARED_TAIL:
             return (*found, *_prime_powers(number))

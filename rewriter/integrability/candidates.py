@@ -131,11 +131,15 @@ def _factors(
     left: SymmetrySpace, right: SymmetrySpace, total: Fraction
 ) -> Iterator[tuple[list[Vector], list[Vector]]]:
     """Levels that add up to the total. The lighter side goes first, and if empty is enough."""
-    for level in left.levels():
-        other = total - level
-        if other < right.lowest_level:
-            return
-        sides = [(left, level), (right, other)]
-        sides.sort(key=lambda side: side[1] - side[0].lowest_level)
-        if all(space.at(own) for space, own in sides):
+    steps = (total - left.lowest_level - right.lowest_level) / left.ansatz.step
+    if steps < 0 or steps.denominator != 1:
+        return
+    count = int(steps) + 1
+    lefts, rights = left.first_levels(count), right.first_levels(count)
+    for k, (level, other) in enumerate(zip(lefts, reversed(rights), strict=True)):
+        if (
+            (left.at(level) and right.at(other))
+            if 2 * k < count
+            else (right.at(other) and left.at(level))
+        ):
             yield left.at(level), right.at(other)

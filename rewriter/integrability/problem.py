@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 
 from rewriter.algebra.linear import echelon, independent
+from rewriter.algebra.monomials import T
+from rewriter.algebra.rationals import is_rational
 from rewriter.budget import checkpoint, is_reporting, stage
 from rewriter.errors import InputError
 from rewriter.integrability.ansatz import Ansatz
 from rewriter.integrability.candidates import Pair, build_candidate
 from rewriter.integrability.defining import DefiningEquation
-from rewriter.integrability.exponents import invertible_variables
+from rewriter.integrability.exponents import invertible_variables, separants_of
 from rewriter.integrability.kinds import Kind, Side
 from rewriter.integrability.options import Options
 from rewriter.integrability.symmetries import SymmetrySpace
@@ -60,6 +62,9 @@ class Problem:
 
         Weighted parameters lift solutions of lower rank to this one. They come last.
         """
+        if kind.source is kind.target and rank.denominator != 1 and self._has_whole_ranks_only:
+            checkpoint("no operator: its leading term would be a power of D_x, of whole rank")
+            return []
         candidate = build_candidate(self.space(kind.target), self.space(kind.source.dual), rank)
         if not candidate.ranks:
             return []
@@ -83,6 +88,20 @@ class Problem:
             f"{len(found)} solution(s)"
         )
         return found
+
+    @cached_property
+    def _has_whole_ranks_only(self) -> bool:
+        """For u_t = c*u_nx + ... with n > 1, a recursion operator starts with f(t)*D_x^k.
+
+        That is the term of highest order in its defining equation. W(t) is then -n.
+        """
+        separants = separants_of(self.system)[1]
+        return (
+            self.system.size == 1
+            and any(each.is_constant and is_rational(each.value) for each in separants)
+            and not self.weights.parameter_step
+            and T not in self.ansatz.invertible
+        )
 
     def _make_space(self, side: Side) -> SymmetrySpace:
         return SymmetrySpace(self.ansatz, side)

@@ -34,6 +34,7 @@ class SymmetrySpace:
         with stage("linearization"):
             self.generator = side.generator(system)
         self._expansion = Expansion(system, self._shapes)
+        self._ladder: list[Fraction] = []
         self._levels: dict[Fraction, list[Vector]] = {}
 
     def rank(self, level: Fraction) -> Fraction:
@@ -41,6 +42,12 @@ class SymmetrySpace:
 
     def levels(self) -> Iterator[Fraction]:
         return (self.lowest_level + k * self.ansatz.step for k in count())
+
+    def first_levels(self, number: int) -> list[Fraction]:
+        """Remembered, since small weights give thousands of levels, and each rank asks again."""
+        for k in range(len(self._ladder), number):
+            self._ladder.append(self.lowest_level + k * self.ansatz.step)
+        return self._ladder[:number]
 
     def at(self, level: Fraction) -> list[Vector]:
         """A basis, without the solutions of lower levels that weighted parameters lift to it."""

@@ -187,3 +187,9 @@ def test_an_operator_of_rank_0_comes_before_its_square():
 def test_a_field_and_its_conjugate_get_one_weight():
     data = run_json("weights", "i*u_t + u_xx + u*v = 0; v_t = (abs(u)^2)_x")
     assert data["weights"] == {"u": "3/2", "ubar": "3/2", "v": "2", "D_t": "2"}
+
+
+def test_a_high_power_gives_many_ranks_that_need_no_candidate():
+    result = rewriter.find("u_t = u^300*u_x + u_3x", max_rank=3)
+    assert result.status == "none"
+    assert result.searched.ranks[1::449] == (Fraction(1, 150), 3)
