@@ -64,8 +64,10 @@ class Searched:
 
     def _ranks_text(self) -> str:
         ranks = self.ranks
-        if len(ranks) < 3:
-            return f"rank {' and '.join(map(str, ranks))}" if ranks else "no rank"
+        if len(ranks) < 2:
+            return f"rank {ranks[0]}" if ranks else "no rank"
+        if len(ranks) == 2:
+            return f"ranks {ranks[0]} and {ranks[1]}"
         step = ranks[1] - ranks[0]
         return f"ranks {ranks[0]} to {ranks[-1]}" + (f" in steps of {step}" if step != 1 else "")
 
