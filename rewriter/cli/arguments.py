@@ -95,6 +95,7 @@ def keywords(command: Command, options: dict[str, Any]) -> dict[str, Any]:
 
 def source(word: str, label: str) -> Source:
     """Standard input for -, a file if there is one or the word looks like one, or else the word."""
+    from rewriter.engine.rule_text import is_rule_text
     from rewriter.syntax.files import decode, read_file
 
     if word == "-":
@@ -103,7 +104,7 @@ def source(word: str, label: str) -> Source:
         # Four bytes a character at most, and one more to show that the limit is passed.
         return decode(sys.stdin.buffer.read(4 * limits.MAX_INPUT_CHARACTERS + 1), "<stdin>")
     is_file = os.path.exists(word) and not (os.path.isdir(word) and word.isidentifier())
-    if is_file or _FILE_NAME.fullmatch(word) or (label == "FILE" and "->" not in word):
+    if is_file or _FILE_NAME.fullmatch(word) or (label == "FILE" and not is_rule_text(word)):
         return read_file(word)
     return Source(word, f"<{'rules' if label == 'FILE' else label.lower()}>")
 

@@ -95,7 +95,7 @@ class ExpressionBuilder:
                 inner = subscripted(name, subscript.text, cover(name, subscript))
                 return nodes.Call("conj", (inner,), span=span)
             # In q^2_1 this is an exponent, and `raised` gives the subscript to the base.
-            case nodes.Number() if is_index and not is_enclosed(operand):
+            case nodes.Number() if is_index and not operand.span.text.startswith("("):
                 return Derivative(operand, subscript.text, integer(1, span), span=span)
         if not isinstance(operand, Power) or is_enclosed(operand):
             return subscripted(operand, subscript.text, span)

@@ -129,7 +129,7 @@ class EquationResolver(Resolver):
         operand = done.pop()
         span = cover(derivation, operand)
         is_composed = "*" in span.source.text[derivation.span.end : operand.span.start]
-        is_closed = bool(done) and is_enclosed(operand) and not _runs_on(operand, done[-1])
+        is_closed = bool(done) and is_enclosed(operand) and not are_side_by_side(operand, done[-1])
         if done and (is_composed or not (ends_scope or is_closed)):
             raise _unclear_reach(letter.name, operand, done[-1], span)
         if isinstance(operand, Power) and not is_enclosed(operand) and is_enclosed(operand.base):
@@ -141,17 +141,17 @@ def _is_derivation(node: Node) -> bool:
     return is_named(split_power(node)[0], "D_x", "D_t")
 
 
-def _runs_on(bracket: Node, following: Node) -> bool:
-    return are_side_by_side(bracket, following)
-
-
 def _check_reach_of_partial(first: Node, second: Node) -> None:
     """D_x(f) g has a call in it, but ∂_x (f) g is often the derivative of the product."""
     call = without_signs(first)
     if not isinstance(call, Call) or call.name != "D_x" or is_enclosed(call) or not call.arguments:
         return
     is_next_derivative = _is_derivation(second) or getattr(second, "name", "") == "D_x"
-    if not call.span.text.startswith("D_x(") and not is_next_derivative and _runs_on(call, second):
+    if (
+        not call.span.text.startswith("D_x(")
+        and not is_next_derivative
+        and are_side_by_side(call, second)
+    ):
         raise _unclear_reach("D_x", call.arguments[0], second, cover(call, second))
 
 

@@ -26,7 +26,9 @@ def formula(generator, letters=(), depth=2):
         if kind < 0.6 and depth:
             return f"({formula(generator, letters, depth - 1)})"
         if kind < 0.7 and depth:
-            return f"({formula(generator, (), 0)}){generator.choice(['_x', '_2x', '^2'])}"
+            # The derivative of a lone parameter is refused: it is a field without an equation.
+            inner = formula(generator, (), 0).replace("alpha", "alpha*u")
+            return f"({inner}){generator.choice(['_x', '_2x', '^2'])}"
         return generator.choice(ATOMS) + generator.choice(POWERS + [""] * 12)
 
     def term():
