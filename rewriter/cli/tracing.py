@@ -19,6 +19,11 @@ from rewriter.engine.trace import Numbering, filtered
 from rewriter.errors import InputError, NotLocalError
 from rewriter.export.traces import text
 
+_FROM_THE_SOLVE = (
+    "The coefficients of a found operator come from the linear solve. "
+    '--trace-stage "defining equation" shows the firings that made its equations.'
+)
+
 
 @dataclass(frozen=True, slots=True)
 class Wishes:
@@ -52,7 +57,9 @@ def tracing(
     except (Runaway, NotLocalError):
         output.finish(is_stopped=True)
         raise
-    output.finish(is_stopped=False)
+    chosen = output.finish(is_stopped=False)
+    if command.name == "find" and wishes.why is not None and not chosen.counts:
+        print(_FROM_THE_SOLVE, file=sys.stderr)
 
 
 def _check(wishes: Wishes, command: Command, options: dict[str, Any]) -> None:
@@ -85,7 +92,8 @@ class _Output:
             # In a context of its own, printing uses up none of the work that a formula may take.
             self.trace._recorder.listener = lambda: Context().run(self._print_new)
 
-    def finish(self, *, is_stopped: bool) -> None:
+    def finish(self, *, is_stopped: bool) -> Trace:
+        """Gives the steps that the options chose."""
         wishes, chosen = self._wishes, self.trace
         if self._is_streamed:
             self._print_new()
@@ -105,6 +113,7 @@ class _Output:
             if not self.trace.filter(stage=stage).counts:
                 stages = "".join(f"\n  {name}" for name in self.trace.stages) or " none"
                 self._print(f"No rule fired in a stage {stage!r}. The stages with steps:{stages}")
+        return chosen
 
     def _print_new(self) -> None:
         new = self.trace._recorder.rewrites[self._printed :]

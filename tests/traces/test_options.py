@@ -116,3 +116,9 @@ def test_without_a_trace_none_of_its_code_is_loaded():
     imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     assert "rewriter.engine.run" in imports
     assert not [line for line in imports.splitlines() if "rewriter." in line and "trac" in line]
+
+
+def test_why_says_that_a_found_coefficient_comes_from_the_solve():
+    code, _, err = run("find", KDV, "--why", "4*u")
+    assert code == 0 and "come from the linear solve" in err
+    assert "leibniz" in run("find", KDV, "--trace-stage", "defining equation").err
