@@ -180,3 +180,10 @@ def test_a_name_has_one_role_in_rules_and_in_the_system():
 def test_a_greek_field_is_not_taken_for_a_constant_of_a_rule():
     with pytest.raises(rewriter.InputError, match="a constant in rule r"):
         rewriter.normalize("a", system="psi_t = psi_xx", add_rules="operator a; rule r: a -> psi")
+
+
+def test_rule_text_without_an_arrow_is_not_taken_for_a_file():
+    assert run("normalize", "a*b - b*a", "--add-rules", "operator a, b").out == "a*b - b*a\n"
+    assert "expected '->'" in run("normalize", "u", "--add-rules", "rule r: D_x => 1").err
+    assert "there is no file my rules" in run("normalize", "u", "--add-rules", "my rules").err
+    assert rewriter.run('print normalize(a*b - b*a, add_rules="operator a, b")').values[0].operator
