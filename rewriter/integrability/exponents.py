@@ -58,5 +58,5 @@ def _separant_powers(system: System) -> list[tuple[Variable, Exponent]]:
         for separant in separants
         for packed in separant.terms
         for variable, exponent in factors(packed)
-        if variable.is_jet
+        if variable != T
     ]

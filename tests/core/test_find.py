@@ -193,3 +193,8 @@ def test_a_high_power_gives_many_ranks_that_need_no_candidate():
     result = rewriter.find("u_t = u^300*u_x + u_3x", max_rank=3)
     assert result.status == "none"
     assert result.searched.ranks[1::449] == (Fraction(1, 150), 3)
+
+
+def test_x_in_the_coefficient_of_the_highest_derivative_may_divide():
+    found = rewriter.find("u_t = x*(x*(x*u_x)_x)_x + 6*x*u*u_x")
+    assert found.operator == rewriter.operator("(x*D_x)^2 + 4*u + 2*x*u_x*D_x^-1*(1/x)")
