@@ -7,6 +7,7 @@ import os
 import re
 import sys
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any, NoReturn
 
 import rewriter
@@ -55,13 +56,20 @@ def build_parser() -> argparse.ArgumentParser:
 
 def parse(words: Sequence[str]) -> tuple[Command, dict[str, Any]]:
     """The command, and the options that were given."""
-    shielded = [_SHIELD + w if w.startswith("-") and not _OPTION.fullmatch(w) else w for w in words]
+    shielded = [_SHIELD * _is_negative(*pair) + pair[1] for pair in pairwise(["", *words])]
     parsed = vars(build_parser().parse_args(shielded))
     command = parsed.pop("command")
     for (flag,) in (each.flags for each in TRACING if command.untraced):
         if parsed[flag[2:].replace("-", "_")] is not None:
             raise InputError(f"{command.name} takes no {flag}: {command.untraced}")
     return command, {key: _unshielded(value) for key, value in parsed.items() if value is not None}
+
+
+def _is_negative(previous: str, word: str) -> bool:
+    """Whether the word is a value with a minus sign, as `-v` is after `--to`."""
+    if previous in ("--to", "--operator") and not word.startswith("--"):
+        return word.startswith("-")
+    return word.startswith("-") and not _OPTION.fullmatch(word)
 
 
 def keywords(command: Command, options: dict[str, Any]) -> dict[str, Any]:
@@ -106,6 +114,8 @@ def source(word: str, label: str) -> Source:
     is_file = os.path.exists(word) and not (os.path.isdir(word) and word.isidentifier())
     if is_file or _FILE_NAME.fullmatch(word) or (label == "FILE" and not is_rule_text(word)):
         return read_file(word)
+    if label == "SYSTEM" and re.fullmatch(r"[\w./\\:-]+", word):
+        raise InputError(f"there is no file {word}, and it is no equation, such as u_t = u_xx")
     return Source(word, f"<{'rules' if label == 'FILE' else label.lower()}>")
 
 

@@ -93,6 +93,9 @@ class Evaluator:
                 return self.call(node)
             case nodes.List():
                 return self._list(node)
+            case nodes.Product(parts) if len(parts) > limits.MAX_FACTORS:
+                message = f"a product may have at most {limits.MAX_FACTORS} factors"
+                raise LimitError(message, node.span)
             case nodes.Wildcard(name):
                 raise InputError(f"?{name} has a meaning only in a rule", node.span)
         values = [self.value(child) for child in formulas.operands(node)]

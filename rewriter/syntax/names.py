@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from rewriter.errors import InputError, LimitError
 from rewriter.limits import MAX_EQUATIONS
 from rewriter.syntax.composition import OperatorResolver
+from rewriter.syntax.dialects import dialect_of
 from rewriter.syntax.evolution import EquationResolver
-from rewriter.syntax.nodes import (
-    Equation,
-    Node,
-)
+from rewriter.syntax.nodes import Equation, Name, Node
 from rewriter.syntax.pitfalls import check_equations
-from rewriter.syntax.trees import (
-    map_children,
-)
+from rewriter.syntax.resolver import TRANSCENDENTAL
+from rewriter.syntax.splitting import stands_between_signs
+from rewriter.syntax.trees import map_children, walk
 from rewriter.syntax.variables import find_variables
 from rewriter.syntax.words import GREEK
 
 __all__ = ["GREEK", "ResolvedSystem", "resolve_expression", "resolve_system"]
+
+# A leading i is the imaginary unit.
+_LATIN_WORD = re.compile(r"(?![iI])[A-Za-z]{2,}")
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,10 +42,26 @@ def resolve_system(equations: Sequence[Equation], declared: Collection[str] = ()
         message = f"a system may have at most {MAX_EQUATIONS} equations"
         raise LimitError(message, equations[MAX_EQUATIONS].span)
     fields, space, time = find_variables(equations)
-    resolver = EquationResolver(equations, {*fields, *declared}, fields, {space: "x", time: "t"})
+    known = {*fields, *declared, *_whole_parameters(equations, (*fields, space, time))}
+    resolver = EquationResolver(equations, known, fields, {space: "x", time: "t"})
     resolved = tuple(map_children(equation, resolver.resolve) for equation in equations)
     check_equations(resolved, fields, declared)
     return ResolvedSystem(resolved, fields, space, time)
+
+
+def _whole_parameters(equations: Sequence[Equation], variables: Collection[str]) -> set[str]:
+    """Who writes `ka*u` would write `k*a` for a product, so `ka` is a parameter of its own."""
+    if dialect_of(equations[0].span.source.text) != "plain":
+        return set()
+    return {
+        node.name
+        for node in walk(*equations)
+        if isinstance(node, Name)
+        and _LATIN_WORD.fullmatch(node.span.text)
+        and stands_between_signs(node.span)
+        and node.name.lower() not in TRANSCENDENTAL
+        and not any(name in node.name for name in variables)
+    }
 
 
 def resolve_expression(

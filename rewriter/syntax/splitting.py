@@ -23,6 +23,14 @@ def is_symbol(name: str) -> bool:
     return match is not None and (len(match[1]) == 1 or match[1] in GREEK)
 
 
+def stands_between_signs(span: Span) -> bool:
+    """Whether this is a factor of a product written with `*`, with nothing run into it."""
+    text = span.source.text
+    before = text[max(0, span.start - 9) : span.start].rstrip(" ")[-1:]
+    after = text[span.end : span.end + 9].lstrip(" ")[:1]
+    return "*" in (before, after) and before in "*/+-=(;\n" and after in "*/+-=)^;\n"
+
+
 @dataclass(frozen=True)
 class Vocabulary:
     known: frozenset[str]
@@ -67,7 +75,7 @@ class Vocabulary:
         if self.functions.union(self.variables).intersection(words):
             raise InputError(
                 f"{name} may be a product or one name: write {'*'.join(words)}, "
-                "or choose another name",
+                f"or declare a parameter with --constants {name}",
                 span,
             )
         return [name]

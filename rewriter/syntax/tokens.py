@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from rewriter.errors import InputError, Span
-from rewriter.limits import MAX_NESTING
+from rewriter.errors import InputError, LimitError, Span
+from rewriter.limits import MAX_EQUATIONS, MAX_NESTING
 from rewriter.syntax.nodes import Name
 from rewriter.syntax.trees import quoted, too_deep
 from rewriter.syntax.words import PARTIAL, read_word
@@ -163,8 +163,17 @@ def _word_type(token: Token, previous: str, stream: Stream) -> str:
 def match_brackets(tokens: Iterable[Token]) -> Iterator[Token]:
     """Check that brackets pair up, and drop the line breaks inside them."""
     opened: list[Token] = []
+    entries = 0
     for token in tokens:
-        if token.type in _CLOSERS:
+        if token.type == "COMMA" and [each.type for each in opened[-2:]] == ["LSQB", "LSQB"]:
+            # The first row tells a matrix's size, long before all of it is read.
+            entries += 1
+            if entries >= MAX_EQUATIONS:
+                message = f"a matrix may have at most {MAX_EQUATIONS} rows and columns"
+                raise LimitError(message, opened[-2].span)
+        elif token.type in _CLOSERS:
+            if token.type == "LSQB":
+                entries = 0
             opened.append(token)
             if len(opened) > MAX_NESTING:
                 raise too_deep(token.span)

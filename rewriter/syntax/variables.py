@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from rewriter.errors import InputError, Span
 from rewriter.syntax.nodes import Call, Derivative, Equation, Name, Negation, Node, Number, Product
-from rewriter.syntax.products import split_power
+from rewriter.syntax.products import is_named, split_power
 from rewriter.syntax.splitting import is_symbol
 from rewriter.syntax.trees import walk
 from rewriter.syntax.words import GREEK, USUAL_VARIABLES, Counted
@@ -49,6 +49,8 @@ def find_variables(equations: Sequence[Equation]) -> Variables:
         glued = [n for n in walk(equations[0].left) if isinstance(n, Name) and n.name[1:] == "t"]
         if glued:
             message += f" ({glued[0].name} needs an underscore)"
+        elif is_named(equations[0].left, "D_t"):
+            message += " (D is the derivative; rename this variable)"
         raise InputError(message, equations[0].left.span)
     return Variables(fields, space, time)
 

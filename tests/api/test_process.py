@@ -11,6 +11,8 @@ from subprocess import PIPE
 
 import pytest
 
+from tests.support import run
+
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals and terminals")
 
 KDV = "u_t = 6*u*u_x + u_3x"
@@ -178,3 +180,13 @@ def test_an_unwritable_output_is_refused_before_the_work(tmp_path, name, cause):
 def test_output_that_the_terminal_cannot_encode_is_escaped():
     outcome = finished("run", 'print "α"', env={"PYTHONIOENCODING": "ascii"})
     assert outcome == (0, "\\u03b1\n", "")
+
+
+def test_a_missing_file_without_a_suffix_is_named():
+    code, _, err = run("find", "systems/kdv")
+    assert code == 2
+    assert "there is no file systems/kdv" in err
+
+
+def test_a_value_may_look_like_an_option():
+    assert run("apply", "D_x", "--to", "-v").out.strip() == "-v_x"

@@ -50,6 +50,8 @@ TOO_LARGE = {
     "application": ["apply", "D_x^1000", "--to", "u^1000"],
     "verification": ["verify", "u_t = u^50*u_x", "--operator", "D_x^200"],
     "script": ["run", "let a = 9\n" + "let a = a*a\n" * 40],
+    "factors": ["normalize", repeated("*", "D_x*u", limits.MAX_FACTORS)],
+    "matrix": ["normalize", "[" + repeated(",", "[" + repeated(",", "#", 201) + "]", 201) + "]"],
     "tokens": ["normalize", "u+" * limits.MAX_INPUT_TOKENS],
     "equations": ["find", repeated(";", "u#_t = u#_x", limits.MAX_EQUATIONS + 1)],
     "rank": ["find", KDV, "--rank", "999999999"],
