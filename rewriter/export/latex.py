@@ -15,6 +15,8 @@ from rewriter.export.latex_prose import prose, prose_in_math
 from rewriter.notation import trees
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
+from rewriter.syntax.products import is_named
+from rewriter.syntax.trees import walk
 
 _PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath,amssymb}
@@ -94,8 +96,12 @@ def _rows(block: Block) -> Iterator[_Row]:
         for name, flow in zip(block.system.fields, block.system.flows, strict=True):
             yield _Row(symbol(name, "t"), trees.function_tree(flow))
     elif isinstance(block, Formula):
-        whole = _Row(symbol(block.name), block.tree(), block.comment)
-        yield from [whole] if _fits(whole) else _entries(block.name, whole)
+        tree = block.tree()
+        # An operator R with a parameter R in it.
+        is_taken = any(is_named(node, block.name) for node in walk(tree))
+        name = re.sub("[0-9]*$", r"hat\g<0>", block.name, count=1) if is_taken else block.name
+        whole = _Row(symbol(name), tree, block.comment)
+        yield from [whole] if _fits(whole) else _entries(name, whole)
 
 
 def _fits(row: _Row) -> bool:

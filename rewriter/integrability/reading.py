@@ -190,7 +190,7 @@ def _solved(
             name = next((name for name in unknowns if name in slopes), None)
             if name is None:
                 raise InputError(f"there are two equations for {unknowns[written[0]]}")
-            value = -_replaced(rest, {name: ZERO}) / slopes[name]
+            value = (slopes[name] * Function.variable(name) - rest) / slopes[name]
             solved = {other: _replaced(known, {name: value}) for other, known in solved.items()}
             solved[name] = value
     for name, field in unknowns.items():

@@ -56,7 +56,16 @@ class Evaluator:
     def arithmetic(self, node: Node) -> Iterator[None]:
         """A step that draws on the formula's allowance, and whose errors point at the node."""
         with self.one_formula() as allowance, allowance, formulas.located(node):
-            yield
+            try:
+                yield
+            except LimitError as error:
+                # What is too large is the formula, not the built-in rule that was at work.
+                if error.span and any(
+                    error.span.source is rule.definition.span.source
+                    for rule in built_in_rules().rules
+                ):
+                    error.span = node.span
+                raise
 
     def function(self, node: Node) -> Function:
         return formulas.function(_scalar(self.value(node), node), node)

@@ -10,12 +10,14 @@ from typing import Any, Protocol, TypeVar
 
 from rewriter.errors import LimitError, Span
 from rewriter.limits import MAX_NESTING
-from rewriter.syntax.nodes import Negation, Node, Number
+from rewriter.syntax.nodes import Name, Negation, Node, Number
 
 # One pair of brackets usually holds a sum of products.
 _MAX_DEPTH = 2 * MAX_NESTING + 10
 
 _SIZE = re.compile(r"\\(left|right|[Bb]igg?[lr]?)(?![A-Za-z])")
+
+_LEAVES = (Name, Number)
 
 N = TypeVar("N", bound=Node)
 
@@ -99,7 +101,8 @@ def walk(*roots: Node) -> Iterator[Node]:
     while pending:
         node = pending.pop()
         yield node
-        pending.extend(reversed(children(node)))
+        if type(node) not in _LEAVES:
+            pending.extend(reversed(children(node)))
 
 
 def map_children(node: N, change: Callable[[Node], Node]) -> N:
@@ -123,7 +126,7 @@ def check_depth(roots: list[Node]) -> None:
     """Refuse trees that would exhaust the stack of whoever walks them by recursion."""
     level = roots
     for _ in range(_MAX_DEPTH):
-        level = [child for node in level for child in children(node)]
+        level = [child for node in level if type(node) not in _LEAVES for child in children(node)]
         if not level:
             return
     raise too_deep(level[0].span)

@@ -136,3 +136,8 @@ def test_what_notebooks_get_is_valid(tmp_path):
     assert all(re.fullmatch(r"\$(\\\$|[^$])*\$", formula) for formula in formulas)
     boxes = "".join(f"\\sbox0{{{formula}}}" for formula in formulas)
     compiled(tmp_path, render([Remark("HERE")], "latex").replace("HERE", f"{boxes} x"))
+
+
+@pytest.mark.parametrize(("name", "label"), [("R", r"\hat{R}"), ("a", "R")])
+def test_an_operator_is_not_named_like_its_parameter(name, label):
+    assert f"  {label} &= D_x" in rewriter.find(f"u_t = {name}*u*u_x + u_2x").format("latex")

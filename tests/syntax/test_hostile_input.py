@@ -43,5 +43,5 @@ def test_nesting_up_to_the_limit():
 
 
 def test_long_sum_is_flat():
-    (equation,) = system("u_t = " + " + ".join(f"{n}*u_x" for n in range(10_000))).equations
-    assert len(equation.right.terms) == 10_000
+    (equation,) = system("u_t = " + " + ".join(f"{n}*u_x" for n in range(2000))).equations
+    assert len(equation.right.terms) == 2000

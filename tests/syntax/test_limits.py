@@ -44,6 +44,7 @@ TOO_LARGE = {
     "derivative of a quotient": ["find", "u_t = (1/u)_200x"],
     "composition": ["normalize", "D_x^1000*u^1000"],
     "power of an operator": ["normalize", "(D_x + u)^100"],
+    "repeated integral": ["normalize", "D_x^-1000"],
     "nested integrals": ["normalize", repeated("*", "D_x^-1*(u + v + w)", 30)],
     "series": ["normalize", "D_x^-1*u^20", "--series", "200"],
     "depth": ["normalize", "D_x^-1*u", "--series", "99999999"],
@@ -66,7 +67,9 @@ TOO_LARGE = {
 
 @pytest.mark.parametrize("name", TOO_LARGE)
 def test_too_large(name):
-    assert run_json(*TOO_LARGE[name], code=3)["status"] == "limit"
+    refusal = run_json(*TOO_LARGE[name], code=3)
+    assert refusal["status"] == "limit"
+    assert not refusal.get("source", "").endswith(".rules")
 
 
 def test_more_steps_allow_more_work(monkeypatch):
