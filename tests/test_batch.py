@@ -81,6 +81,17 @@ def test_a_killed_run_resumes(folder):
     assert sorted(r["name"] for r in lines(output)) == sorted(map(str, folder.glob("*.rw")))
 
 
+def test_ctrl_c_counts_systems_not_ranks(folder, monkeypatch):
+    def interrupted(systems, on_result, **options):
+        on_result({"key": "1", "name": "kdv", "status": "found"})
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("rewriter.cli.batch.batch", interrupted)
+    code, _, err = run("batch", folder, "-o", folder / "results.jsonl")
+    assert code == 130
+    assert "interrupted. 1 system(s) were finished. The same command goes on" in err
+
+
 def test_a_worker_that_does_not_answer_is_killed(monkeypatch):
     monkeypatch.setattr("rewriter.screening.processes._GRACE_SECONDS", -599.8)
     workers = Workers()

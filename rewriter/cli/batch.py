@@ -32,7 +32,11 @@ def run_batch(command: Command, options: dict[str, Any], reporter: Reporter) -> 
         else:
             emit(json.dumps(record))
 
-    records = batch(systems, on_result=show, **options)
+    try:
+        records = batch(systems, on_result=show, **options)
+    except KeyboardInterrupt:
+        advice = " The same command goes on from here." if "output" in options else ""
+        raise KeyboardInterrupt(f"{len(fresh)} system(s) were finished.{advice}") from None
     counts = Counter(record["status"] for record in records)
     summary = ", ".join(f"{counts[status]} {status}" for status in sorted(counts))
     earlier = (

@@ -44,8 +44,9 @@ def main(words: Sequence[str] | None = None) -> int:
             return _report(error, budget, wants_json)
         except MemoryError:
             return _report(LimitError(f"out of memory. {budget.finished()}"), budget, wants_json)
-        except KeyboardInterrupt:
-            _report(Cancelled(f"interrupted. {budget.finished()}"), budget, wants_json)
+        except KeyboardInterrupt as interruption:
+            finished = str(interruption) or budget.finished()
+            _report(Cancelled(f"interrupted. {finished}"), budget, wants_json)
             return _INTERRUPTED
     except BrokenPipeError:
         # Python flushes both streams again at exit, and would complain then.
