@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from rewriter.algebra.terms import add_multiple
+from rewriter.budget import checkpoint
 
 # An affine function of named unknowns; the empty name holds the constant.
 Form: TypeAlias = Mapping[str, Fraction]
@@ -27,6 +28,16 @@ def unknown(name: str) -> Form:
 
 def shifted(form: Form, by: Fraction | int) -> Form:
     return form_sum([(1, form), (by, unknown(CONSTANT))])
+
+
+def least_forms(forms: Iterable[Form]) -> list[Form]:
+    """Leave out each form that is at least another one wherever all unknowns are >= 0."""
+    kept: list[Form] = []
+    for form in sorted(forms, key=lambda form: sum(form.values())):
+        checkpoint()
+        if not any(all(form.get(n, 0) >= low.get(n, 0) for n in {*form, *low}) for low in kept):
+            kept.append(form)
+    return kept
 
 
 @dataclass(frozen=True, slots=True)
@@ -117,6 +128,7 @@ def _pivot(
     entering: str,
     leaving: str,
 ) -> None:
+    checkpoint()
     row = rows.pop(leaving)
     pivot = row.pop(entering)
     solved = form_sum([(1 / pivot, unknown(leaving)), (-1 / pivot, row)])

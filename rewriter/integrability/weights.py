@@ -9,7 +9,15 @@ from itertools import combinations, count
 
 from rewriter.algebra.function import Function
 from rewriter.algebra.monomials import Monomial, T, Variable, X, factors, leading_key
-from rewriter.algebra.polyhedra import CONSTANT, Form, Polyhedron, form_sum, shifted, unknown
+from rewriter.algebra.polyhedra import (
+    CONSTANT,
+    Form,
+    Polyhedron,
+    form_sum,
+    least_forms,
+    shifted,
+    unknown,
+)
 from rewriter.algebra.rationals import lattice_step
 from rewriter.algebra.scalars import expanded
 from rewriter.budget import checkpoint
@@ -154,7 +162,9 @@ def _with_auxiliary_parameters(
     """No term above its equation's rank, the least W(D_t), and as few terms below as may be."""
     for start in (_preferring(given, weightless, []), given):
         signs = [unknown(name) for name in (*names, D_T) if start.value(unknown(name)) is None]
-        region = start.with_bounds([*signs, *(term.deficit for term in terms)])
+        # Each term costs a linear program below, so those must not grow with the terms too.
+        deficits = least_forms(start.reduced(term.deficit) for term in terms)
+        region = start.with_bounds([*signs, *deficits])
         if (least := region.maximum({D_T: Fraction(-1)})) is not None:
             break
     else:

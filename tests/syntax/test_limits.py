@@ -109,6 +109,11 @@ def test_sum_of_ten_thousand_terms():
     assert str(found.operator) == "D_x^2 + 20000/3*u + 10000/3*u_x*D_x^-1"
 
 
+def test_weights_of_many_terms_that_differ_in_rank():
+    terms = (f"u^{a}*u_x^{b}" for a in range(40) for b in range(40))
+    assert rewriter.weights(f"u_t = u_3x + {' + '.join(terms)}").weights == {"u": 0, "D_t": 39}
+
+
 def test_the_documented_limits_are_those_in_force():
     page = (ROOT / "docs" / "limits.md").read_text("utf-8")
     shown = re.findall(r"\| ([0-9,]+) \| `([A-Z_]+)` \|", page)
