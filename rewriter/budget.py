@@ -14,6 +14,7 @@ from dataclasses import dataclass, field
 from rewriter.errors import Cancelled, InputError, LimitError
 
 _HEARTBEAT_SECONDS = 0.1
+_RANKS_LISTED = 24
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,9 +61,12 @@ class Budget:
 
     def finished(self) -> str:
         """A sentence for the message of a search that was cut short."""
-        if not self.finished_ranks:
+        ranks = self.finished_ranks
+        if not ranks:
             return "No rank was finished."
-        return f"Finished ranks: {', '.join(self.finished_ranks)}."
+        if len(ranks) > _RANKS_LISTED:
+            return f"Finished ranks: {', '.join(ranks[:3])}, ..., {ranks[-1]} ({len(ranks)} ranks)."
+        return f"Finished ranks: {', '.join(ranks)}."
 
     def _stop_if_cancelled(self) -> None:
         """It stays cancelled, even if some part catches the error and carries on."""

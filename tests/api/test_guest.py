@@ -196,6 +196,23 @@ def test_progress_cancels_and_the_error_names_the_finished_ranks():
     assert sum("2" in each.finished_ranks for each in heard) == 1
 
 
+@pytest.mark.parametrize(
+    ("last", "said"),
+    [
+        (None, "No rank was finished."),
+        ("1/75", "Finished ranks: 0, 1/150, 1/75."),
+        ("1", "Finished ranks: 0, 1/150, 1/75, ..., 1 (151 ranks)."),
+    ],
+)
+def test_a_long_list_of_finished_ranks_is_shortened(last, said):
+    def until_last(progress):
+        return last is not None and last not in progress.finished_ranks
+
+    with pytest.raises(rewriter.Cancelled) as stopped:
+        rewriter.find("u_t = u^300*u_x + u_3x", progress=until_last)
+    assert str(stopped.value) == f"cancelled. {said}"
+
+
 def test_cancelling_cannot_be_swallowed():
     with pytest.raises(rewriter.Cancelled), budget.Budget(progress=lambda _: False).active():
         with pytest.raises(rewriter.Cancelled):
