@@ -1,13 +1,16 @@
 """Measure the product, check each answer, and print the figures as Markdown tables."""
 
 import argparse
+import compileall
 import os
 import platform
 import statistics
 from importlib.metadata import version
+from pathlib import Path
 
 from sympy.external.gmpy import GROUND_TYPES
 
+import rewriter
 from tests.benchmarks import growth, peers
 from tests.benchmarks.expansion import expand_with_rewriter
 from tests.benchmarks.jobs import all_jobs
@@ -26,6 +29,8 @@ def main(words=None):
     parser.add_argument("--runs", type=int, default=5, help="runs for each median (5)")
     parser.add_argument("--plot", metavar="FILE", help="draw the growth of time and memory")
     options = parser.parse_args(words)
+    # As pip does for SymPy. Where Python may not write bytecode, a checkout would have none.
+    compileall.compile_dir(Path(rewriter.__file__).parent, quiet=1)
     print(
         f"Python {platform.python_version()}, SymPy {version('sympy')} with {GROUND_TYPES} "
         f"ground types, {os.cpu_count()} processors, {platform.machine()}"

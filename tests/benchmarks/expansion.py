@@ -6,6 +6,7 @@ from fractions import Fraction
 from itertools import product
 
 import rewriter
+from rewriter.algebra import monomials
 from rewriter.algebra.monomials import ORDER_TAG, factors
 from rewriter.integrability.candidates import Place
 from rewriter.integrability.defining import DefiningEquation, place_tag
@@ -19,11 +20,10 @@ def expand_with_rewriter(equations, candidate):
     system = rewriter.system([f"{field}_t = {flow}" for field, flow in equations.items()])
     texts = list(dict.fromkeys(text for _, _, text, _ in candidate))
     functions = rewriter.expression(texts, system=system)._vector
-    monomials = {text: next(iter(f.terms)) for text, f in zip(texts, functions, strict=True)}
-    unknowns = [
-        (Place(row, column, order), monomials[text]) for row, column, text, order in candidate
-    ]
+    packed = {text: next(iter(f.terms)) for text, f in zip(texts, functions, strict=True)}
+    unknowns = [(Place(row, column, order), packed[text]) for row, column, text, order in candidate]
 
+    _forget_monomials()
     # Otherwise the garbage of starting up may be collected inside the timed part.
     gc.collect()
     start = time.perf_counter()
@@ -32,6 +32,13 @@ def expand_with_rewriter(equations, candidate):
     seconds = time.perf_counter() - start
 
     return Expansion(seconds, fingerprint(_terms(columns, len(equations), expansion.scale)))
+
+
+def _forget_monomials():
+    """The peers start each run with empty caches too."""
+    for function in vars(monomials).values():
+        if hasattr(function, "cache_clear"):
+            function.cache_clear()
 
 
 def _terms(columns, size, scale):
