@@ -12,7 +12,7 @@ from rewriter.algebra.monomials import Monomial, T, Variable, X, factors, monomi
 from rewriter.algebra.rationals import lattice_step
 from rewriter.budget import checkpoint
 from rewriter.errors import LimitError
-from rewriter.integrability.exponents import invertible_variables
+from rewriter.integrability.exponents import degree_per_order, invertible_variables
 from rewriter.integrability.system import System
 from rewriter.integrability.weights import Weights
 
@@ -29,7 +29,8 @@ class Ansatz:
 
     Variables of positive weight bound themselves. The others, and the invertible ones, have a
     total degree of at most `max_degree`, and x and t of at most `max_explicit`. A negative power
-    may go lower by its term's weight, since each derivative of u^-1 adds one.
+    may go lower by its term's weight, since each derivative of u^-1 adds one. The coefficient of
+    D_x^k may go further still, as far as the leading one of an operator of that order must.
     """
 
     def __init__(
@@ -39,19 +40,10 @@ class Ansatz:
         self.weights = weights
         self.invertible = invertible_variables(system)
         self.bounded = self._bounded_variables()
-        written = [factors(packed) for flow in system.flows for packed in flow.terms]
-        if max_explicit is None:
-            degrees = (
-                sum(abs(Fraction(e)) for v, e in powers if not v.is_jet) for powers in written
-            )
-            max_explicit = ceil(max(degrees, default=0))
-        if max_degree is None:
-            degrees = (
-                sum(abs(Fraction(e)) for v, e in powers if v in self.bounded) for powers in written
-            )
-            max_degree = max(_DEFAULT_DEGREE, ceil(max(degrees, default=0)))
-        self.max_explicit = max_explicit
-        self.max_degree = max_degree
+        self.max_explicit = self._written_degree([X, T]) if max_explicit is None else max_explicit
+        self.equation_degree = max(_DEFAULT_DEGREE, self._written_degree(self.bounded))
+        self.max_degree = self._default_degree() if max_degree is None else max_degree
+        self._degree_per_order = degree_per_order(system)
         self._polynomials: dict[Fraction, list[tuple[Monomial, int]]] = {}
         self._exact: dict[tuple[Fraction, int], list[Monomial]] = {}
         self._generators: list[tuple[int, Fraction]] = []
@@ -61,6 +53,18 @@ class Ansatz:
         for name, weight in self.weights.fields.items():
             found += [Variable(name, order) for order in range(floor(-weight) + 1)]
         return list(dict.fromkeys(found))
+
+    def _written_degree(self, variables: list[Variable]) -> int:
+        terms = (factors(packed) for flow in self.system.flows for packed in flow.terms)
+        degrees = (sum(abs(Fraction(e)) for v, e in powers if v in variables) for powers in terms)
+        return ceil(max(degrees, default=0))
+
+    def _default_degree(self) -> int:
+        """With a term P(u)/u_x, where u has negative weight, operators hold P(u)^2 as well."""
+        if not any(variable.order for variable in self.invertible):
+            return self.equation_degree
+        below = [v for v in self.bounded if self.weights.of_variable(v) < 0]
+        return max(self.equation_degree, 2 * self._written_degree(below) + 1)
 
     @cached_property
     def step(self) -> Fraction:
@@ -90,9 +94,12 @@ class Ansatz:
             return [weight] if weight >= lowest else []
         return [weight - k * step for k in range(floor((weight - lowest) / step) + 1)]
 
-    def monomials(self, weight: Fraction, lift: Fraction | int = 0) -> list[Monomial]:
-        """Those of exactly this weight, in a term where parameters add the weight `lift`."""
-        allowance = max(0, ceil(weight + lift)) if self.invertible else 0
+    def monomials(
+        self, weight: Fraction, lift: Fraction | int = 0, order: int = 0
+    ) -> list[Monomial]:
+        """Those of this weight, in a term with D_x^order that parameters raise by `lift`."""
+        beyond = weight + lift + order * self._degree_per_order
+        allowance = max(0, ceil(beyond)) if self.invertible else 0
         if (weight, allowance) not in self._exact:
             found: list[Monomial] = []
             for prefix, own in self._prefixes(allowance):

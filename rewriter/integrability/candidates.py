@@ -110,7 +110,7 @@ def build_candidate(left: SymmetrySpace, right: SymmetrySpace, rank: Fraction) -
                 ansatz.monomials(weight, rank - own)
                 for order in range(floor(weight - ansatz.lowest_weight), -1, -1):
                     place = Place(i, j, order)
-                    monomials = ansatz.monomials(weight - order, rank - own)
+                    monomials = ansatz.monomials(weight - order, rank - own, order)
                     candidate.local += [(place, packed) for packed in monomials]
                     candidate.ranks += [own] * len(monomials)
                 check_candidate_size(len(candidate.ranks))

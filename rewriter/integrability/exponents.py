@@ -5,7 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 
 from rewriter.algebra.function import Function
-from rewriter.algebra.monomials import Exponent, T, Variable, factors, variable_key
+from rewriter.algebra.monomials import Exponent, Factors, T, Variable, factors, variable_key
 from rewriter.algebra.rationals import is_rational, lattice_step, to_fraction
 from rewriter.algebra.scalars import parameters_of
 from rewriter.integrability.system import System
@@ -49,14 +49,26 @@ def separants_of(system: System) -> tuple[int, list[Function]]:
     ]
 
 
-def _separant_powers(system: System) -> list[tuple[Variable, Exponent]]:
+def degree_per_order(system: System) -> Fraction:
+    """For u_t = a*u_nx + ..., the degree of a^(1/n), which comes with each D_x of an operator."""
+    order, products = _product_separants(system)
+    degrees = (sum(abs(Fraction(e)) for v, e in powers if v.is_jet) for powers in products)
+    return Fraction(max(degrees, default=0)) / max(order, 1)
+
+
+def _product_separants(system: System) -> tuple[int, list[Factors]]:
+    """No separant is listed unless each is a product of variables."""
     order, separants = separants_of(system)
     if any(len(separant.terms) > 1 or separant.is_constant for separant in separants):
-        return []
+        return order, []
+    return order, [factors(packed) for separant in separants for packed in separant.terms]
+
+
+def _separant_powers(system: System) -> list[tuple[Variable, Exponent]]:
+    order, products = _product_separants(system)
     return [
         (variable, Fraction(exponent, order) if system.size == 1 else exponent)
-        for separant in separants
-        for packed in separant.terms
-        for variable, exponent in factors(packed)
+        for powers in products
+        for variable, exponent in powers
         if variable != T
     ]

@@ -96,7 +96,7 @@ def _widened(problem: Problem, kind: Kind) -> Problem:
     has_powers = any(variable.is_jet for variable in ansatz.invertible)
     if kind != HAMILTONIAN or options.max_degree is not None or not has_powers:
         return problem
-    wider = replace(options, max_degree=2 * ansatz.max_degree)
+    wider = replace(options, max_degree=max(ansatz.max_degree, 2 * ansatz.equation_degree))
     return Problem(problem.system, wider, problem.weights)
 
 

@@ -168,6 +168,19 @@ def test_negative_powers_beside_terms_of_lower_rank(flow, rank):
     assert oracle.satisfies({"u": flow}, str(result.operator))
 
 
+@pytest.mark.parametrize(
+    ("flow", "rank", "leading"),
+    [
+        ("u^5*u_5x + 5*u^4*u_x*u_4x + 10*u^4*u_2x*u_3x", 6, "u^6*D_x^6"),
+        ("u_3x - 3/2*u_2x^2/u_x + u^2/u_x", 2, "D_x^2"),
+    ],
+)
+def test_an_operator_may_have_higher_powers_than_its_equation(flow, rank, leading):
+    result = rewriter.find(f"u_t = {flow}")
+    assert (result.rank, str(result.operator).split()[0]) == (rank, leading)
+    assert oracle.satisfies({"u": flow}, str(result.operator))
+
+
 def test_none_says_when_a_sum_would_be_needed_in_a_denominator():
     code, out, _ = run("find", "u_t = (u + 1)^2*u_2x")
     assert code == 1

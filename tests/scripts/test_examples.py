@@ -32,7 +32,7 @@ def test_oracle_accepts_the_operators(path):
         assert oracle.satisfies(equations, str(finding.operator), parameters=values_on(finding))
 
 
-@pytest.mark.parametrize("name", ["heisenberg", "krichever_novikov", "sasa_satsuma"])
+@pytest.mark.parametrize("name", ["heisenberg", "sasa_satsuma"])
 def test_oracle_accepts_the_operators_that_are_only_verified(name):
     context = ran(ROOT / "examples" / f"{name}.rw")[0].context
     assert context.variables["known"]
