@@ -12,7 +12,7 @@ from rewriter.algebra.monomials import Monomial, T, Variable, X, factors, monomi
 from rewriter.algebra.rationals import lattice_step
 from rewriter.budget import checkpoint
 from rewriter.errors import LimitError
-from rewriter.integrability.exponents import degree_per_order, invertible_variables
+from rewriter.integrability.exponents import degree_per_order, drift_degree, invertible_variables
 from rewriter.integrability.system import System
 from rewriter.integrability.weights import Weights
 
@@ -40,7 +40,7 @@ class Ansatz:
         self.weights = weights
         self.invertible = invertible_variables(system)
         self.bounded = self._bounded_variables()
-        self.max_explicit = self._written_degree([X, T]) if max_explicit is None else max_explicit
+        self.max_explicit = self._default_explicit() if max_explicit is None else max_explicit
         self.equation_degree = max(_DEFAULT_DEGREE, self._written_degree(self.bounded))
         self.max_degree = self._default_degree() if max_degree is None else max_degree
         self._degree_per_order = degree_per_order(system)
@@ -58,6 +58,9 @@ class Ansatz:
         terms = (factors(packed) for flow in self.system.flows for packed in flow.terms)
         degrees = (sum(abs(Fraction(e)) for v, e in powers if v in variables) for powers in terms)
         return ceil(max(degrees, default=0))
+
+    def _default_explicit(self) -> int:
+        return max(self._written_degree([X, T]), drift_degree(self.system))
 
     def _default_degree(self) -> int:
         """With a term P(u)/u_x, where u has negative weight, operators hold P(u)^2 as well."""

@@ -1,8 +1,9 @@
-"""Which variables may have negative or fractional exponents in a search, and in what steps."""
+"""The exponents that a system calls for in a search, beyond those that its weights allow."""
 
 from __future__ import annotations
 
 from fractions import Fraction
+from math import ceil
 
 from rewriter.algebra.function import Function
 from rewriter.algebra.monomials import Exponent, Factors, T, Variable, factors, variable_key
@@ -54,6 +55,25 @@ def degree_per_order(system: System) -> Fraction:
     order, products = _product_separants(system)
     degrees = (sum(abs(Fraction(e)) for v, e in powers if v.is_jet) for powers in products)
     return Fraction(max(degrees, default=0)) / max(order, 1)
+
+
+def drift_degree(system: System) -> int:
+    """A force t^k on u puts u - t^(k+1)/(k+1) into the operators, wherever u itself occurs.
+
+    That is so only if no reaction term, such as u^2, acts against the force.
+    """
+    terms = [[dict(factors(packed)) for packed in flow.terms] for flow in system.flows]
+    with_fields = [powers for own in terms for powers in own if any(v.is_jet for v in powers)]
+    if not all(any(v.order for v in powers) for powers in with_fields):
+        return 0
+    degrees = (
+        ceil(powers.get(T, 0)) + 1
+        for name, own in zip(system.fields, terms, strict=True)
+        if any(Variable(name) in powers for powers in with_fields)
+        for powers in own
+        if powers.keys() <= {T}
+    )
+    return max(degrees, default=0)
 
 
 def _product_separants(system: System) -> tuple[int, list[Factors]]:

@@ -181,6 +181,19 @@ def test_an_operator_may_have_higher_powers_than_its_equation(flow, rank, leadin
     assert oracle.satisfies({"u": flow}, str(result.operator))
 
 
+@pytest.mark.parametrize(
+    ("flow", "known"),
+    [
+        ("u_3x + 6*u*u_x + 1", "D_x^2 + 4*(u - t) + 2*u_x*D_x^-1"),
+        ("u_3x + 6*u*u_x + t^2", "D_x^2 + 4*(u - t^3/3) + 2*u_x*D_x^-1"),
+        ("u_2x + 2*u*u_x + 1", "D_x + u - t + u_x*D_x^-1"),
+        ("u_2x + u_x^2 + 1", "D_x + u_x"),
+    ],
+)
+def test_a_force_shifts_the_field_by_its_integral(flow, known):
+    assert rewriter.find(f"u_t = {flow}").operator == rewriter.operator(known)
+
+
 def test_none_says_when_a_sum_would_be_needed_in_a_denominator():
     code, out, _ = run("find", "u_t = (u + 1)^2*u_2x")
     assert code == 1
