@@ -286,7 +286,7 @@ def _cautions(case: Case, earlier: int, *, has_seeds: bool) -> Iterator[str]:
 def _break_note(broken: chains.Break) -> str:
     image = broken.image
     reason = (
-        "is no symmetry, since it needs a constant of integration"
+        "is no symmetry, since no power of t serves as a constant of integration"
         if image.is_local
         else f"is not local: {image.obstruction()}"
     )

@@ -10,8 +10,8 @@ from itertools import takewhile
 
 from rewriter.algebra.calculus import split_total_derivative
 from rewriter.algebra.function import Function, Vector, dot
-from rewriter.algebra.linear import independent, nullspace
-from rewriter.algebra.monomials import degree
+from rewriter.algebra.linear import Row, generic_nullspace, independent, nullspace
+from rewriter.algebra.monomials import Exponent, T, degree, factors, monomial
 from rewriter.algebra.rationals import Scalar
 from rewriter.budget import checkpoint, finish_rank, forget_ranks, stage
 from rewriter.engine.words import word
@@ -75,7 +75,12 @@ def find_seeds(
             if seeds and level >= start + reach:
                 break
             images = (apply(operator.matrix, vector) for vector in reached.get(level - step, ()))
-            reached[level] = [image.local for image in images if image.is_local]
+            if space.ansatz.max_explicit:
+                # Past the bound on x and t a chain only grows, and explains no solution.
+                completed = (_with_constants(problem.system, side, operator, i) for i in images)
+                reached[level] = list(filter(None, completed)) if space.at(level) else []
+            else:
+                reached[level] = [image.local for image in images if image.is_local]
             known = passed + reached[level]
             offered = _with_local_image(space.at(level), operator)
             for index in independent([_flat(vector) for vector in known + offered]):
@@ -118,16 +123,43 @@ def hierarchy(
         if is_source:
             with stage(f"member {len(members) + 1}"):
                 image = apply(operator.matrix, member.components)
-                if not (image.is_local and _solves(problem.system, side, operator, image.local)):
+                local = _with_constants(problem.system, side, operator, image)
+                if local is None:
                     breaks.append(Break(member, image))
                     continue
-            member = Member(member.rank + operator.rank, image.local)
+            member = Member(member.rank + operator.rank, local)
         peers = [other.components for other in members if other.rank == member.rank]
         if _is_new(member.components, peers):
             members.append(member)
             finish_rank(member.rank)
             heapq.heappush(waiting, (position + stride, chain, member, True))
     return Hierarchy(tuple(members), tuple(breaks))
+
+
+def _with_constants(system: System, side: Side, operator: Solution, image: Image) -> Vector | None:
+    """The image with the constants of integration, in powers of t, that make it a solution."""
+    if not image.is_local:
+        return None
+    if _solves(system, side, operator, image.local):
+        return image.local
+    residual = side.residual(system, image.local)
+    vectors = [image.local] + [
+        tuple(Function({monomial([(T, power)]): 1}) * f for f in left)
+        for left, _ in operator.pairs
+        for power in sorted({a - b + 1 for a in _time_powers(residual) for b in _time_powers(left)})
+    ]
+    residuals = [residual, *(side.residual(system, vector) for vector in vectors[1:])]
+    relations = generic_nullspace(list(map(_flat, residuals)))
+    return _combined(vectors, relations[0]) if relations and 0 in relations[0] else None
+
+
+def _time_powers(vector: Vector) -> set[Exponent]:
+    return {dict(factors(packed)).get(T, 0) for f in vector for packed in f.terms}
+
+
+def _combined(vectors: Sequence[Vector], weights: Row) -> Vector:
+    scaled = ([f.scaled(c) for f in vectors[k]] for k, c in weights.items())
+    return tuple(map(Function.sum, zip(*scaled, strict=True)))
 
 
 def _solves(system: System, side: Side, operator: Solution, image: Vector) -> bool:
@@ -172,13 +204,7 @@ def _with_local_image(vectors: list[Vector], operator: Solution) -> list[Vector]
         remainders = [split_total_derivative(f)[1] if f else f for f in integrands]
         constants = [Function.constant(f.value) for f in vector] if meets_constant else []
         obstructions.append(_flat((*remainders, *constants)))
-    return [
-        tuple(
-            Function.sum(vectors[k][i].scaled(c) for k, c in relation.items())
-            for i in range(operator.matrix.size)
-        )
-        for relation in nullspace(obstructions)
-    ]
+    return [_combined(vectors, relation) for relation in nullspace(obstructions)]
 
 
 def _survives(matrix: Matrix, vector: Vector) -> bool:

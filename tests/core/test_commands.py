@@ -229,8 +229,25 @@ def test_a_missing_constant_of_integration_is_seen_in_long_members(monkeypatch):
     cylindrical = "u_t = u_3x + u*u_x - u/(2*t)"
     whole = rewriter.hierarchy(cylindrical, 6)
     monkeypatch.setattr("rewriter.integrability.hierarchy._LONGEST_CHECKED_WHOLE", 0)
-    assert any("constant of integration" in note for note in whole.notes)
+    assert len(whole.symmetries) == 6
     assert rewriter.hierarchy(cylindrical, 6).to_json() == whole.to_json()
+
+
+@pytest.mark.parametrize(
+    "flow", ["u_3x + u*u_x - u/(2*t)", "u_3x + 6*u*u_x + 1", "u_2x + 2*u*u_x + a*t"]
+)
+def test_constants_of_integration_may_depend_on_t(flow):
+    members = run_json("hierarchy", f"u_t = {flow}", "--count", 6)["symmetries"]
+    assert len(members) == 6
+    assert all(oracle.is_symmetry({"u": flow}, member["components"]) for member in members)
+
+
+def test_an_image_that_needs_a_constant_of_integration_is_no_seed():
+    result = rewriter.find("u_t = u_3x + u*u_x - u/(2*t)", rank=-1, max_explicit=5)
+    assert [str(seed.components) for seed in result.seeds] == [
+        "u_x",
+        "2*t^(1/2)*u_x + 1/t^(1/2)",
+    ]
 
 
 def test_the_derivative_of_a_logarithm_is_no_conserved_density():
