@@ -22,7 +22,8 @@ def plot(measured, path):
 
     figure = Figure(figsize=(9, 3.6), layout="constrained")
     panels = dict(zip(("seconds", "megabytes"), figure.subplots(1, 2), strict=True))
-    for family, make in FAMILIES.items():
+    # The curves run close together, so one is labelled above and one below.
+    for (family, make), offset in zip(FAMILIES.items(), [(-8, 5), (3, -11)], strict=True):
         points = [
             (int(found[1]), unknowns(make(int(found[1]))), run)
             for name, run in measured.items()
@@ -32,7 +33,7 @@ def plot(measured, path):
             xy = [(size, getattr(run, quantity)) for _, size, run in points]
             panel.loglog(*zip(*xy, strict=True), marker="o", label=f"{family} n")
             for (n, *_), place in zip(points, xy, strict=True):
-                panel.annotate(n, place, (-4, 6), textcoords="offset points", fontsize=8)
+                panel.annotate(n, place, offset, textcoords="offset points", fontsize=8)
     for panel, label in zip(panels.values(), ("time (s)", "peak memory (MB)"), strict=True):
         panel.set(xlabel="unknowns in the candidate", ylabel=label)
         panel.margins(y=0.12)
