@@ -271,7 +271,7 @@ def dot(pairs: Iterable[tuple[Function, Function]]) -> Function:
     for left, right in pairs:
         if left.divisors or right.divisors:
             quotients.append(left * right)
-        else:
+        elif left.terms and right.terms:
             add_product(total, left.terms, right.terms)
     result = Function(pruned(total))
     return Function.sum([result, *quotients]) if quotients else result

@@ -30,8 +30,8 @@ def reduced_rows(rows: Iterable[Mapping[int, Scalar]]) -> list[Row]:
     """The reduced row echelon form: each row's least column is its pivot, and holds 1."""
     checkpoint()
     filled = sorted((row for row in rows if row), key=len)
-    if not filled:
-        return []
+    if all(len(row) == 1 for row in filled):
+        return [{column: 1} for column in sorted(set().union(*filled))]
     entries = {
         index: {k: QQ(c) if type(c) is int else c for k, c in row.items()}
         for index, row in enumerate(filled)

@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
 from importlib import resources
-from typing import Any
+from typing import Any, TypeAlias
 
+from rewriter.algebra.function import Function
 from rewriter.engine import agenda
 from rewriter.engine.formulas import Names
 from rewriter.engine.pattern import AnyFunction, FixedFunction, Match, SymbolPattern, kind
@@ -15,6 +16,7 @@ from rewriter.engine.rule import Rule, compile_rule
 from rewriter.engine.words import (
     D_X,
     Letter,
+    Symbol,
     Word,
     Words,
     has_only_derivatives,
@@ -29,6 +31,9 @@ from rewriter.syntax.trees import walk
 _BUILT_IN_FILES = ("powers.rules", "leibniz.rules", "by_parts.rules")
 _CACHED_SPELLINGS = 512
 _RESERVED = frozenset({"x", "t", "i", "I", D_X, "series"})
+_STAND_IN = Function.variable("x")
+
+_Found: TypeAlias = tuple[Rule, int, Match]
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,9 +153,23 @@ class RuleSet:
             return (whole,)
         return (Word(constant * part, whole.tail) for constant, part in monomial_parts(whole.left))
 
-    def first_match(
-        self, letters: Sequence[Letter], series: bool
-    ) -> tuple[Rule, int, Match] | None:
+    def first_match(self, letters: Sequence[Letter], series: bool) -> _Found | None:
+        outline = None if self.tells_functions_apart else _outline(letters)
+        if outline is None:
+            return self._search(letters, series)
+        if (known := self._search_outline(outline, series)) is None:
+            return None
+        rule, position, _ = known
+        found = rule.search(letters, position, series)
+        assert found is not None
+        return rule, position, found
+
+    @cached_property
+    def _search_outline(self) -> Callable[[tuple[Letter, ...], bool], _Found | None]:
+        """Words that differ only in their functions meet the same rule, or none."""
+        return lru_cache(maxsize=_CACHED_SPELLINGS)(self._search)
+
+    def _search(self, letters: Sequence[Letter], series: bool) -> _Found | None:
         best, best_number = None, len(self.rules)
         for position, number, rule in self._places(tuple(map(kind, letters))):
             if best and (number >= best_number or position + len(rule.pattern) <= best[1]):
@@ -167,6 +186,17 @@ def built_in_rules() -> RuleSet:
         text = resources.files("rewriter.rules").joinpath(name).read_text(encoding="utf-8")
         rules = rules.with_source(Source(text, f"rules/{name}"))
     return rules
+
+
+def _outline(letters: Sequence[Letter]) -> tuple[Letter, ...] | None:
+    """A word of D_x with one integral at most, with the same stand-in for every function."""
+    integrals = 0
+    for letter in letters:
+        if isinstance(letter, Symbol):
+            integrals -= min(letter.exponent, 0)
+            if integrals > 1 or letter.name != D_X:
+                return None
+    return tuple([letter if isinstance(letter, Symbol) else _STAND_IN for letter in letters])
 
 
 def _from_statements(statements: tuple[nodes.Node, ...]) -> RuleSet:
