@@ -16,6 +16,7 @@ from rewriter.algebra.monomials import (
     X,
     as_scalar,
     derivative,
+    exponent_of,
     factors,
     monomial,
     prime_of,
@@ -133,7 +134,7 @@ def _partial_integral(function: Function, variable: Variable) -> Function | None
     """
     shape = Function({1: 1}, {d: e - 1 for d, e in function.divisors.items() if e > 1})
     shape_degree, shape_leading = _at_infinity(shape, variable)
-    lowest = min(0, *(_exponent(packed, variable) + 1 for packed in function.terms))
+    lowest = min(0, *(exponent_of(packed, variable) + 1 for packed in function.terms))
     integral = ZERO
     while function:
         top, leading = _at_infinity(function, variable)
@@ -146,16 +147,12 @@ def _partial_integral(function: Function, variable: Variable) -> Function | None
     return integral
 
 
-def _exponent(packed: Monomial, variable: Variable) -> Exponent:
-    return dict(factors(packed)).get(variable, 0)
-
-
 def _at_infinity(function: Function, variable: Variable) -> tuple[Exponent, Function]:
     """(n, c) such that the function grows like c * variable^n."""
-    top = max(_exponent(packed, variable) for packed in function.terms)
+    top = max(exponent_of(packed, variable) for packed in function.terms)
     lowered = monomial([(variable, -top)])
     leading = Function(
-        {m * lowered: c for m, c in function.terms.items() if _exponent(m, variable) == top}
+        {m * lowered: c for m, c in function.terms.items() if exponent_of(m, variable) == top}
     )
     for divisor, multiplicity in function.divisors.items():
         divisor_top, divisor_leading = _at_infinity(divisor, variable)

@@ -264,6 +264,10 @@ def over_common_denominator(functions: Sequence[Function]) -> tuple[list[Terms],
     return [product(f.terms, _expanded(divisors).terms) for f, divisors in pairs], common
 
 
+def vector_sum(vectors: Iterable[Sequence[Function]]) -> Vector:
+    return tuple(map(Function.sum, zip(*vectors, strict=True)))
+
+
 def dot(pairs: Iterable[tuple[Function, Function]]) -> Function:
     """The sum of the products."""
     total: Terms = {}

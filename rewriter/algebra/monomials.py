@@ -180,6 +180,10 @@ def factors(packed: Monomial) -> Factors:
     )
 
 
+def exponent_of(packed: Monomial, variable: Variable) -> Exponent:
+    return dict(factors(packed)).get(variable, 0)
+
+
 def as_scalar(exponent: Exponent) -> Scalar:
     return exponent if type(exponent) is int else rational(exponent)
 

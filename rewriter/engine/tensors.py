@@ -14,7 +14,7 @@ from typing import Any
 
 from rewriter.algebra.function import ONE, Function, over_common_denominator, quotient
 from rewriter.algebra.linear import echelon, independent
-from rewriter.algebra.monomials import T, factors, leading_key, monomial
+from rewriter.algebra.monomials import T, exponent_of, leading_key, monomial
 from rewriter.algebra.rationals import Scalar
 from rewriter.algebra.scalars import divide, parameter_denominator
 from rewriter.algebra.terms import Terms, add_multiple
@@ -147,7 +147,7 @@ def _time_parts(function: Function) -> Iterator[_Pair]:
         )
     by_power: dict[Any, Terms] = {}
     for packed, value in function.terms.items():
-        exponent = dict(factors(packed)).get(T, 0)
+        exponent = exponent_of(packed, T)
         by_power.setdefault(exponent, {})[packed * monomial([(T, -exponent)])] = value
     for exponent, terms in by_power.items():
         yield Function({monomial([(T, exponent)]): 1}, of_time), quotient(terms, others)

@@ -8,7 +8,7 @@ from fractions import Fraction
 from math import floor
 from typing import Any, NamedTuple
 
-from rewriter.algebra.function import Function, Vector
+from rewriter.algebra.function import Vector, vector_sum
 from rewriter.algebra.linear import Row
 from rewriter.algebra.monomials import Monomial, leading_key
 from rewriter.engine.words import Word, word
@@ -63,10 +63,7 @@ class Candidate:
             if index >= len(self.local):
                 left, right = self.pairs[index - len(self.local)]
                 rights.setdefault(left, []).append(tuple(f.scaled(value) for f in right))
-        return [
-            Pair(left, tuple(map(Function.sum, zip(*summands, strict=True))))
-            for left, summands in rights.items()
-        ]
+        return [Pair(left, vector_sum(summands)) for left, summands in rights.items()]
 
     def matrix(self, values: Row) -> Matrix:
         entries: dict[tuple[int, int], list[Word]] = {}

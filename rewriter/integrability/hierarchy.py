@@ -9,9 +9,9 @@ from fractions import Fraction
 from itertools import takewhile
 
 from rewriter.algebra.calculus import split_total_derivative
-from rewriter.algebra.function import Function, Vector, dot
+from rewriter.algebra.function import Function, Vector, dot, vector_sum
 from rewriter.algebra.linear import Row, generic_nullspace, independent, nullspace
-from rewriter.algebra.monomials import Exponent, T, degree, factors, monomial
+from rewriter.algebra.monomials import Exponent, T, degree, exponent_of, monomial
 from rewriter.algebra.rationals import Scalar
 from rewriter.budget import checkpoint, finish_rank, forget_ranks, stage
 from rewriter.engine.words import word
@@ -154,12 +154,12 @@ def _with_constants(system: System, side: Side, operator: Solution, image: Image
 
 
 def _time_powers(vector: Vector) -> set[Exponent]:
-    return {dict(factors(packed)).get(T, 0) for f in vector for packed in f.terms}
+    return {exponent_of(packed, T) for f in vector for packed in f.terms}
 
 
 def _combined(vectors: Sequence[Vector], weights: Row) -> Vector:
     scaled = ([f.scaled(c) for f in vectors[k]] for k, c in weights.items())
-    return tuple(map(Function.sum, zip(*scaled, strict=True)))
+    return vector_sum(scaled)
 
 
 def _solves(system: System, side: Side, operator: Solution, image: Vector) -> bool:

@@ -19,7 +19,7 @@ from rewriter.algebra.function import (
     quotient,
 )
 from rewriter.algebra.linear import echelon, nullspace
-from rewriter.algebra.monomials import Monomial, T, factors, leading_key, monomial
+from rewriter.algebra.monomials import Monomial, T, exponent_of, leading_key, monomial
 from rewriter.algebra.rationals import Scalar
 from rewriter.algebra.terms import Terms, add_multiple, add_product, pruned
 from rewriter.budget import checkpoint
@@ -139,7 +139,7 @@ def _letters(components: Sequence[Nonlocal]) -> list[Function]:
 def _pieces(terms: Terms) -> Iterator[tuple[Monomial, Monomial, Scalar]]:
     """(monomial, power of t, coefficient): t is a constant to an integral."""
     for packed, coefficient in terms.items():
-        exponent = dict(factors(packed)).get(T, 0)
+        exponent = exponent_of(packed, T)
         yield packed * monomial([(T, -exponent)]), monomial([(T, exponent)]), coefficient
 
 

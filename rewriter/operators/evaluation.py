@@ -9,7 +9,7 @@ from functools import reduce
 from typing import TypeAlias
 
 from rewriter import limits
-from rewriter.algebra.function import Function, Vector
+from rewriter.algebra.function import Function, Vector, vector_sum
 from rewriter.algebra.monomials import Variable, factors
 from rewriter.algebra.rationals import is_rational
 from rewriter.algebra.sizes import check_derivatives, check_product, check_sum
@@ -226,7 +226,7 @@ def add(values: Sequence[Value]) -> Value:
     if vectors:
         if len(vectors) < len(values) or len(set(map(len, vectors))) > 1:
             raise InputError("a vector can be added only to a vector of the same length")
-        return tuple(map(Function.sum, zip(*vectors, strict=True)))
+        return vector_sum(vectors)
     if size := _matrix_size(values):
         return reduce(Matrix.__add__, (as_matrix(value, size) for value in values))
     check_sum(value for value in values if isinstance(value, Function))
