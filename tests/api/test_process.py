@@ -11,7 +11,6 @@ from subprocess import PIPE
 
 import pytest
 
-from rewriter.budget import Budget
 from tests.support import run
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals and terminals")
@@ -101,7 +100,10 @@ def test_ctrl_c_gives_json_and_keeps_the_old_file(old_file):
 def test_the_time_limit_says_how_far_the_search_came(old_file, script):
     words = ["run", f"{ENDLESS[1]}\nprint find(max_rank=200)"] if script else ENDLESS
     code, out, err = finished(*words, "--timeout", "1.5", "--format", "json", "-o", old_file)
-    reached = Budget(finished_ranks=json.loads(out)["finished_ranks"]).finished()
+    ranks = json.loads(out)["finished_ranks"]
+    if len(ranks) > 24:
+        ranks = [*ranks[:3], "...", f"{ranks[-1]} ({len(ranks)} ranks)"]
+    reached = f"Finished ranks: {', '.join(ranks)}." if ranks else "No rank was finished."
     assert code == 3
     assert f"the time limit of 1.5 s was reached. {reached}\n" in err
     # Standard error is no terminal here, so it has no progress.

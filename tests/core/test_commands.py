@@ -242,6 +242,16 @@ def test_constants_of_integration_may_depend_on_t(flow):
     assert all(oracle.is_symmetry({"u": flow}, member["components"]) for member in members)
 
 
+@pytest.mark.parametrize("longest_checked_whole", [0, 300])
+def test_an_image_that_no_constant_mends_is_reported(monkeypatch, longest_checked_whole):
+    module = "rewriter.integrability.hierarchy"
+    monkeypatch.setattr(f"{module}._LONGEST_CHECKED_WHOLE", longest_checked_whole)
+    monkeypatch.setattr(f"{module}._time_powers", lambda vector: set())
+    result = rewriter.hierarchy("u_t = u_3x + 6*u*u_x + 1", 3)
+    assert [str(each.components) for each in result.symmetries] == ["u_x"]
+    assert any("constant of integration" in note for note in result.notes)
+
+
 def test_an_image_that_needs_a_constant_of_integration_is_no_seed():
     result = rewriter.find("u_t = u_3x + u*u_x - u/(2*t)", rank=-1, max_explicit=5)
     assert [str(seed.components) for seed in result.seeds] == [
