@@ -19,7 +19,7 @@ from itertools import count
 from math import floor, gcd, isqrt
 from typing import Any, NamedTuple, TypeAlias
 
-from rewriter.algebra.rationals import Scalar, rational
+from rewriter.algebra.scalars.rationals import Scalar, rational
 
 CACHED_MONOMIALS = 1 << 17
 # In bits. It bounds the depth of the recursion in `_prime_powers`.

@@ -13,7 +13,7 @@ from rewriter.algebra.monomials import (
     factors,
     without,
 )
-from rewriter.algebra.rationals import Scalar, simplest
+from rewriter.algebra.scalars.rationals import Scalar, simplest
 from rewriter.algebra.work import spend_on_product, spend_on_terms
 from rewriter.budget import checkpoint
 

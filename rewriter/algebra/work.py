@@ -14,7 +14,7 @@ from typing import Any, cast
 
 from rewriter import limits
 from rewriter.algebra.monomials import factors
-from rewriter.algebra.rationals import is_rational
+from rewriter.algebra.scalars.rationals import is_rational
 from rewriter.errors import LimitError
 
 _BITS_PER_UNIT = 256

@@ -9,19 +9,19 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict
 
-from rewriter.api.scope import Scope
+from rewriter.api.values.scope import Scope
 from rewriter.budget import Budget, Progress
 from rewriter.engine.ruleset import RuleSet
 from rewriter.engine.run import Engine, Observer, active_engine
 from rewriter.engine.words import D_X
 from rewriter.errors import InputError, Source
-from rewriter.integrability.options import Options
+from rewriter.integrability.model.options import Options
 from rewriter.syntax import nodes
 from rewriter.syntax.files import read_file
-from rewriter.syntax.parse import parse_expression
+from rewriter.syntax.parse.parser import parse_expression
 
 if TYPE_CHECKING:
-    from rewriter.api.tracing import Trace
+    from rewriter.api.values.trace import Trace
 
 # A string is always the text itself. A file is given as a path object.
 Text: TypeAlias = str | os.PathLike[str] | Source
@@ -197,7 +197,7 @@ def _listed(given: object) -> list[object]:
 def _observer(trace: object, outer: Observer | None) -> Observer | None:
     if trace is None:
         return outer
-    from rewriter.api.tracing import Trace
+    from rewriter.api.values.trace import Trace
 
     if not isinstance(trace, Trace):
         raise InputError(f"trace takes a rewriter.Trace, not {type(trace).__name__}")

@@ -194,7 +194,7 @@ COMMANDS = (
             argument("--check", action="store_true", help="test that every overlap joins"),
             argument("--max-exponent", metavar="N", help="check exponents from -N to N"),
         ),
-        "rewriter.cli.debugging:rules",
+        "rewriter.cli.rules:rules",
     ),
     Command(
         "why-not",
@@ -210,6 +210,6 @@ COMMANDS = (
         "replay",
         "check every step of a saved trace",
         (argument("saved", metavar="TRACE.json", help="a file from --trace-file, or -"),),
-        "rewriter.cli.debugging:replay",
+        "rewriter.cli.rules:replay",
     ),
 )

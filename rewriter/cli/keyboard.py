@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from rewriter.errors import InputError
-from rewriter.script.entries import NAME
+from rewriter.script.repl.entries import NAME
 from rewriter.syntax.files import MAX_INPUT_BYTES, decode
 
 _HISTORY_LINES = 1000

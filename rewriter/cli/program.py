@@ -82,7 +82,7 @@ def _tracing(
     wishes = {key: options.pop(key) for key in [*options] if key.startswith(("trace", "why"))}
     if not wishes:
         return nullcontext()
-    from rewriter.cli.tracing import Wishes, tracing
+    from rewriter.cli.traces import Wishes, tracing
 
     return tracing(Wishes(**wishes), command, options, reporter)
 

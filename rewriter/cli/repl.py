@@ -8,17 +8,17 @@ from contextlib import contextmanager
 from typing import Any
 
 import rewriter
-from rewriter.api.scope import Scope
 from rewriter.api.settings import computing
+from rewriter.api.values.scope import Scope
 from rewriter.cli.commands import Command
 from rewriter.cli.keyboard import line_editor, piped_line
 from rewriter.cli.program import time_limit
 from rewriter.cli.terminal import Reporter, emit
 from rewriter.errors import InputError, LimitError, RewriterError, Source
 from rewriter.script.assertions import AssertionFailed
-from rewriter.script.directives import Directives
-from rewriter.script.entries import Entries, require_whole
-from rewriter.script.running import RunResult
+from rewriter.script.repl.directives import Directives
+from rewriter.script.repl.entries import Entries, require_whole
+from rewriter.script.run import RunResult
 from rewriter.script.session import Printed, Session
 
 _GOODBYES = (":quit", ":q", ":exit", "quit", "exit", "quit()", "exit()")

@@ -10,7 +10,7 @@ from rewriter.cli.commands import Command
 from rewriter.cli.program import time_limit
 from rewriter.cli.terminal import Reporter, emit
 from rewriter.errors import InputError, RewriterError
-from rewriter.script.running import run_scripts
+from rewriter.script.run import run_scripts
 
 
 def run(command: Command, options: dict[str, Any], reporter: Reporter) -> int:

@@ -12,17 +12,17 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from rewriter import limits
-from rewriter.algebra.algebraic import IMAGINARY_UNIT
-from rewriter.algebra.function import ONE, Function
-from rewriter.algebra.parametric import parameter
-from rewriter.algebra.rationals import is_rational, rational, to_fraction
-from rewriter.algebra.sizes import check_derivative, check_power, check_product
+from rewriter.algebra.functions.function import ONE, Function
+from rewriter.algebra.functions.sizes import check_derivative, check_power, check_product
+from rewriter.algebra.scalars.algebraic import IMAGINARY_UNIT
+from rewriter.algebra.scalars.parametric import parameter
+from rewriter.algebra.scalars.rationals import is_rational, rational, to_fraction
 from rewriter.algebra.work import spend
 from rewriter.engine.words import D_X, Symbol, Word, concatenated, negated, word
 from rewriter.errors import Cancelled, InputError, LimitError, RewriterError
 from rewriter.syntax import nodes
-from rewriter.syntax.names import GREEK
 from rewriter.syntax.nodes import Node
+from rewriter.syntax.resolve.names import GREEK
 
 # Whole numbers stay ints, because rules compute a lot with exponents and indices.
 Value: TypeAlias = int | Function | list[Word]

@@ -9,7 +9,7 @@ from math import prod
 from typing import NamedTuple
 
 from rewriter import limits
-from rewriter.algebra.function import Function
+from rewriter.algebra.functions.function import Function
 from rewriter.algebra.monomials import factors
 from rewriter.engine.words import Symbol, Tail, Word, Words, size
 

@@ -9,9 +9,9 @@ from __future__ import annotations
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
-from rewriter.algebra.function import Function
+from rewriter.algebra.functions.function import Function
 from rewriter.algebra.monomials import factors
-from rewriter.algebra.rationals import Scalar
+from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.engine import formulas
 from rewriter.engine.template import Environment, Template
 from rewriter.engine.words import Letter

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
-from rewriter.algebra.function import Function
+from rewriter.algebra.functions.function import Function
 from rewriter.algebra.monomials import factors
 from rewriter.engine.words import Letter, Symbol
 

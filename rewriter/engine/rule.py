@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from rewriter.algebra.function import ONE, Function
+from rewriter.algebra.functions.function import ONE, Function
 from rewriter.budget import checkpoint
 from rewriter.engine import formulas
 from rewriter.engine.formulas import Names
@@ -23,7 +23,7 @@ from rewriter.engine.template import (
     SERIES,
     Condition,
     Environment,
-    Scope,
+    RuleScope,
     compile_condition,
     compile_template,
     sum_indices,
@@ -31,15 +31,15 @@ from rewriter.engine.template import (
 from rewriter.engine.words import D_X, Letter, Word, word
 from rewriter.errors import Cancelled, InputError, RewriterError
 from rewriter.syntax import nodes
-from rewriter.syntax.names import resolve_expression
 from rewriter.syntax.nodes import Node
+from rewriter.syntax.resolve.names import resolve_expression
 from rewriter.syntax.trees import map_children, walk
 
 
 @dataclass(frozen=True, slots=True)
 class Rule:
     definition: nodes.RuleDefinition
-    scope: Scope
+    scope: RuleScope
     pattern: tuple[Element, ...]
     replacement: Instances
     condition: Condition | None
@@ -111,7 +111,7 @@ def compile_rule(definition: nodes.RuleDefinition, names: Names) -> Rule:
         raise InputError(
             f"?{min(both)} stands for both a function and an exponent", definition.pattern.span
         )
-    scope = Scope(names, frozenset(functions | exponents), frozenset(functions))
+    scope = RuleScope(names, frozenset(functions | exponents), frozenset(functions))
     return Rule(
         definition,
         scope,
@@ -189,7 +189,7 @@ _PATTERN_FORM = (
 
 def _fixed_value(node: Node, names: Names) -> formulas.Value:
     try:
-        template = compile_template(node, Scope(names, frozenset()))
+        template = compile_template(node, RuleScope(names, frozenset()))
     except InputError as error:
         raise InputError(_PATTERN_FORM, error.span) from None
     return template({})

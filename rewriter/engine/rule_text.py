@@ -11,7 +11,7 @@ from rewriter.errors import InputError, Source
 from rewriter.notation.text import to_text
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
-from rewriter.syntax.parse import parse_rules
+from rewriter.syntax.parse.parser import parse_rules
 
 
 def rule_text(rules: RuleSet, rule: Rule) -> str:

@@ -8,7 +8,7 @@ from functools import cache, cached_property, lru_cache
 from importlib import resources
 from typing import Any, TypeAlias
 
-from rewriter.algebra.function import Function
+from rewriter.algebra.functions.function import Function
 from rewriter.engine import agenda
 from rewriter.engine.formulas import Names
 from rewriter.engine.pattern import AnyFunction, FixedFunction, Match, SymbolPattern, kind
@@ -25,7 +25,7 @@ from rewriter.engine.words import (
 )
 from rewriter.errors import COMPUTED, InputError, Source, Span
 from rewriter.syntax import nodes
-from rewriter.syntax.parse import parse_rules
+from rewriter.syntax.parse.parser import parse_rules
 from rewriter.syntax.trees import walk
 
 _BUILT_IN_FILES = ("powers.rules", "leibniz.rules", "by_parts.rules")

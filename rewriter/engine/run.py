@@ -11,7 +11,7 @@ from itertools import count
 from typing import Any, NamedTuple, Protocol
 
 from rewriter import limits
-from rewriter.algebra.function import Function
+from rewriter.algebra.functions.function import Function
 from rewriter.algebra.work import spend
 from rewriter.budget import checkpoint
 from rewriter.engine.pattern import Match

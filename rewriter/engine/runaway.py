@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from rewriter import limits
-from rewriter.algebra.function import Function
+from rewriter.algebra.functions.function import Function
 from rewriter.budget import checkpoint
 from rewriter.engine.growth import Growth
 from rewriter.engine.rule import Rule
 from rewriter.engine.ruleset import RuleSet
+from rewriter.engine.word_text import short_text
 from rewriter.engine.words import Symbol, Word, Words
-from rewriter.engine.writing import short_text
 from rewriter.errors import Cancelled, LimitError
 
 _FIRST_SEARCH_FOR_A_CYCLE = 8

@@ -13,7 +13,7 @@ from math import comb, factorial
 from typing import Any, TypeAlias
 
 from rewriter import limits
-from rewriter.algebra.calculus import split_total_derivative
+from rewriter.algebra.functions.variational import split_total_derivative
 from rewriter.algebra.work import spend
 from rewriter.budget import checkpoint
 from rewriter.engine import formulas
@@ -36,7 +36,7 @@ _RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": opera
 
 
 @dataclass(frozen=True, slots=True)
-class Scope:
+class RuleScope:
     names: Names
     wildcards: frozenset[str]
     # The wildcards that stand for functions.
@@ -48,7 +48,7 @@ class Scope:
         return self.names.letters | self.names.constants | {"x", "t", "i", "I"}
 
 
-def compile_condition(node: Node, scope: Scope) -> Condition:
+def compile_condition(node: Node, scope: RuleScope) -> Condition:
     match node:
         case nodes.Name(name) if name == SERIES:
             return lambda environment: bool(environment[SERIES])
@@ -78,7 +78,7 @@ def compile_condition(node: Node, scope: Scope) -> Condition:
     raise InputError("a condition is a comparison, such as ?n > 0, or `series`", node.span)
 
 
-def compile_template(node: Node, scope: Scope) -> Template:
+def compile_template(node: Node, scope: RuleScope) -> Template:
     match node:
         case nodes.Wildcard(name):
             if name not in scope.wildcards:
@@ -124,7 +124,7 @@ def compile_template(node: Node, scope: Scope) -> Template:
     return lambda environment: formulas.combine(node, [part(environment) for part in parts])
 
 
-def _require_numbers(scope: Scope, *trees: Node) -> None:
+def _require_numbers(scope: RuleScope, *trees: Node) -> None:
     """Refuse now what would otherwise fail only when the rule first fires."""
     for node in (node for tree in trees for node in walk(tree)):
         if isinstance(node, nodes.Wildcard) and node.name in scope.functions:
@@ -136,7 +136,7 @@ def _require_numbers(scope: Scope, *trees: Node) -> None:
             raise InputError(f"a number is needed here, and {node.name} is none{hint}", node.span)
 
 
-def _require_functions(scope: Scope, *trees: Node) -> None:
+def _require_functions(scope: RuleScope, *trees: Node) -> None:
     symbols = {D_X, *scope.names.letters} - scope.indices.union(*map(sum_indices, trees))
     for node in (node for tree in trees for node in walk(tree)):
         if isinstance(node, nodes.Name) and node.name in symbols:
@@ -150,7 +150,7 @@ def sum_indices(tree: Node) -> set[str]:
     return {first.name for n in sums for first in n.arguments[:1] if isinstance(first, nodes.Name)}
 
 
-def _compile_sum(node: Node, arguments: tuple[Node, ...], scope: Scope) -> Template:
+def _compile_sum(node: Node, arguments: tuple[Node, ...], scope: RuleScope) -> Template:
     if len(arguments) != 4 or not isinstance(arguments[0], nodes.Name):
         raise InputError("a sum is written sum(k, first, last, term)", node.span)
     index = arguments[0].name

@@ -12,11 +12,11 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from rewriter.algebra.function import ONE, Function, over_common_denominator, quotient
-from rewriter.algebra.linear import echelon, independent
+from rewriter.algebra.functions.function import ONE, Function, over_common_denominator, quotient
+from rewriter.algebra.linear.elimination import echelon, independent
 from rewriter.algebra.monomials import T, exponent_of, leading_key, monomial
-from rewriter.algebra.rationals import Scalar
-from rewriter.algebra.scalars import divide, parameter_denominator
+from rewriter.algebra.scalars.arithmetic import divide, parameter_denominator
+from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.algebra.terms import Terms, add_multiple
 from rewriter.algebra.work import spend
 from rewriter.engine.words import (

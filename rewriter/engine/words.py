@@ -7,7 +7,7 @@ from itertools import product
 from math import ceil, prod
 from typing import NamedTuple, TypeAlias
 
-from rewriter.algebra.function import ONE, Function, quotient
+from rewriter.algebra.functions.function import ONE, Function, quotient
 from rewriter.algebra.monomials import Monomial, factors, writing_key
 from rewriter.algebra.work import spend
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from rewriter.algebra.function import Function
+from rewriter.algebra.functions.function import Function
 from rewriter.engine.tensors import canonical
 from rewriter.engine.words import D_X, Symbol, Word, order, word
 from rewriter.errors import InputError
 from rewriter.notation import trees
 from rewriter.operators.matrix import Matrix
-from rewriter.operators.operator import Operator
+from rewriter.operators.operator import NormalForm
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 
@@ -29,7 +29,7 @@ def action_trees(matrix: Matrix, arguments: Sequence[str]) -> list[Node]:
     return [_row(row, arguments) for row in matrix.rows]
 
 
-def _row(row: Sequence[Operator], arguments: Sequence[str]) -> Node:
+def _row(row: Sequence[NormalForm], arguments: Sequence[str]) -> Node:
     local, integrals = [], []
     for entry, argument in zip(row, arguments, strict=True):
         for whole in entry.words:

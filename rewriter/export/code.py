@@ -10,7 +10,7 @@ from fractions import Fraction
 from itertools import count
 from typing import ClassVar
 
-from rewriter.algebra.function import Function
+from rewriter.algebra.functions.function import Function
 from rewriter.export.action import INTEGRAL, action_trees
 from rewriter.export.document import Block, Document, Equations, Formula
 from rewriter.notation import trees

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from rewriter.algebra.function import Vector
-from rewriter.integrability.system import System
+from rewriter.algebra.functions.function import Vector
+from rewriter.integrability.model.system import Evolution
 from rewriter.notation import trees
 from rewriter.operators.matrix import Matrix
 from rewriter.syntax.nodes import Node
@@ -29,7 +29,7 @@ class Remark:
 
 @dataclass(frozen=True, slots=True)
 class Equations:
-    system: System
+    system: Evolution
 
 
 @dataclass(frozen=True, slots=True)

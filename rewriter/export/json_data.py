@@ -6,19 +6,19 @@ import json
 from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeAlias
 
-from rewriter.algebra.function import Vector
+from rewriter.algebra.functions.function import Vector
 from rewriter.engine.words import D_X, Symbol
 from rewriter.errors import InputError, Source, Span
-from rewriter.integrability.system import System
-from rewriter.integrability.weights import Weights
+from rewriter.integrability.model.system import Evolution
+from rewriter.integrability.model.weights import Weights
 from rewriter.notation.text import function_text, to_text
 from rewriter.operators.matrix import Matrix
-from rewriter.operators.operator import Operator, integral_chain, power_of
+from rewriter.operators.operator import NormalForm, integral_chain, power_of
 
 Json: TypeAlias = dict[str, Any]
 
 
-def system_data(system: System) -> Json:
+def system_data(system: Evolution) -> Json:
     equations = dict(zip(system.fields, components_data(system.flows), strict=True))
     return {"equations": equations, "parameters": list(system.parameters)}
 
@@ -51,7 +51,7 @@ def operator_data(matrix: Matrix, *, is_series: bool = False) -> Json:
     return data
 
 
-def _entry_data(entry: Operator, is_series: bool) -> Json | None:
+def _entry_data(entry: NormalForm, is_series: bool) -> Json | None:
     """None for words that have no place in the format: other letters, or no normal form."""
     data: Json = {"local": [], "nonlocal": []}
     for whole in entry.words:

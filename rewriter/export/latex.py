@@ -15,7 +15,7 @@ from rewriter.export.latex_prose import prose, prose_in_math
 from rewriter.notation import trees
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
-from rewriter.syntax.products import is_named
+from rewriter.syntax.parse.products import is_named
 from rewriter.syntax.trees import walk
 
 _PREAMBLE = r"""\documentclass{article}

@@ -13,8 +13,8 @@ from typing import NamedTuple
 from rewriter.notation import trees
 from rewriter.notation.text import is_atom, number_text
 from rewriter.syntax import nodes
-from rewriter.syntax.names import GREEK
 from rewriter.syntax.nodes import Node
+from rewriter.syntax.resolve.names import GREEK
 
 # The other Greek letters look like Latin ones, and have no command.
 _CAPITALS = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"

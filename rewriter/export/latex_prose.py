@@ -9,8 +9,8 @@ from itertools import groupby
 from rewriter.errors import RewriterError, Source
 from rewriter.export import latex_math
 from rewriter.notation.text import to_text
-from rewriter.syntax.parse import parse_expression
-from rewriter.syntax.words import GREEK, spelled
+from rewriter.syntax.parse.parser import parse_expression
+from rewriter.syntax.parse.words import GREEK, spelled
 
 # Words joined by signs, without the punctuation that closes a clause.
 _PHRASE = re.compile(r"([^ .,:;]+(?: [-+=] [^ .,:;]+)*)")

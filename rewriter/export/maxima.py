@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from rewriter.export import code
 from rewriter.export.document import Document
-from rewriter.syntax.words import GREEK
+from rewriter.syntax.parse.words import GREEK
 
 # Maxima's own integrate knows no total derivatives. Scope is dynamic there, so the local names
 # start with an underscore, which no exported name does.

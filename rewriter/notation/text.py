@@ -5,9 +5,9 @@ from __future__ import annotations
 from fractions import Fraction
 from functools import lru_cache
 
-from rewriter.algebra.function import Function
+from rewriter.algebra.functions.function import Function
 from rewriter.algebra.monomials import Exponent, Variable, factors, monomial, writing_key
-from rewriter.algebra.rationals import Scalar, is_rational
+from rewriter.algebra.scalars.rationals import Scalar, is_rational
 from rewriter.errors import LimitError
 from rewriter.notation.trees import function_tree, scalar_tree
 from rewriter.syntax import nodes

@@ -9,11 +9,11 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
 
-from rewriter.algebra.function import Function
+from rewriter.algebra.functions.function import Function
 from rewriter.algebra.monomials import Exponent, Monomial, Variable, factors, writing_key
-from rewriter.algebra.parametric import ParameterTerms, Powers
-from rewriter.algebra.rationals import Scalar, is_rational, to_fraction
-from rewriter.algebra.scalars import expanded
+from rewriter.algebra.scalars.arithmetic import expanded
+from rewriter.algebra.scalars.parametric import ParameterTerms, Powers
+from rewriter.algebra.scalars.rationals import Scalar, is_rational, to_fraction
 from rewriter.errors import COMPUTED, Span
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from rewriter.algebra.calculus import split_total_derivative
-from rewriter.algebra.function import Function, Vector, dot
+from rewriter.algebra.functions.function import Function, Vector, dot
+from rewriter.algebra.functions.variational import split_total_derivative
 from rewriter.engine.tensors import canonical
+from rewriter.engine.word_text import letter_tree
 from rewriter.engine.words import Symbol, Word, Words, split_last_function, word
-from rewriter.engine.writing import letter_tree
 from rewriter.errors import InputError
 from rewriter.notation.text import to_text
 from rewriter.operators.matrix import Matrix

@@ -9,10 +9,10 @@ from functools import reduce
 from typing import TypeAlias
 
 from rewriter import limits
-from rewriter.algebra.function import Function, Vector, vector_sum
+from rewriter.algebra.functions.function import Function, Vector, vector_sum
+from rewriter.algebra.functions.sizes import check_derivatives, check_product, check_sum
 from rewriter.algebra.monomials import Variable, factors
-from rewriter.algebra.rationals import is_rational
-from rewriter.algebra.sizes import check_derivatives, check_product, check_sum
+from rewriter.algebra.scalars.rationals import is_rational
 from rewriter.algebra.work import Allowance
 from rewriter.budget import checkpoint
 from rewriter.engine import formulas
@@ -22,7 +22,7 @@ from rewriter.engine.run import active_engine
 from rewriter.engine.words import D_X, Word
 from rewriter.errors import InputError, LimitError
 from rewriter.operators.matrix import Matrix
-from rewriter.operators.operator import Operator
+from rewriter.operators.operator import NormalForm
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 from rewriter.syntax.trees import is_enclosed, unbracketed
@@ -81,10 +81,10 @@ class Evaluator:
             value = self.value(node)
             with self.arithmetic(node):
                 if not isinstance(value, Matrix):
-                    return Matrix(((Operator.of(formulas.words(_scalar(value, node)), series),),))
+                    return Matrix(((NormalForm.of(formulas.words(_scalar(value, node)), series),),))
                 if series is None:
                     return value
-                return value.map(lambda entry: Operator.of(entry.words, series))
+                return value.map(lambda entry: NormalForm.of(entry.words, series))
 
     def value(self, node: Node) -> Value:
         checkpoint()
@@ -154,10 +154,10 @@ class Evaluator:
                 )
         return Matrix(tuple(tuple(map(self._entry, row.items)) for row in rows))
 
-    def _entry(self, node: Node) -> Operator:
+    def _entry(self, node: Node) -> NormalForm:
         value = _scalar(self.value(node), node)
         with self.arithmetic(node):
-            return Operator.of(formulas.words(value))
+            return NormalForm.of(formulas.words(value))
 
 
 def new_allowance() -> Allowance:
@@ -250,7 +250,7 @@ def multiply(left: Value, right: Value) -> Value:
         and isinstance(right, list)
         and len(left) * len(right) > _LONGEST_PLAIN_PRODUCT
     ):
-        left, right = list(Operator.of(left).words), list(Operator.of(right).words)
+        left, right = list(NormalForm.of(left).words), list(NormalForm.of(right).words)
     return formulas.product([left, right])
 
 
@@ -284,7 +284,7 @@ def as_matrix(value: Value, size: int) -> Matrix:
     if isinstance(value, Matrix):
         return value
     assert not isinstance(value, tuple)
-    return Matrix.diagonal(size, Operator.of(formulas.words(value)))
+    return Matrix.diagonal(size, NormalForm.of(formulas.words(value)))
 
 
 def unwrapped(matrix: Matrix) -> Value:

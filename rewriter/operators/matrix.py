@@ -5,45 +5,45 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from rewriter.algebra.function import Function, Vector
+from rewriter.algebra.functions.function import Function, Vector
 from rewriter.algebra.monomials import Variable
-from rewriter.algebra.rationals import Scalar, common_denominator
-from rewriter.algebra.scalars import divide
+from rewriter.algebra.scalars.arithmetic import divide
+from rewriter.algebra.scalars.rationals import Scalar, common_denominator
 from rewriter.engine.tensors import coordinates as word_coordinates
+from rewriter.engine.word_text import words_tree
 from rewriter.engine.words import Word, concatenated, split_last_function, word
-from rewriter.engine.writing import words_tree
 from rewriter.errors import InputError
 from rewriter.notation import trees
-from rewriter.operators.operator import IDENTITY, Operator, differential_word
+from rewriter.operators.operator import IDENTITY, NormalForm, differential_word
 from rewriter.syntax.nodes import Node
 
 
 @dataclass(frozen=True, slots=True)
 class Matrix:
-    rows: tuple[tuple[Operator, ...], ...]
+    rows: tuple[tuple[NormalForm, ...], ...]
 
     @staticmethod
-    def build(size: int, entry: Callable[[int, int], Operator]) -> Matrix:
+    def build(size: int, entry: Callable[[int, int], NormalForm]) -> Matrix:
         return Matrix(tuple(tuple(entry(i, j) for j in range(size)) for i in range(size)))
 
     @staticmethod
-    def diagonal(size: int, operator: Operator = IDENTITY) -> Matrix:
-        return Matrix.build(size, lambda i, j: operator if i == j else Operator())
+    def diagonal(size: int, operator: NormalForm = IDENTITY) -> Matrix:
+        return Matrix.build(size, lambda i, j: operator if i == j else NormalForm())
 
     @property
     def size(self) -> int:
         return len(self.rows)
 
-    def __getitem__(self, place: tuple[int, int]) -> Operator:
+    def __getitem__(self, place: tuple[int, int]) -> NormalForm:
         return self.rows[place[0]][place[1]]
 
-    def entries(self) -> Iterator[Operator]:
+    def entries(self) -> Iterator[NormalForm]:
         return (entry for row in self.rows for entry in row)
 
     def __bool__(self) -> bool:
         return any(self.entries())
 
-    def map(self, change: Callable[[Operator], Operator]) -> Matrix:
+    def map(self, change: Callable[[NormalForm], NormalForm]) -> Matrix:
         return Matrix(tuple(tuple(map(change, row)) for row in self.rows))
 
     def __add__(self, other: Matrix) -> Matrix:
@@ -51,7 +51,7 @@ class Matrix:
         return Matrix.build(self.size, lambda i, j: self[i, j] + other[i, j])
 
     def __neg__(self) -> Matrix:
-        return self.map(Operator.__neg__)
+        return self.map(NormalForm.__neg__)
 
     def __sub__(self, other: Matrix) -> Matrix:
         return self + -other
@@ -63,7 +63,7 @@ class Matrix:
 
     def __mul__(self, other: Matrix) -> Matrix:
         self._require_same_size(other)
-        return Matrix.build(self.size, lambda i, j: Operator.of(self.product_words(other, i, j)))
+        return Matrix.build(self.size, lambda i, j: NormalForm.of(self.product_words(other, i, j)))
 
     def scaled(self, factor: Scalar) -> Matrix:
         return self.map(lambda entry: entry.scaled(factor))
@@ -98,9 +98,9 @@ def linearization(functions: Vector, fields: Sequence[str]) -> Matrix:
     """The Fréchet derivative of one function per field, as an operator."""
     partials = [function.partials() for function in functions]
 
-    def entry(i: int, j: int) -> Operator:
+    def entry(i: int, j: int) -> NormalForm:
         own = ((v.order, partial) for v, partial in partials[i].items() if v.name == fields[j])
-        return Operator.of(differential_word(partial, order) for order, partial in own)
+        return NormalForm.of(differential_word(partial, order) for order, partial in own)
 
     return Matrix.build(len(fields), entry)
 
@@ -108,7 +108,7 @@ def linearization(functions: Vector, fields: Sequence[str]) -> Matrix:
 def combination(matrices: Sequence[Matrix], weights: Mapping[int, Scalar]) -> Matrix:
     """The linear combination with a weight for each index that takes part."""
     terms = [matrices[index].scaled(weight) for index, weight in weights.items()]
-    return Matrix.build(matrices[0].size, lambda i, j: Operator.sum(term[i, j] for term in terms))
+    return Matrix.build(matrices[0].size, lambda i, j: NormalForm.sum(term[i, j] for term in terms))
 
 
 def with_whole_coefficients(matrix: Matrix) -> tuple[Matrix, int]:
@@ -119,7 +119,7 @@ def with_whole_coefficients(matrix: Matrix) -> tuple[Matrix, int]:
         factor = common_denominator(last.coefficients())
         return word((whole.left.scaled(divide(1, factor)), *stem, last.scaled(factor)))
 
-    matrix = matrix.map(lambda entry: Operator(tuple(map(balanced, entry.words))))
+    matrix = matrix.map(lambda entry: NormalForm(tuple(map(balanced, entry.words))))
     scale = common_denominator(
         c for function in matrix.functions() for c in function.coefficients()
     )

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
-from rewriter.algebra.function import ONE, ZERO, Function
+from rewriter.algebra.functions.function import ONE, ZERO, Function
 from rewriter.algebra.monomials import Variable
-from rewriter.algebra.rationals import Scalar
+from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.engine.run import normalize
 from rewriter.engine.tensors import canonical
 from rewriter.engine.words import (
@@ -28,47 +28,49 @@ INTEGRAL = Symbol(D_X, -1)
 
 
 @dataclass(frozen=True, slots=True)
-class Operator:
+class NormalForm:
     """A sum of words in normal form, so that equal operators compare equal."""
 
     words: tuple[Word, ...] = ()
 
     @staticmethod
-    def of(words: Iterable[Word], series: int | None = None) -> Operator:
+    def of(words: Iterable[Word], series: int | None = None) -> NormalForm:
         listed = list(words)
-        return Operator(normalize(listed, series) if listed else ())
+        return NormalForm(normalize(listed, series) if listed else ())
 
     @staticmethod
-    def multiplication(function: Function) -> Operator:
-        return Operator((Word(function, ()),) if function else ())
+    def multiplication(function: Function) -> NormalForm:
+        return NormalForm((Word(function, ()),) if function else ())
 
     @staticmethod
-    def sum(operators: Iterable[Operator]) -> Operator:
-        return Operator(canonical(whole for operator in operators for whole in operator.words))
+    def sum(operators: Iterable[NormalForm]) -> NormalForm:
+        return NormalForm(canonical(whole for operator in operators for whole in operator.words))
 
     def __bool__(self) -> bool:
         return bool(self.words)
 
-    def __add__(self, other: Operator) -> Operator:
-        return Operator.sum((self, other))
+    def __add__(self, other: NormalForm) -> NormalForm:
+        return NormalForm.sum((self, other))
 
-    def __neg__(self) -> Operator:
-        return Operator(tuple(negated(self.words)))
+    def __neg__(self) -> NormalForm:
+        return NormalForm(tuple(negated(self.words)))
 
-    def __sub__(self, other: Operator) -> Operator:
+    def __sub__(self, other: NormalForm) -> NormalForm:
         return self + -other
 
-    def __mul__(self, other: Operator) -> Operator:
-        return Operator.of(concatenated(self.words, other.words))
+    def __mul__(self, other: NormalForm) -> NormalForm:
+        return NormalForm.of(concatenated(self.words, other.words))
 
-    def scaled(self, factor: Scalar) -> Operator:
-        return Operator(
+    def scaled(self, factor: Scalar) -> NormalForm:
+        return NormalForm(
             tuple(Word(left.scaled(factor), tail) for left, tail in self.words if factor)
         )
 
-    def adjoint(self) -> Operator:
+    def adjoint(self) -> NormalForm:
         self.require_only_derivatives("an adjoint")
-        return Operator.of(word((*reversed(tail), left, _sign(tail))) for left, tail in self.words)
+        return NormalForm.of(
+            word((*reversed(tail), left, _sign(tail))) for left, tail in self.words
+        )
 
     def derived(self, derivation: Callable[[Function], Function]) -> list[Word]:
         """The words of D(self) for a derivation of functions that commutes with D_x."""
@@ -83,14 +85,14 @@ class Operator:
             ).left
         ]
 
-    def map_scalars(self, change: Callable[[Scalar], Scalar]) -> Operator:
+    def map_scalars(self, change: Callable[[Scalar], Scalar]) -> NormalForm:
         """Apply a homomorphism of scalars, such as giving parameters values."""
         # The canonical form may split c as 1/a on one side and a*c on the other: multiply it out.
         pieces: dict[tuple[Letter, ...], list[Function]] = {}
         for whole in self.words:
             for left, tail in with_monomial_letters(whole):
                 pieces.setdefault(tail, []).append(left)
-        return Operator.of(
+        return NormalForm.of(
             word(
                 letter.map_scalars(change) if isinstance(letter, Function) else letter
                 for letter in (Function.sum(lefts), *tail)
@@ -122,7 +124,7 @@ class Operator:
         return self.words[0].left if self.words else ZERO
 
 
-IDENTITY = Operator.multiplication(ONE)
+IDENTITY = NormalForm.multiplication(ONE)
 
 
 def power_of(tail: tuple[Letter, ...]) -> int | None:

@@ -11,7 +11,7 @@ from typing import Any, Unpack
 
 from rewriter.api.settings import FindSettings, computing, search_options, source_of, whole_number
 from rewriter.errors import InputError, RewriterError
-from rewriter.integrability.options import Options
+from rewriter.integrability.model.options import Options
 from rewriter.screening.jobs import Job, make_jobs, screen
 from rewriter.screening.journal import open_journal
 from rewriter.screening.processes import Workers

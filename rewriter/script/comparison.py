@@ -6,9 +6,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import zip_longest
 
-from rewriter.algebra.function import ZERO
+from rewriter.algebra.functions.function import ZERO
 from rewriter.api.printable import Result
-from rewriter.api.values import Expression, Operator, System
+from rewriter.api.values.formulas import Expression, Operator, System
 from rewriter.errors import InputError
 from rewriter.operators.matrix import Matrix
 from rewriter.script import values

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from rewriter.api.scope import Scope
-from rewriter.api.values import System
+from rewriter.api.values.formulas import System
+from rewriter.api.values.scope import Scope
 from rewriter.engine.formulas import Names
 from rewriter.engine.ruleset import RuleSet
 from rewriter.errors import InputError, Source, Span

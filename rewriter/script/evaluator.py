@@ -7,20 +7,23 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from rewriter import limits
-from rewriter.algebra.function import Function
-from rewriter.api.values import Expression, Operator
+from rewriter.algebra.functions.function import Function
+from rewriter.api.values.formulas import Expression, Operator
 from rewriter.engine import formulas
 from rewriter.errors import InputError, LimitError
-from rewriter.integrability.complex_fields import ComplexEvaluator
+from rewriter.integrability.model.complex_fields import ComplexEvaluator
 from rewriter.operators import evaluation
 from rewriter.operators.evaluation import Value
 from rewriter.operators.matrix import Matrix
-from rewriter.script import calculus, commands, functions, options, values
+from rewriter.script import values
 from rewriter.script.comparison import difference_of
 from rewriter.script.context import Context, function_names
+from rewriter.script.functions import algebra as calculus
+from rewriter.script.functions import commands, options
+from rewriter.script.functions import table as functions
 from rewriter.syntax import nodes
-from rewriter.syntax.names import GREEK
 from rewriter.syntax.nodes import Node
+from rewriter.syntax.resolve.names import GREEK
 from rewriter.syntax.trees import map_children
 
 # The names that people give to constants and functions, rather than to the values of a script.

@@ -10,21 +10,22 @@ from itertools import pairwise
 from pathlib import Path
 
 from rewriter import limits
-from rewriter.api.scope import Scope
 from rewriter.api.settings import computing
-from rewriter.api.systems import declared_options, from_statements
-from rewriter.api.values import System
+from rewriter.api.values.formulas import System
+from rewriter.api.values.scope import Scope
+from rewriter.api.values.systems import declared_options, from_statements
 from rewriter.engine.formulas import located
 from rewriter.errors import InputError, LimitError, Source, Span
-from rewriter.script import commands, values
+from rewriter.script import values
 from rewriter.script.assertions import require
 from rewriter.script.context import Context, function_names
 from rewriter.script.evaluator import ScriptEvaluator
+from rewriter.script.functions import commands
 from rewriter.script.substitution import with_values
 from rewriter.syntax import nodes
 from rewriter.syntax.files import read_file
 from rewriter.syntax.nodes import Node
-from rewriter.syntax.parse import parse_script
+from rewriter.syntax.parse.parser import parse_script
 from rewriter.syntax.trees import walk
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeVar
 
-from rewriter.api.values import Operator
+from rewriter.api.values.formulas import Operator
 from rewriter.engine.formulas import located
 from rewriter.errors import InputError, Span
 from rewriter.export.document import vector_tree

@@ -9,15 +9,15 @@ from difflib import get_close_matches
 from fractions import Fraction
 from typing import Any
 
-from rewriter.algebra.function import Function
-from rewriter.algebra.rationals import is_rational, rational, to_fraction
-from rewriter.api.finding import FindResult, HierarchyResult
-from rewriter.api.listing import CosymmetriesResult, DensitiesResult, SymmetriesResult
+from rewriter.algebra.functions.function import Function
+from rewriter.algebra.scalars.rationals import is_rational, rational, to_fraction
+from rewriter.api.commands.find import FindResult, HierarchyResult
+from rewriter.api.commands.lists import CosymmetriesResult, DensitiesResult, SymmetriesResult
+from rewriter.api.commands.normalize import ApplyResult
 from rewriter.api.printable import Printable, Result
-from rewriter.api.rewriting import ApplyResult
-from rewriter.api.scope import Scope
-from rewriter.api.tracing import Step, Trace
-from rewriter.api.values import Expression, Operator, System
+from rewriter.api.values.formulas import Expression, Operator, System
+from rewriter.api.values.scope import Scope
+from rewriter.api.values.trace import Step, Trace
 from rewriter.errors import InputError, NotLocalError
 from rewriter.notation.text import number_text
 from rewriter.operators.matrix import Matrix

@@ -163,7 +163,7 @@ def test_every_cache_that_outlives_a_call_is_bounded():
     }
     assert len(own) > 5
     # Its argument is one of three dialects.
-    assert unbounded <= {"rewriter.syntax.dialects._parser"}
+    assert unbounded <= {"rewriter.syntax.parse.grammars._parser"}
 
 
 def test_memory_does_not_grow_with_the_number_of_systems():

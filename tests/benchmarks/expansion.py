@@ -8,9 +8,9 @@ from itertools import product
 import rewriter
 from rewriter.algebra import monomials
 from rewriter.algebra.monomials import ORDER_TAG, factors
-from rewriter.integrability.candidates import Place
-from rewriter.integrability.defining import DefiningEquation, place_tag
-from rewriter.integrability.kinds import RECURSION
+from rewriter.integrability.model.kinds import RECURSION
+from rewriter.integrability.solve.candidates import Place
+from rewriter.integrability.solve.defining_equation import DefiningEquation, place_tag
 from tests.benchmarks.peers import Expansion, fingerprint
 from tests.benchmarks.systems import jet_name
 

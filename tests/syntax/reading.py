@@ -2,8 +2,8 @@
 
 from rewriter.errors import Source
 from rewriter.syntax import nodes
-from rewriter.syntax.names import resolve_expression, resolve_system
-from rewriter.syntax.parse import parse_equations, parse_expression
+from rewriter.syntax.parse.parser import parse_equations, parse_expression
+from rewriter.syntax.resolve.names import resolve_expression, resolve_system
 
 
 def show(node):

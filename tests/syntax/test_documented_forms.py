@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from rewriter.errors import InputError, Source
-from rewriter.syntax.parse import parse_rules
+from rewriter.syntax.parse.parser import parse_rules
 from tests.syntax.reading import equations, operator
 
 DOCS = Path(__file__).parents[2] / "docs"

@@ -1,8 +1,8 @@
 import pytest
 
 from rewriter.errors import InputError, Source
-from rewriter.syntax.names import resolve_expression, resolve_system
-from rewriter.syntax.parse import parse_equations, parse_expression
+from rewriter.syntax.parse.parser import parse_equations, parse_expression
+from rewriter.syntax.resolve.names import resolve_expression, resolve_system
 from tests.syntax.reading import equations, operator, show, system
 
 

@@ -2,7 +2,7 @@ import pytest
 
 from rewriter.errors import InputError, Source
 from rewriter.syntax import nodes
-from rewriter.syntax.parse import parse_rules, parse_script
+from rewriter.syntax.parse.parser import parse_rules, parse_script
 from tests.syntax.reading import show
 from tests.syntax.samples import NOTEBOOK, SCRIPT
 

@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from rewriter.syntax.tables import load_parser
+from rewriter.syntax.parse.tables import load_parser
 from tests.syntax.reading import equations
 
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 
 import networkx
 
-from rewriter.engine.derivation import Derivation
-from rewriter.engine.trace import Excerpt
-from rewriter.engine.writing import words_text
+from rewriter.engine.inspect.derivation import Derivation
+from rewriter.engine.inspect.trace import Excerpt
+from rewriter.engine.word_text import words_text
 from rewriter.export.traces.text import marked_text, pieces, title
 
 _WIDTH, _MOST_LINES = 60, 6

@@ -10,13 +10,13 @@ from collections.abc import Sequence
 from importlib import resources
 from string import Template
 
-from rewriter.engine.derivation import Derivation, Strand
+from rewriter.engine.inspect.derivation import Derivation, Strand
+from rewriter.engine.inspect.trace import Excerpt
 from rewriter.engine.rule import Rule
 from rewriter.engine.rule_text import rule_text
 from rewriter.engine.run import Firing
-from rewriter.engine.trace import Excerpt
+from rewriter.engine.word_text import word_tree, words_text, words_tree
 from rewriter.engine.words import Word, Words, word
-from rewriter.engine.writing import word_tree, words_text, words_tree
 from rewriter.export.json_data import Json
 from rewriter.export.traces.text import title
 from rewriter.export.traces.typeset import marked, typeset

@@ -11,16 +11,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from rewriter.algebra.algebraic import Root
-from rewriter.algebra.function import Function
-from rewriter.algebra.rationals import Scalar
+from rewriter.algebra.functions.function import Function
+from rewriter.algebra.scalars.algebraic import Root
+from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.engine.formulas import Names
-from rewriter.engine.reading import Vocabulary
-from rewriter.engine.replay import Saved, SavedRewrite, SavedStep, saved_step
+from rewriter.engine.inspect.replay import Saved, SavedRewrite, SavedStep, saved_step
+from rewriter.engine.inspect.trace import Excerpt, counts
+from rewriter.engine.inspect.word_reader import WordReader
 from rewriter.engine.rule_text import declarations, rule_text
 from rewriter.engine.ruleset import RuleSet
-from rewriter.engine.trace import Excerpt, counts
-from rewriter.engine.writing import words_text
+from rewriter.engine.word_text import words_text
 from rewriter.errors import InputError, Source
 from rewriter.export.json_data import Json
 from rewriter.notation.text import scalar_text
@@ -69,7 +69,7 @@ def rule_set_data(rules: RuleSet) -> Json:
 
 def _rewrite_data(excerpt: Excerpt, rule_set: int, is_complete: bool) -> Json:
     rewrite = excerpt.rewrite
-    vocabulary = Vocabulary.of(rewrite.input, rewrite.rules.names)
+    vocabulary = WordReader.of(rewrite.input, rewrite.rules.names)
     data: Json = {
         "number": excerpt.number,
         "stage": rewrite.stage,
@@ -174,7 +174,7 @@ def _rewrite(fields: _Fields, rule_sets: Sequence[RuleSet], top: _Fields) -> Sav
         raise fields.refusal("rule_set")
     rules = rule_sets[index]
     functions, constants = (frozenset(fields.items(key, str)) for key in ("functions", "constants"))
-    vocabulary = Vocabulary(Names(functions, constants, rules.names.letters))
+    vocabulary = WordReader(Names(functions, constants, rules.names.letters))
     for each in fields.objects("roots", "root"):
         lower = tuple(_scalar(vocabulary, text, each) for text in each.items("coefficients", str))
         if len(lower) < 2:
@@ -200,7 +200,7 @@ def _rewrite(fields: _Fields, rule_sets: Sequence[RuleSet], top: _Fields) -> Sav
     )
 
 
-def _scalar(vocabulary: Vocabulary, text: str, fields: _Fields) -> Scalar:
+def _scalar(vocabulary: WordReader, text: str, fields: _Fields) -> Scalar:
     words = vocabulary.read(Source(text, fields.place))
     if any(whole.letters for whole in words):
         raise fields.refusal("coefficients")

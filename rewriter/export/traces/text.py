@@ -6,10 +6,10 @@ import re
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 
+from rewriter.engine.inspect.trace import Excerpt, counts
 from rewriter.engine.run import Firing
-from rewriter.engine.trace import Excerpt, counts
+from rewriter.engine.word_text import bindings_text, letters_text, marked_tree, words_text
 from rewriter.engine.words import Words
-from rewriter.engine.writing import bindings_text, letters_text, marked_tree, words_text
 from rewriter.notation import trees
 from rewriter.notation.text import to_text
 

@@ -9,13 +9,13 @@ from functools import lru_cache
 from html import escape
 
 from rewriter.engine.run import Firing
+from rewriter.engine.word_text import marked_tree, word_tree
 from rewriter.engine.words import D_X, word
-from rewriter.engine.writing import marked_tree, word_tree
 from rewriter.notation import trees
 from rewriter.notation.text import is_atom, number_text, to_text
 from rewriter.syntax import nodes
-from rewriter.syntax.names import GREEK
 from rewriter.syntax.nodes import Node
+from rewriter.syntax.resolve.names import GREEK
 
 MINUS = "\N{MINUS SIGN}"
 # A narrow space at which a line does not break.

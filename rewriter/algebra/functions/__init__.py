@@ -1,0 +1,1 @@
+"""Differential functions, their generators and their variational calculus."""

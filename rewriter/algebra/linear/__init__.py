@@ -1,0 +1,1 @@
+"""Exact linear systems and small linear programs."""

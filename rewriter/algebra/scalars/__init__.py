@@ -1,0 +1,1 @@
+"""The constants: rational numbers, rational functions of parameters, and algebraic numbers."""

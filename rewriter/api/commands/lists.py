@@ -1,0 +1,232 @@
+"""The `densities`, `symmetries` and `cosymmetries` commands."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import chain
+from typing import Unpack
+
+from rewriter.api.commands.weights import Searched, WeightsResult, searched, widening
+from rewriter.api.results.conditions import (
+    Undecided,
+    as_undecided,
+    constants,
+    expression_on,
+    require_decided,
+    texts,
+    undecided_blocks,
+)
+from rewriter.api.settings import SearchSettings
+from rewriter.api.values.formulas import Expression, System
+from rewriter.api.values.systems import SystemLike, posed
+from rewriter.export import json_data
+from rewriter.export.document import Block, Document, Formula, Remark
+from rewriter.export.json_data import Json
+from rewriter.integrability.model.kinds import Side
+from rewriter.integrability.search.cases import ANYWHERE, Where
+from rewriter.integrability.search.hierarchy import Member
+from rewriter.integrability.search.listings import (
+    ConservationLaws,
+    Entry,
+    Listing,
+    Symmetries,
+    first_few,
+)
+from rewriter.integrability.solve.problem import Problem
+
+
+@dataclass(frozen=True, slots=True)
+class Symmetry:
+    """A symmetry or a cosymmetry. Its rank is the weight of its first component."""
+
+    rank: Fraction
+    components: Expression
+    conditions: tuple[Expression, ...] = ()
+    _where: str = field(default="", repr=False, compare=False)
+
+    def _data(self) -> Json:
+        return {
+            "rank": str(self.rank),
+            "components": json_data.components_data(self.components._vector),
+            "conditions": texts(self.conditions),
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class ConservationLaw:
+    """D_t density + D_x flux = 0 on solutions."""
+
+    rank: Fraction
+    density: Expression
+    flux: Expression
+    conditions: tuple[Expression, ...] = ()
+    _where: str = field(default="", repr=False, compare=False)
+
+    def _data(self) -> Json:
+        return {
+            "rank": str(self.rank),
+            "density": str(self.density),
+            "flux": str(self.flux),
+            "conditions": texts(self.conditions),
+        }
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class _Listing(WeightsResult):
+    searched: Searched
+    undecided: tuple[Undecided, ...] = ()
+
+    def _listed(self, key: str, title: str, formulas: Iterable[Block]) -> Document:
+        ranks = self.searched._ranks_text()
+        lead = f"{title}, {ranks}:" if self else f"No {key} found at {ranks}."
+        tail = [] if self else [Remark(f"Searched: {self.searched.coefficients}.")]
+        return [
+            *WeightsResult._document(self),
+            Remark(lead),
+            *formulas,
+            *tail,
+            *undecided_blocks(self.undecided),
+            *map(Remark, self.notes),
+        ]
+
+    def _data(self) -> Json:
+        undecided = [each._data() for each in self.undecided]
+        return super()._data() | {"searched": self.searched._data(), "undecided": undecided}
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class SymmetriesResult(_Listing):
+    """`symmetries` is a basis at each of the ranks in `searched`."""
+
+    symmetries: tuple[Symmetry, ...]
+
+    def _document(self) -> Document:
+        return self._listed("symmetries", "Symmetries", symmetry_formulas("G", self.symmetries))
+
+    def _data(self) -> Json:
+        return super()._data() | {"symmetries": [each._data() for each in self.symmetries]}
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class CosymmetriesResult(_Listing):
+    """`cosymmetries` is a basis at each of the ranks in `searched`."""
+
+    cosymmetries: tuple[Symmetry, ...]
+
+    def _document(self) -> Document:
+        return self._listed(
+            "cosymmetries", "Cosymmetries", symmetry_formulas("g", self.cosymmetries)
+        )
+
+    def _data(self) -> Json:
+        return super()._data() | {"cosymmetries": [each._data() for each in self.cosymmetries]}
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class DensitiesResult(_Listing):
+    """`densities` is a basis, modulo total derivatives, at each of the ranks in `searched`."""
+
+    densities: tuple[ConservationLaw, ...]
+
+    def _document(self) -> Document:
+        formulas = (
+            formula
+            for k, law in enumerate(self.densities, 1)
+            for formula in (
+                Formula(f"rho{k}", law.density._vector, _comment(law.rank, law._where)),
+                Formula(f"J{k}", law.flux._vector),
+            )
+        )
+        return self._listed("densities", "Conservation laws D_t rho + D_x J = 0", formulas)
+
+    def _data(self) -> Json:
+        return super()._data() | {"densities": [each._data() for each in self.densities]}
+
+
+def symmetries(system: SystemLike, **settings: Unpack[SearchSettings]) -> SymmetriesResult:
+    """A basis at `rank`, at every rank up to `max_rank`, or else at the first few that have any."""
+    with posed(system, settings, SearchSettings) as (understood, problem):
+        found, common = _solutions(understood, problem, Side.SYMMETRY)
+    return SymmetriesResult(symmetries=found, **common)
+
+
+def cosymmetries(system: SystemLike, **settings: Unpack[SearchSettings]) -> CosymmetriesResult:
+    """Like `symmetries`, for the solutions of D_t g + F'* g = 0."""
+    with posed(system, settings, SearchSettings) as (understood, problem):
+        found, common = _solutions(understood, problem, Side.COSYMMETRY)
+    return CosymmetriesResult(cosymmetries=found, **common)
+
+
+def densities(system: SystemLike, **settings: Unpack[SearchSettings]) -> DensitiesResult:
+    """Like `symmetries`, for conserved densities modulo total derivatives, with their fluxes."""
+    with posed(system, settings, SearchSettings) as (understood, problem):
+        found, common = _listed(understood, problem, ConservationLaws(), "densities")
+    scope = understood._scope
+    laws = tuple(
+        ConservationLaw(
+            rank,
+            expression_on(where, vector[:1], scope),
+            expression_on(where, vector[1:], scope),
+            constants(where.conditions, scope),
+            where.text,
+        )
+        for rank, where, vector in found
+    )
+    return DensitiesResult(densities=laws, **common)
+
+
+def as_symmetries(
+    members: Iterable[Member], understood: System, where: Where = ANYWHERE
+) -> tuple[Symmetry, ...]:
+    scope = understood._scope
+    conditions = constants(where.conditions, scope)
+    return tuple(
+        Symmetry(each.rank, expression_on(where, each.components, scope), conditions, where.text)
+        for each in members
+    )
+
+
+def symmetry_formulas(
+    letter: str, listed: Sequence[Symmetry], first: int = 1, *, with_conditions: bool = True
+) -> list[Block]:
+    return [
+        Formula(
+            f"{letter}{k}",
+            each.components._vector,
+            _comment(each.rank, each._where if with_conditions else ""),
+        )
+        for k, each in enumerate(listed, first)
+    ]
+
+
+def _comment(rank: Fraction, where: str) -> str:
+    return f"rank {rank}, only if {where}" if where else f"rank {rank}"
+
+
+def _solutions(
+    understood: System, problem: Problem, side: Side
+) -> tuple[tuple[Symmetry, ...], Json]:
+    found, common = _listed(understood, problem, Symmetries(side), problem.space(side).name)
+    listed = (as_symmetries([Member(rank, v)], understood, where) for rank, where, v in found)
+    return tuple(chain.from_iterable(listed)), common
+
+
+def _listed(
+    understood: System, problem: Problem, listing: Listing, name: str
+) -> tuple[Sequence[Entry], Json]:
+    """What was found, and the fields that all listings share."""
+    table = first_few(problem, listing)
+    undecided = as_undecided(table.undecided, understood._scope)
+    if not table.entries:
+        require_decided(undecided, f"{name} were")
+    common = {
+        "status": "found" if table.entries else "none",
+        "system": understood,
+        "_weights": problem.weights,
+        "searched": searched(problem.ansatz, table.ranks),
+        "undecided": undecided,
+        "notes": table.notes + (() if table.entries else (widening(problem.ansatz),)),
+    }
+    return table.entries, common

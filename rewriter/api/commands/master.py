@@ -1,0 +1,189 @@
+"""The `master` command."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Unpack
+
+from rewriter.api.commands.lists import Symmetry, as_symmetries
+from rewriter.api.commands.weights import Searched, WeightsResult, searched, widening
+from rewriter.api.results.conditions import (
+    Undecided,
+    as_undecided,
+    constants,
+    expression_on,
+    texts,
+    undecided_blocks,
+)
+from rewriter.api.results.obstructions import definition_blocks, definitions_data, with_variables
+from rewriter.api.settings import FindSettings
+from rewriter.api.values.formulas import Expression, System
+from rewriter.api.values.systems import SystemLike, posed
+from rewriter.export import json_data
+from rewriter.export.document import Block, Document, Formula, Remark
+from rewriter.export.json_data import Json
+from rewriter.integrability.checks.nonlocal_form import named
+from rewriter.integrability.search.cases import ANYWHERE, Survey, Where, survey
+from rewriter.integrability.search.master import (
+    Master,
+    local_master,
+    local_steps,
+    master_from_operators,
+)
+from rewriter.integrability.solve.problem import Problem
+
+
+@dataclass(frozen=True, slots=True)
+class MasterSymmetry:
+    """A master symmetry M. It holds where `conditions` vanish, and none of `nonzero` does.
+
+    `nonlocal_variables` gives the x-derivative of each new name in it, and `brackets` pairs each
+    of the first symmetries G with the symmetry [M, G] = G'[M] - M'[G].
+    """
+
+    components: Expression
+    rank: Fraction
+    nonlocal_variables: dict[str, Expression] = field(hash=False)
+    brackets: tuple[tuple[Symmetry, Symmetry], ...]
+    conditions: tuple[Expression, ...] = ()
+    nonzero: tuple[Expression, ...] = ()
+    _where: str = field(default="", repr=False, compare=False)
+    _scaling: Expression | None = field(default=None, repr=False, compare=False)
+
+    def _data(self) -> Json:
+        return {
+            "text": str(self.components),
+            "components": json_data.components_data(self.components._vector),
+            "rank": str(self.rank),
+            "nonlocal_variables": definitions_data(self.nonlocal_variables),
+            "brackets": [{"symmetry": g._data(), "bracket": b._data()} for g, b in self.brackets],
+            "conditions": texts(self.conditions),
+            "nonzero": texts(self.nonzero),
+        }
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class MasterResult(WeightsResult):
+    """`masters` has one master symmetry, or with parameters one for each branch of their values."""
+
+    masters: tuple[MasterSymmetry, ...]
+    searched: Searched
+    undecided: tuple[Undecided, ...] = ()
+
+    @property
+    def components(self) -> Expression | None:
+        """The first master symmetry, if there is one."""
+        return self.masters[0].components if self.masters else None
+
+    def _document(self) -> Document:
+        none = [
+            "No master symmetry found.",
+            f"Searched: {MASTER_FORM}, at {self.searched._ranks_text()}. "
+            f"Coefficients are {self.searched.coefficients}.",
+            "This is no proof that there is none.",
+        ]
+        return [
+            *super()._document(),
+            *(master_blocks(self.masters, "G") if self.masters else map(Remark, none)),
+            *undecided_blocks(self.undecided),
+            *map(Remark, self.notes),
+        ]
+
+    def _data(self) -> Json:
+        listed = [each._data() for each in self.masters]
+        return {
+            **super()._data(),
+            **(listed[0] if listed else {}),
+            "masters": listed,
+            "searched": self.searched._data(),
+            "undecided": [each._data() for each in self.undecided],
+        }
+
+
+MASTER_FORM = (
+    "a recursion operator applied to the scaling, and local expressions that are linear in x"
+)
+
+
+def master(system: SystemLike, **settings: Unpack[FindSettings]) -> MasterResult:
+    """A master symmetry, verified by its brackets with the first symmetries.
+
+    The settings are those of the search for the recursion operator that it comes from.
+    """
+    with posed(system, settings, FindSettings) as (understood, problem):
+        return master_result(understood, problem, survey(problem))
+
+
+def master_result(understood: System, problem: Problem, outcome: Survey) -> MasterResult:
+    tried = [(c.where, master_from_operators(c.problem, c.operators)) for c in outcome.cases]
+    ranks = outcome.ranks
+    if not any(found and not where.conditions for where, found in tried):
+        local = local_master(problem)
+        tried = [(ANYWHERE, local)] if local else tried
+        ranks = tuple(sorted({*ranks, *local_steps(problem)}))
+    masters: list[MasterSymmetry] = []
+    for where, found in tried:
+        if found:
+            masters.append(_public(understood, problem, where, found, masters))
+    notes = list(outcome.notes)
+    if understood.parameters and not any(not each.conditions for each in masters):
+        notes.append("Local master symmetries were searched for generic parameters only.")
+    return MasterResult(
+        status="found" if masters else "none",
+        notes=(*notes, *([] if masters else [widening(problem.ansatz)])),
+        system=understood,
+        _weights=problem.weights,
+        masters=tuple(masters),
+        searched=searched(problem.ansatz, ranks),
+        undecided=as_undecided(outcome.undecided, understood._scope),
+    )
+
+
+def master_blocks(masters: Sequence[MasterSymmetry], letter: str) -> Iterator[Block]:
+    """`letter` names the symmetries with which the brackets are taken."""
+    count = 0
+    for k, each in enumerate(masters, 1):
+        name = f"M{k}" if masters[1:] else "M"
+        if each._where:
+            yield Remark(f"Conditions: {each._where}")
+        if each.nonzero:
+            yield Remark(f"Assumed nonzero: {', '.join(texts(each.nonzero))}")
+        if each._scaling is None:
+            yield Remark("Master symmetry:")
+        else:
+            yield Remark("Master symmetry, the recursion operator applied to the scaling:")
+            yield Formula(name.replace("M", "scaling"), each._scaling._vector)
+        yield Formula(name, each.components._vector, f"rank {each.rank}")
+        yield from definition_blocks(each.nonlocal_variables)
+        yield Remark(f"Its brackets B with the first symmetries {letter} are symmetries, verified:")
+        for pair in each.brackets:
+            count += 1
+            for own, member in zip((letter, "B"), pair, strict=True):
+                comment = f"rank {member.rank}" if member.components else ""
+                yield Formula(f"{own}{count}", member.components._vector, comment)
+
+
+def _public(
+    understood: System,
+    problem: Problem,
+    where: Where,
+    found: Master,
+    earlier: Sequence[MasterSymmetry],
+) -> MasterSymmetry:
+    scope = understood._scope
+    taken = {name for each in earlier for name in each.nonlocal_variables}
+    value = named(found.value, {*taken, *understood.fields, *scope.names.constants})
+    components, variables = with_variables(value, scope, where)
+    pairs = (as_symmetries(pair, understood, where) for pair in found.brackets)
+    return MasterSymmetry(
+        components,
+        found.step + problem.weights.fields[understood.fields[0]],
+        variables,
+        tuple((symmetry, bracket) for symmetry, bracket in pairs),
+        constants(where.conditions, scope),
+        constants(where.nonzero, scope),
+        where.text,
+        None if found.scaling is None else expression_on(where, found.scaling, scope),
+    )

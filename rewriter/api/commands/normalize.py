@@ -1,0 +1,137 @@
+"""Operators and expressions from text, and the `normalize` and `apply` commands."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from math import prod
+from typing import Unpack
+
+from rewriter import limits
+from rewriter.api.printable import Result
+from rewriter.api.settings import Settings, computing, whole_number
+from rewriter.api.values.formulas import (
+    Expression,
+    ExpressionLike,
+    Operator,
+    OperatorLike,
+    own_scope,
+    read_expression,
+    read_operator,
+)
+from rewriter.api.values.scope import Scope
+from rewriter.api.values.systems import SystemLike, read
+from rewriter.budget import stage
+from rewriter.engine.word_text import words_text
+from rewriter.engine.words import Word
+from rewriter.errors import LimitError
+from rewriter.export import json_data
+from rewriter.export.document import Document, Remark
+from rewriter.export.json_data import Json
+from rewriter.operators import application
+from rewriter.operators.evaluation import new_allowance
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class NormalizeResult(Result):
+    """`operator` is the normal form, or the series down to D_x^-series if `series` is not None."""
+
+    operator: Operator
+    series: int | None
+
+    def _document(self) -> Document:
+        return self.operator._document()
+
+    def _data(self) -> Json:
+        data = json_data.operator_data(self.operator._matrix, is_series=self.series is not None)
+        return {"operator": data, "series": self.series}
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class ApplyResult(Result):
+    """If the status is `fails` the image is not local, and `components` is None."""
+
+    components: Expression | None
+    _image: application.Image
+
+    def _texts(self) -> list[str]:
+        pairs = zip(self._image.local, self._image.unresolved, strict=True)
+        return [words_text([*([Word(local, ())] if local else []), *rest]) for local, rest in pairs]
+
+    def _document(self) -> Document:
+        if self.components is not None:
+            return self.components._document()
+        lead = "With D_x^-1 acting on all that follows it in its term, the result is:"
+        return [
+            *map(Remark, self.notes),
+            Remark(lead),
+            *(Remark(f"  {text}") for text in self._texts()),
+        ]
+
+    def _data(self) -> Json:
+        return {"components": self._texts(), "local": self.components is not None}
+
+
+@contextmanager
+def within(system: SystemLike | None, settings: Settings, *values: object) -> Iterator[Scope]:
+    """The scope in which to read the values: the system's, if there is one."""
+    with computing(settings, scope=own_scope(system, *values)) as scope:
+        yield scope if system is None else read(system, scope)._scope
+
+
+def operator(
+    text: OperatorLike, *, system: SystemLike | None = None, **settings: Unpack[Settings]
+) -> Operator:
+    """An operator in normal form. A system says which names are functions of x."""
+    with within(system, settings, text) as scope:
+        return read_operator(text, scope)
+
+
+def expression(
+    text: ExpressionLike, *, system: SystemLike | None = None, **settings: Unpack[Settings]
+) -> Expression:
+    """A function, or a vector of them."""
+    with within(system, settings, text) as scope:
+        return read_expression(text, scope)
+
+
+def normalize(
+    operator: OperatorLike,
+    *,
+    series: int | None = None,
+    system: SystemLike | None = None,
+    **settings: Unpack[Settings],
+) -> NormalizeResult:
+    """The normal form, or the series down to D_x^-series."""
+    depth = whole_number(series, "the depth of a series", least=0)
+    if depth is not None and depth > limits.MAX_DERIVATIVE_ORDER:
+        raise LimitError(f"a series may be at most {limits.MAX_DERIVATIVE_ORDER} deep")
+    with within(system, settings, operator) as scope, stage("normalize"):
+        return NormalizeResult(
+            status="ok", operator=read_operator(operator, scope, depth), series=depth
+        )
+
+
+def apply(
+    operator: OperatorLike,
+    to: ExpressionLike,
+    *,
+    system: SystemLike | None = None,
+    **settings: Unpack[Settings],
+) -> ApplyResult:
+    """Like `Operator.apply`, but a result that is not local is reported, not raised."""
+    with within(system, settings, operator, to) as scope, stage("apply"):
+        acting = read_operator(operator, scope)
+        argument = read_expression(to, acting._scope)
+        allowance = new_allowance()
+        sides = (acting._matrix.functions(), argument._vector)
+        allowance.grant(5 * prod(sum(len(f.terms) for f in side) for side in sides))
+        with allowance:
+            image = application.apply(acting._matrix, argument._vector)
+    if image.is_local:
+        return ApplyResult(
+            status="ok", components=Expression(image.local, argument._scope), _image=image
+        )
+    note = f"The result is not local: {image.obstruction()}."
+    return ApplyResult(status="fails", notes=(note,), components=None, _image=image)

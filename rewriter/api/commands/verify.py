@@ -1,0 +1,213 @@
+"""The `verify` command."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import repeat
+from typing import Unpack
+
+from rewriter.algebra.functions.function import Function
+from rewriter.api.printable import Result
+from rewriter.api.results.conditions import Branch, as_branch, as_undecided, require_decided
+from rewriter.api.results.obstructions import Obstruction, obstruction_of
+from rewriter.api.results.wording import WORDING, selection_notes
+from rewriter.api.settings import NameList, Settings, computing, name_list
+from rewriter.api.values.formulas import (
+    Expression,
+    Operator,
+    OperatorLike,
+    System,
+    own_scope,
+    read_operator,
+)
+from rewriter.api.values.systems import SystemLike, read, system_blocks
+from rewriter.budget import stage
+from rewriter.export import json_data
+from rewriter.export.document import Block, Document, Formula, Remark
+from rewriter.export.json_data import Json
+from rewriter.integrability.model.kinds import Kind, KindName, kind_named
+from rewriter.integrability.model.system import Evolution
+from rewriter.integrability.search.structures import failure
+from rewriter.integrability.search.unknowns import Fit, Fits, proves_something, solve_unknowns
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class VerifyResult(Result):
+    """Without unknowns: the `residual` of the defining equation, which is zero if it holds.
+
+    With unknowns: a basis of the solutions in `operators`, and what each unknown is in `values`.
+    `obstruction` is set if the equation holds, but a further condition of the kind does not.
+    `holds_where` has the special values of the parameters for which a failing operator passes.
+    With unknowns it has those of each solution, if generic values have no real one.
+    """
+
+    system: System
+    candidate: Operator
+    residual: Operator | None = None
+    operators: tuple[Operator, ...] = ()
+    values: tuple[dict[str, Expression], ...] = ()
+    kind: KindName = "recursion"
+    obstruction: Obstruction | None = None
+    holds_where: tuple[Branch, ...] = ()
+    _is_complete: bool = True
+
+    @property
+    def operator(self) -> Operator | None:
+        """The first operator that passes."""
+        return self.operators[0] if self.operators else None
+
+    def _document(self) -> Document:
+        wording = WORDING[self.kind]
+        blocks = [
+            *system_blocks(self.system),
+            Remark("Operator:" if self.kind == "recursion" else f"To be a {wording.title}:"),
+            Formula(wording.letter, self.candidate._matrix),
+        ]
+        return [*blocks, *self._outcome(), *map(Remark, self.notes)]
+
+    def _outcome(self) -> list[Block]:
+        if self.residual:
+            return [
+                Remark("The defining equation fails:"),
+                Formula("residual", self.residual._matrix),
+                *(Remark(f"It holds where {each._where}.") for each in self.holds_where),
+            ]
+        wording = WORDING[self.kind]
+        if self.obstruction is not None:
+            lead = f"The defining equation holds, but this is no {wording.title}."
+            return [Remark(lead), *self.obstruction._document()]
+        if self.residual is not None:
+            more = f" So do skew-adjointness and {wording.last}." if wording.last else ""
+            return [Remark(f"The defining equation holds.{more}")]
+        blocks: list[Block] = []
+        for k, (operator, values) in enumerate(zip(self.operators, self.values, strict=True), 1):
+            listed = ", ".join(f"{name} = {value}" for name, value in values.items())
+            name = f"{wording.letter}{k}"
+            where = f" where {self.holds_where[k - 1]._where}" if self.holds_where else ""
+            blocks += [
+                Remark(f"Solution{where}, verified: {listed}"),
+                Formula(name, operator._matrix),
+            ]
+        return blocks or [
+            Remark(
+                "No values of the unknowns give a nonzero solution."
+                if self._is_complete
+                else "No solution was found."
+            )
+        ]
+
+    def _data(self) -> Json:
+        data = json_data.system_data(self.system._system) | {"kind": self.kind}
+        if self.residual is not None:
+            return (
+                data
+                | self.candidate._data()
+                | {"residual": json_data.operator_data(self.residual._matrix)}
+                | {"obstruction": self.obstruction and self.obstruction._data()}
+                | {"holds_where": [each._data() for each in self.holds_where]}
+            )
+        solutions = [
+            {
+                **branch._data(),
+                **json_data.operator_data(operator._matrix),
+                "values": {name: str(value) for name, value in values.items()},
+            }
+            for operator, values, branch in zip(
+                self.operators, self.values, self.holds_where or repeat(Branch()), strict=False
+            )
+        ]
+        return data | {"operators": solutions}
+
+
+def verify(
+    system: SystemLike,
+    operator: OperatorLike,
+    *,
+    unknowns: NameList | None = None,
+    kind: KindName = "recursion",
+    **settings: Unpack[Settings],
+) -> VerifyResult:
+    """Test an operator against the conditions of its kind, or solve for its unknown constants."""
+    names, wanted = name_list(unknowns, "unknowns"), kind_named(kind)
+    with computing(settings, scope=own_scope(system, operator)) as outer:
+        understood = read(system, outer)
+        core, scope = understood._system, understood._scope
+        with stage("reading"):
+            candidate = read_operator(
+                operator, replace(scope, constants=scope.constants | set(names) - set(core.fields))
+            )
+        scope = candidate._scope
+        foreign = sorted(candidate._matrix.parameters() - {*core.parameters, *names})
+        notes = (
+            [f"Not in the system, and taken as constants: {', '.join(foreign)}."] if foreign else []
+        )
+        residual = fault = selection = None
+        branches: list[Branch] = []
+        if names:
+            outcome = solve_unknowns(core, wanted, candidate._matrix, names)
+            fits, selection = outcome.fits, outcome.selection
+            generic = (fit.matrix for fit in fits)
+            if (core.parameters or foreign) and not proves_something(wanted, generic):
+                branches, on_branches = _special_fits(core, wanted, candidate, names, notes)
+                fits = on_branches or fits
+            notes += _fit_notes(replace(outcome, fits=fits))
+            solved = [fit.matrix for fit in fits]
+            values = tuple(
+                {
+                    name: Expression((Function.constant(value),), scope)
+                    for name, value in fit.values.items()
+                }
+                for fit in fits
+            )
+        else:
+            residual = Operator(wanted.residual(core, candidate._matrix), scope)
+            fault = None if residual else failure(wanted, candidate._matrix, core.fields)
+            solved, values = [] if residual or fault else [candidate._matrix], ()
+            if residual and (core.parameters or foreign):
+                from rewriter.integrability.parameters.special_operators import where_it_holds
+
+                special = where_it_holds(core, wanted, candidate._matrix, residual._matrix)
+                branches = [as_branch(where, scope) for where in special]
+        if solved and not proves_something(wanted, solved):
+            trivial = "zero" if wanted.is_skew else "zero, constant or nilpotent"
+            notes.append(f"A {trivial} operator proves nothing.")
+    return VerifyResult(
+        status=("found" if solved else "none") if names else ("holds" if solved else "fails"),
+        notes=tuple(notes),
+        system=understood,
+        candidate=candidate,
+        residual=residual,
+        operators=tuple(Operator(matrix, scope) for matrix in solved),
+        values=values,
+        kind=kind,
+        obstruction=obstruction_of(fault, scope),
+        holds_where=tuple(branches),
+        _is_complete=selection is None or selection.is_complete,
+    )
+
+
+def _special_fits(
+    core: Evolution, kind: Kind, candidate: Operator, names: Sequence[str], notes: list[str]
+) -> tuple[list[Branch], tuple[Fit, ...]]:
+    from rewriter.integrability.parameters.special_operators import special_fits
+
+    found, left_open = special_fits(core, kind, candidate._matrix, names)
+    undecided = as_undecided(left_open, candidate._scope)
+    if not found:
+        require_decided(undecided, "solution was")
+    notes += [each._text() for each in undecided]
+    return [as_branch(where, candidate._scope) for where, _ in found], tuple(f for _, f in found)
+
+
+def _fit_notes(outcome: Fits) -> Iterator[str]:
+    selection = outcome.selection
+    if any(fit.is_direction for fit in outcome.fits):
+        yield (
+            "The later solutions leave out the terms without unknowns: "
+            "add any multiple of them to the first."
+        )
+    if selection is not None:
+        several = len(outcome.fits) > 1
+        selection = selection if several else replace(selection, is_linear=True)
+        yield from selection_notes(selection)

@@ -1,0 +1,99 @@
+"""Conjugate recursion operators, and the conserved densities that they generate."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from rewriter.api.commands.find import Finding, FindResult, findings_of, seeds_of
+from rewriter.api.commands.lists import symmetry_formulas
+from rewriter.api.commands.weights import searched, widening
+from rewriter.api.results.conditions import as_undecided, expression_on, require_decided, texts
+from rewriter.api.results.wording import WORDING
+from rewriter.api.values.formulas import Expression, System
+from rewriter.export.document import Block, Formula, Remark
+from rewriter.export.json_data import Json
+from rewriter.integrability.model.kinds import CONJUGATE, Side
+from rewriter.integrability.search.cases import Case, survey
+from rewriter.integrability.search.hamiltonians import potential
+from rewriter.integrability.search.hierarchy import Member, hierarchy
+from rewriter.integrability.solve.problem import Problem
+
+_FIRST_DENSITIES = 4
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class ConjugateResult(FindResult):
+    """Conjugate recursion operators. Their seeds are cosymmetries."""
+
+    # For each finding, the densities that it generates.
+    _generated: tuple[tuple[Expression, ...], ...]
+
+    @property
+    def densities(self) -> tuple[Expression, ...]:
+        """Conserved densities whose variational derivatives the first operator generates."""
+        return self._generated[0] if self._generated else ()
+
+    def _branch(self, findings: Sequence[Finding], operators: int, seeds: int) -> list[Block]:
+        first, blocks = findings[0], list[Block]()
+        names = [
+            f"C{operators + k + 1}" if self.findings[1:] else "C" for k in range(len(findings))
+        ]
+        if first.nonzero:
+            blocks.append(Remark(f"Assumed nonzero: {', '.join(texts(first.nonzero))}"))
+        title = f"Conjugate recursion operator{'s' * (len(findings) > 1)}"
+        blocks.append(Remark(f"{title} of rank {first.rank}, verified:"))
+        blocks += (Formula(n, f.operator._matrix) for n, f in zip(names, findings, strict=True))
+        if first.seeds:
+            blocks.append(Remark(f"Seeds of {names[0]}:"))
+            blocks += symmetry_formulas("seed", first.seeds, seeds + 1, with_conditions=False)
+        if own := self._generated[operators]:
+            lead = f"Conserved densities whose variational derivatives {names[0]} generates:"
+            start = sum(map(len, self._generated[:operators])) + 1
+            blocks.append(Remark(lead))
+            blocks += (Formula(f"rho{k}", each._vector) for k, each in enumerate(own, start))
+        return blocks
+
+    def _none_found(self, values: str = "") -> list[Block]:
+        return WORDING["conjugate"].none_found(self.searched, values)
+
+    def _data(self) -> Json:
+        data = super()._data()
+        for entry, own in zip(data["operators"], self._generated, strict=True):
+            entry["generated_densities"] = texts(own)
+        return data | {"kind": "conjugate", "generated_densities": texts(self.densities)}
+
+
+def find_conjugate(understood: System, problem: Problem) -> ConjugateResult:
+    outcome, scope = survey(problem, CONJUGATE), understood._scope
+    findings: list[Finding] = []
+    generated: list[tuple[Expression, ...]] = []
+    notes = list(outcome.notes)
+    for case in outcome.cases:
+        seeds = seeds_of(case, Side.COSYMMETRY)
+        findings += findings_of(understood, case, seeds)
+        generated += [tuple(_densities(understood, case, seeds)), *[()] * len(case.operators[1:])]
+        notes += (f"For {each} the operator is constant or nilpotent." for each in case.trivial)
+    undecided = as_undecided(outcome.undecided, scope)
+    if not findings:
+        require_decided(undecided, "conjugate recursion operator was")
+    return ConjugateResult(
+        status="found" if findings else "none",
+        notes=(*notes, *[widening(problem.ansatz)] * outcome.has_remainder),
+        system=understood,
+        _weights=problem.weights,
+        findings=tuple(findings),
+        searched=searched(problem.ansatz, outcome.ranks),
+        undecided=undecided,
+        _has_remainder=outcome.has_remainder,
+        _generated=tuple(generated),
+    )
+
+
+def _densities(understood: System, case: Case, seeds: Sequence[Member]) -> Iterator[Expression]:
+    """A density is conserved if its variational derivative is a cosymmetry."""
+    count = max(_FIRST_DENSITIES, len(seeds) + 1)
+    made = hierarchy(case.problem, case.operators[0], seeds, count, Side.COSYMMETRY)
+    for member in made.members:
+        if density := potential(case.problem, member.components):
+            yield expression_on(case.where, (density,), understood._scope)

@@ -1,0 +1,70 @@
+"""How the output speaks of each kind of operator."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from rewriter.api.commands.weights import Searched
+from rewriter.export.document import Block, Remark
+from rewriter.integrability.search.selection import Selection
+
+
+@dataclass(frozen=True, slots=True)
+class Wording:
+    """How the output speaks of one kind. `last` is the condition that follows skew-adjointness."""
+
+    title: str
+    letter: str
+    nonlocal_terms: str
+    last: str = ""
+    density: str = ""
+
+    @property
+    def heading(self) -> str:
+        return f"{self.title[0].upper()}{self.title[1:]}s"
+
+    @property
+    def form(self) -> str:
+        return f"sums of local terms and of {self.nonlocal_terms}"
+
+    def none_found(self, searched: Searched, values: str) -> list[Block]:
+        return [
+            Remark(f"No {self.title} found at {searched._ranks_text()}{values}."),
+            Remark(f"Searched: {self.form}. Coefficients are {searched.coefficients}."),
+            Remark("This is no proof that there is none."),
+        ]
+
+
+WORDING = {
+    "recursion": Wording(
+        "recursion operator", "R", "G*D_x^-1*g with a symmetry G and a cosymmetry g"
+    ),
+    "conjugate": Wording(
+        "conjugate recursion operator", "C", "g*D_x^-1*G with a cosymmetry g and a symmetry G"
+    ),
+    "hamiltonian": Wording(
+        "Hamiltonian operator",
+        "H",
+        "G1*D_x^-1*G2 with symmetries G1 and G2",
+        "the Jacobi identity",
+        "The right side is each operator applied to the variational derivative of its density {}.",
+    ),
+    "symplectic": Wording(
+        "symplectic operator",
+        "J",
+        "g1*D_x^-1*g2 with cosymmetries g1 and g2",
+        "closedness",
+        "Each operator takes the right side to the variational derivative of its density {}.",
+    ),
+}
+
+
+def selection_notes(selection: Selection) -> Iterator[str]:
+    if not selection.is_linear:
+        yield "The operators are not all compatible: a sum of them may not be Hamiltonian."
+    if not selection.is_complete:
+        yield (
+            "The Jacobi identity is quadratic, and may hold for further combinations of the "
+            "skew-adjoint solutions."
+        )

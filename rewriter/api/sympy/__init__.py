@@ -1,0 +1,1 @@
+"""SymPy's expressions, in and out."""

@@ -1,0 +1,99 @@
+"""`+ - * /` for the public values, with the meaning that they have in the language."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Callable
+from fractions import Fraction
+from numbers import Rational
+from typing import Any, ClassVar, Self
+
+from rewriter.api.printable import Printable
+from rewriter.api.settings import computing
+from rewriter.api.values.inputs import is_readable, unwrapped
+from rewriter.api.values.scope import Scope
+from rewriter.engine import formulas
+from rewriter.errors import InputError
+from rewriter.notation import trees
+from rewriter.operators import evaluation
+from rewriter.operators.evaluation import Value
+from rewriter.operators.matrix import Matrix
+
+# Stands in for the formula that an error would point at.
+NO_PLACE = trees.number(0)
+
+
+class Arithmetic(Printable):
+    """The other operand is anything that can be read."""
+
+    _scope: Scope
+    # The operand with the higher number does the operation. SymPy's classes respect that too.
+    _op_priority: ClassVar[int]
+    # With this, so do NumPy's numbers.
+    __array_ufunc__ = None
+    # Or `sympify` would take a function for a list of itself, without end.
+    _iterable = False
+
+    def __add__(self, other: object) -> Self:
+        return self._combined(other, lambda own, given: evaluation.add([own, given]))
+
+    def __sub__(self, other: object) -> Self:
+        return self._combined(other, _difference)
+
+    def __rsub__(self, other: object) -> Self:
+        return self._combined(other, lambda own, given: _difference(given, own))
+
+    def __mul__(self, other: object) -> Self:
+        return self._combined(other, evaluation.multiply)
+
+    def __rmul__(self, other: object) -> Self:
+        return self._combined(other, lambda own, given: evaluation.multiply(given, own))
+
+    def __truediv__(self, other: object) -> Self:
+        return self._combined(other, _quotient)
+
+    def __rtruediv__(self, other: object) -> Self:
+        return self._combined(other, lambda own, given: _quotient(given, own))
+
+    def __pos__(self) -> Self:
+        return self
+
+    __radd__ = __add__
+
+    def _combined(self, other: Any, operation: Callable[[Value, Value], Value]) -> Self:
+        is_outranked = isinstance(other, Arithmetic) and other._op_priority > self._op_priority
+        if is_outranked or not is_readable(other):
+            return NotImplemented  # type: ignore[no-any-return]
+        other, scope = unwrapped(other), self._scope
+        scope = scope.joined(other._scope) if isinstance(other, Arithmetic) else scope
+        with computing({}, scope=scope):
+            given = self._read(other, scope)
+            own = self._read(self, given._scope)
+            return own._holding(operation(own._value(), given._value()))
+
+    @abstractmethod
+    def _read(self, given: object, scope: Scope) -> Self:
+        """Another value of this class."""
+
+    @abstractmethod
+    def _value(self) -> Value: ...
+
+    @abstractmethod
+    def _holding(self, value: Value) -> Self: ...
+
+
+def exact_exponent(value: object) -> Fraction:
+    if not isinstance(value, Rational):
+        raise InputError(f"an exponent must be an int or a Fraction, not {type(value).__name__}")
+    return Fraction(int(value.numerator), int(value.denominator))
+
+
+def _difference(left: Value, right: Value) -> Value:
+    return evaluation.add([left, evaluation.multiply(-1, right)])
+
+
+def _quotient(left: Value, right: Value) -> Value:
+    if isinstance(right, tuple | Matrix) or any(tail for _, tail in formulas.words(right)):
+        raise InputError("only a number or a function can divide; for an integral, use D_x^-1")
+    divisor = formulas.function(right, NO_PLACE)
+    return evaluation.multiply(left, formulas.power(divisor, -1, NO_PLACE))

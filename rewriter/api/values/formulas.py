@@ -1,0 +1,275 @@
+"""The public values: systems, expressions and operators. All are immutable, hashable, picklable."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any, TypeAlias, Unpack
+
+from rewriter.algebra.functions.function import Function, Vector
+from rewriter.api.printable import Printable
+from rewriter.api.settings import Settings, Text, computing
+from rewriter.api.values.arithmetic import NO_PLACE, Arithmetic, exact_exponent
+from rewriter.api.values.inputs import as_source, unwrapped
+from rewriter.api.values.scope import Scope
+from rewriter.engine import formulas
+from rewriter.errors import InputError, NotLocalError
+from rewriter.export import json_data
+from rewriter.export.document import Document, Equations, Formula, vector_tree
+from rewriter.export.json_data import Json
+from rewriter.integrability.model.options import Options
+from rewriter.integrability.model.system import Evolution
+from rewriter.notation.text import to_text
+from rewriter.operators import evaluation
+from rewriter.operators.application import apply
+from rewriter.operators.evaluation import Value
+from rewriter.operators.matrix import Matrix
+from rewriter.operators.operator import power_of
+
+# Any stands for SymPy's classes, which are not typed.
+ExpressionLike: TypeAlias = "Expression | Text | int | Fraction | list[Any] | tuple[Any, ...] | Any"
+OperatorLike: TypeAlias = "Operator | ExpressionLike"
+
+
+@dataclass(frozen=True, repr=False)
+class System(Printable):
+    """Evolution equations as they were understood. `rewriter.system` makes one."""
+
+    _system: Evolution
+    _scope: Scope = field(compare=False)
+    _declared: Options = Options()
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        """The dependent variables, in the order of components and of a matrix's rows."""
+        return self._system.fields
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The constants in the equations, which are taken to be nonzero."""
+        return self._system.parameters
+
+    @property
+    def right_sides(self) -> Expression:
+        """F in u_t = F, with one component for each field."""
+        return Expression(self._system.flows, self._scope)
+
+    def to_sympy(self) -> list[Any]:
+        """One `Eq` for each field."""
+        from rewriter.api.sympy.output import equations_to_sympy
+
+        return equations_to_sympy(self.fields, self._system.flows, self._scope)
+
+    def __str__(self) -> str:
+        return "\n".join(line.strip() for line in self.format().splitlines())
+
+    def _document(self) -> Document:
+        return [Equations(self._system)]
+
+    def _data(self) -> Json:
+        return json_data.system_data(self._system)
+
+
+@dataclass(frozen=True, repr=False)
+class Expression(Arithmetic):
+    """A differential function, or a vector of them. Indices start at 0.
+
+    It has `+ - * / **`; a vector can be added to a vector, and multiplied by a function.
+    """
+
+    _vector: Vector
+    _scope: Scope = field(compare=False)
+    _op_priority = 100
+
+    def to_sympy(self) -> Any:
+        """A SymPy expression, or a column `Matrix` of them, in the caller's own symbols.
+
+        A name that came as text becomes `Symbol("alpha")` or `Function("u")(x, t)`.
+        """
+        from rewriter.api.sympy.output import vector_to_sympy
+
+        return vector_to_sympy(self._vector, self._scope)
+
+    def __len__(self) -> int:
+        return len(self._vector)
+
+    def __getitem__(self, index: int) -> Expression:
+        if isinstance(index, slice):
+            raise TypeError("an expression has components, but no slices")
+        return Expression((self._vector[index],), self._scope)
+
+    def __iter__(self) -> Iterator[Expression]:
+        return (Expression((component,), self._scope) for component in self._vector)
+
+    def __bool__(self) -> bool:
+        return any(self._vector)
+
+    def __str__(self) -> str:
+        return to_text(vector_tree(self._vector))
+
+    def __neg__(self) -> Expression:
+        return Expression(tuple(-component for component in self._vector), self._scope)
+
+    def __pow__(self, exponent: int | Fraction) -> Expression:
+        if len(self) > 1:
+            raise InputError("a vector has no powers")
+        return self._holding(formulas.power(self._vector[0], exact_exponent(exponent), NO_PLACE))
+
+    def _read(self, given: object, scope: Scope) -> Expression:
+        return read_expression(given, scope)
+
+    def _value(self) -> Value:
+        return self._vector if len(self) > 1 else self._vector[0]
+
+    def _holding(self, value: Value) -> Expression:
+        assert not isinstance(value, Matrix)
+        vector = value if isinstance(value, tuple) else (formulas.function(value, NO_PLACE),)
+        return Expression(vector, self._scope)
+
+    def _functions(self) -> Iterable[Function]:
+        return self._vector
+
+    def _document(self) -> Document:
+        return [Formula("G", self._vector)]
+
+    def _data(self) -> Json:
+        return {"components": json_data.components_data(self._vector)}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Operator(Arithmetic):
+    """An operator, or a square matrix of them, in normal form. Equal operators compare equal.
+
+    It has `+ - * / **`, where a product is a composition and a scalar beside a matrix is diagonal.
+    It keeps the rules and the names with which it was made. `R[0, 1]` is an entry.
+    """
+
+    _matrix: Matrix
+    _scope: Scope
+    _op_priority = 101
+
+    @property
+    def size(self) -> int:
+        """The number of rows."""
+        return self._matrix.size
+
+    def adjoint(self) -> Operator:
+        """The formal adjoint, in which D_x becomes -D_x, and a matrix is transposed."""
+        with computing({}, scope=self._scope):
+            return Operator(self._matrix.adjoint(), self._scope)
+
+    def apply(self, to: ExpressionLike, **settings: Unpack[Settings]) -> Expression:
+        """The image of a function or a vector, with constants of integration zero.
+
+        Raises `NotLocalError` where an integrand is no total derivative.
+        """
+        with computing(settings, scope=self._scope.joined(own_scope(to))) as scope:
+            argument = read_expression(to, scope)
+            image = apply(read_operator(self, argument._scope)._matrix, argument._vector)
+        if not image.is_local:
+            raise NotLocalError(f"the result is not local: {image.obstruction()}")
+        return Expression(image.local, argument._scope)
+
+    def to_sympy(self, on: Any = None) -> Any:
+        """The operator acting on SymPy expressions, with each D_x^-1 an unevaluated `Integral`.
+
+        By default it acts on `f(x, t)`, and a matrix on `f1(x, t)`, `f2(x, t)`, ...
+        """
+        from rewriter.api.sympy.output import action_to_sympy
+
+        return action_to_sympy(self._matrix, self._scope, on)
+
+    def __getitem__(self, place: tuple[int, int]) -> Operator:
+        if not isinstance(place, tuple) or [type(index) for index in place] != [int, int]:
+            raise TypeError("an entry has a row and a column, as in R[0, 1]")
+        return Operator(Matrix(((self._matrix[place],),)), self._scope)
+
+    # Python would otherwise iterate with `__getitem__`.
+    __iter__ = None
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Operator):
+            return NotImplemented
+        return self._normal_form() == other._normal_form()
+
+    def __hash__(self) -> int:
+        return hash(self._normal_form())
+
+    def __bool__(self) -> bool:
+        return bool(self._matrix)
+
+    def __str__(self) -> str:
+        return to_text(self._matrix.tree())
+
+    def __neg__(self) -> Operator:
+        return Operator(-self._matrix, self._scope)
+
+    def __pow__(self, exponent: int) -> Operator:
+        with computing({}, scope=self._scope):
+            return self._holding(
+                evaluation.power(self._value(), exact_exponent(exponent), NO_PLACE)
+            )
+
+    def _normal_form(self) -> Matrix:
+        """Only a series is kept in another form, with D_x^-2 and lower powers."""
+        words = (whole for entry in self._matrix.entries() for whole in entry.words)
+        if all((power_of(tail) or 0) >= -1 for _, tail in words):
+            return self._matrix
+        with computing({}, scope=self._scope):
+            return self._matrix.map(lambda entry: entry.of(entry.words))
+
+    def _read(self, given: object, scope: Scope) -> Operator:
+        return read_operator(given, scope)
+
+    def _value(self) -> Value:
+        return evaluation.unwrapped(self._matrix)
+
+    def _holding(self, value: Value) -> Operator:
+        return Operator(evaluation.as_matrix(value, 1), self._scope)
+
+    def _functions(self) -> Iterable[Function]:
+        return self._matrix.functions()
+
+    def _document(self) -> Document:
+        return [Formula("R", self._matrix)]
+
+    def _data(self) -> Json:
+        return {"operator": json_data.operator_data(self._matrix)}
+
+
+def own_scope(*values: object) -> Scope:
+    """The scope that the values bring with them; text brings none."""
+    scope = Scope()
+    for value in map(unwrapped, values):
+        if isinstance(value, System | Expression | Operator):
+            scope = scope.joined(value._scope)
+    return scope
+
+
+def read_operator(given: OperatorLike, scope: Scope, series: int | None = None) -> Operator:
+    given = unwrapped(given)
+    if isinstance(given, Expression) and len(given) == 1:
+        given = Operator(evaluation.as_matrix(given._value(), 1), given._scope)
+    if isinstance(given, Operator) and _fits(given, given.size, scope):
+        matrix = given._matrix
+        if series is not None or given._scope.rules is not scope.rules:
+            matrix = matrix.map(lambda entry: entry.of(entry.words, series))
+        return Operator(matrix, scope.merged(given._scope))
+    source, scope = as_source(given, scope)
+    matrix = scope.evaluator().matrix(scope.parsed(source), series)
+    return Operator(matrix, replace(scope, constants=scope.constants | matrix.parameters()))
+
+
+def read_expression(given: ExpressionLike, scope: Scope) -> Expression:
+    given = unwrapped(given)
+    if isinstance(given, Expression) and _fits(given, len(given), scope):
+        return Expression(given._vector, scope.merged(given._scope))
+    source, scope = as_source(given, scope)
+    return Expression(scope.evaluator().vector(scope.parsed(source)), scope)
+
+
+def _fits(value: Expression | Operator, size: int, scope: Scope) -> bool:
+    if size > 1 and value._scope.system:
+        scope.require_order(value._scope.system.fields)
+    return scope.merged(value._scope).fits(value._functions(), value._scope)

@@ -1,0 +1,123 @@
+"""What a value remembers of where it came from: its system, its names and its rules."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from rewriter.algebra.functions.function import Function
+from rewriter.engine.formulas import Names
+from rewriter.engine.ruleset import RuleSet, built_in_rules
+from rewriter.errors import InputError, Source
+from rewriter.integrability.model.equations import SystemEvaluator
+from rewriter.integrability.model.system import Evolution
+from rewriter.operators.evaluation import Evaluator
+from rewriter.syntax.nodes import Node
+from rewriter.syntax.parse.parser import parse_expression
+from rewriter.syntax.resolve.names import resolve_expression
+
+
+@dataclass(frozen=True, slots=True)
+class Scope:
+    system: Evolution | None = None
+    constants: frozenset[str] = frozenset()
+    rules: RuleSet = field(default_factory=built_in_rules)
+    # The caller's own SymPy objects by name, for converting results back.
+    symbols: tuple[tuple[str, Any], ...] = ()
+    # Without a system, the names that are functions for certain and not just by default.
+    functions: frozenset[str] = frozenset()
+    # The system that was left, which still says how its variables and conjugates are written.
+    former: Evolution | None = None
+
+    @property
+    def names(self) -> Names:
+        base = self.system.names if self.system else Names(self.functions)
+        constants = base.constants | self.constants | self.rules.names.constants
+        return replace(base, constants=constants, letters=self.rules.names.letters)
+
+    def merged(self, other: Scope) -> Scope:
+        """For reading a value from the other scope in this one."""
+        own = dict(self.symbols)
+        for name, symbol in other.symbols:
+            if name in own.keys() - {"x", "t"} and own[name].name != symbol.name:
+                raise InputError(f"{name} stands for both {own[name]} and {symbol}: rename one")
+        adopted = other.system if self.functions <= other.names.functions else None
+        return Scope(
+            self.system or adopted,
+            self.names.constants | other.names.constants,
+            other.rules if self.rules is built_in_rules() else self.rules,
+            tuple((dict(other.symbols) | own).items()),
+            self.names.functions | other.names.functions,
+            self.former or other.former,
+        )
+
+    def opened(self) -> Scope:
+        """Without the system, so that there can be functions other than its fields."""
+        names, former = self.names, self.system or self.former
+        return replace(
+            self, system=None, constants=names.constants, functions=names.functions, former=former
+        )
+
+    def joined(self, other: Scope) -> Scope:
+        """For combining two values. Fields of different systems all stay functions."""
+        both = self.merged(other)
+        is_covered = both.system and both.functions <= set(both.system.fields)
+        return both if is_covered else replace(both.opened(), functions=both.functions)
+
+    def fits(self, functions: Iterable[Function], origin: Scope) -> bool:
+        """Whether a value's names mean the same here. If not, it must be read again.
+
+        Only a name that was a function by default, and has no derivative, can become a constant.
+        """
+        names, certain, listed = self.names, origin.names.functions, list(functions)
+        used = {variable for function in listed for variable in function.variables()}
+        changed = {variable for variable in used if not names.is_function(variable.name)}
+        self.require_functions({v.name for v in changed if v.order or v.name in certain})
+        if fields := names.functions & {name for each in listed for name in each.parameters()}:
+            raise InputError(
+                f"{min(fields)} is a function here, but was read as a constant before: "
+                "pass system= where it is first read"
+            )
+        return not changed
+
+    def require_functions(self, wanted: Collection[str]) -> None:
+        names = self.names
+        for name in sorted(wanted):
+            if self.system and not names.is_function(name):
+                raise InputError(f"{name} is a function, but the system has no equation for it")
+            if not names.is_function(name) or name in names.constants:
+                raise InputError(f"{name} cannot be both a function and a constant")
+
+    def require_order(self, fields: tuple[str, ...]) -> None:
+        """Rows and components follow the order of the equations."""
+        own = self.system.fields if self.system else fields
+        if own != fields and set(own) == set(fields):
+            raise InputError(
+                f"this was made for the fields in the order {', '.join(fields)}, "
+                f"but the system has them in the order {', '.join(own)}"
+            )
+
+    def written(self, text: str, name: str = "<input>") -> Source:
+        """A text in terms of x and t, for a scope in which `t` may be the name of space."""
+        if self.system and self.system.space == "t":
+            text = re.sub(r"\bt\b", self.system.time, text)
+        return Source(text, name)
+
+    def evaluator(self) -> Evaluator:
+        names = self.names
+        if shared := names.functions & (names.constants | names.letters):
+            role = "a field of the system" if self.system else "a function"
+            raise InputError(f"{min(shared)} is {role}, so it can be nothing else")
+        self.rules.require_same_roles(names)
+        return SystemEvaluator(self.system, names) if self.system else Evaluator(names)
+
+    def resolved(self, tree: Node, more_names: frozenset[str] = frozenset()) -> Node:
+        names = self.names
+        known = names.functions | names.constants | names.letters | more_names
+        space, time = (self.system.space, self.system.time) if self.system else ("x", "t")
+        return resolve_expression(tree, known, closed=names.closed, space=space, time=time)
+
+    def parsed(self, source: Source) -> Node:
+        return self.resolved(parse_expression(source))

@@ -1,0 +1,39 @@
+"""`rewriter rules` and `rewriter replay`."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import Any
+
+from rewriter.api.commands import replay as replaying
+from rewriter.api.commands.rules import check_rules, list_rules
+from rewriter.cli.commands import Command
+from rewriter.cli.program import print_result, time_limit
+from rewriter.cli.terminal import Reporter, emit
+from rewriter.errors import InputError
+
+
+def rules(command: Command, options: dict[str, Any], reporter: Reporter) -> int:
+    wants_source, wants_check = options.pop("source"), options.pop("check")
+    if wants_source and wants_check:
+        raise InputError("give --source or --check, not both")
+    if "max_exponent" in options and not wants_check:
+        raise InputError("--max-exponent goes with --check")
+    with time_limit(options.pop("timeout", None)):
+        if wants_source and options["format"] != "json":
+            _, path = options.pop("format"), options.pop("output", None)
+            emit(list_rules(**options).source, path)
+            return 0
+        function = check_rules if wants_check else list_rules
+        return print_result(function, command, options, reporter)
+
+
+def replay(command: Command, options: dict[str, Any], reporter: Reporter) -> int:
+    """A trace is read as it is, since it may be far larger than any typed input."""
+    word = options["saved"]
+    if word == "-" and sys.stdin is None:
+        raise InputError("standard input is closed")
+    with time_limit(options.pop("timeout", None)):
+        options["saved"] = sys.stdin.buffer.read() if word == "-" else Path(word)
+        return print_result(replaying.replay, command, options, reporter)

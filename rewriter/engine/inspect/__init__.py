@@ -1,0 +1,1 @@
+"""Looking at the rules at work: traces, replay, overlaps, why and why not."""

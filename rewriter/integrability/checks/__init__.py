@@ -1,0 +1,1 @@
+"""Exact tests of an operator: hereditary, Hamiltonian, symplectic, trivial."""

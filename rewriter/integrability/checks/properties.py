@@ -1,0 +1,142 @@
+"""Exact tests of operators: hereditary, Hamiltonian, symplectic and compatible.
+
+Each identity is applied to two vectors of test functions, p and q. For the Jacobi identity and for
+closedness a third one has been freed of its derivatives and integrals, and then left out.
+Operators are multiplied up to whole coefficients, which are several times faster.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from rewriter.algebra.functions.function import Function
+from rewriter.algebra.monomials import Variable
+from rewriter.algebra.scalars.arithmetic import divide
+from rewriter.budget import stage
+from rewriter.integrability.checks.nonlocal_form import Named, fresh_names, named
+from rewriter.integrability.checks.nonlocal_functions import (
+    NonlocalVector,
+    applied,
+    changed,
+    difference,
+    gradient,
+    probe,
+    probe_name,
+)
+from rewriter.operators.matrix import Matrix, with_whole_coefficients
+
+Condition: TypeAlias = Literal["hereditary", "skew-adjoint", "jacobi", "closed", "compatible"]
+Fields: TypeAlias = Sequence[str]
+
+
+@dataclass(frozen=True, slots=True)
+class Failure:
+    """A condition, and what should have been zero. `tests` names the components of p and q."""
+
+    condition: Condition
+    value: Matrix | Named
+    tests: tuple[tuple[str, ...], ...] = ()
+
+
+def hereditary_failure(operator: Matrix, fields: Fields) -> Failure | None:
+    """R'[Rp]q - R'[Rq]p - R(R'[p]q - R'[q]p), the Nijenhuis torsion."""
+    with stage("hereditary"):
+        whole, scale = with_whole_coefficients(operator)
+        p, q = _probes(whole)
+        of_p, of_q = applied(whole, p), applied(whole, q)
+        outer = difference(changed(of_q, of_p, fields), changed(of_p, of_q, fields))
+        inner = difference(changed(of_q, p, fields), changed(of_p, q, fields))
+        torsion = difference(outer, applied(whole, inner))
+        return _failure("hereditary", torsion, scale**2, fields, operator)
+
+
+def hamiltonian_failure(operator: Matrix, fields: Fields) -> Failure | None:
+    whole, scale = with_whole_coefficients(operator)
+    return _skew_failure(operator) or _failure(
+        "jacobi", half_bracket(whole, whole, fields), scale**2, fields, operator
+    )
+
+
+def symplectic_failure(operator: Matrix, fields: Fields) -> Failure | None:
+    whole, scale = with_whole_coefficients(operator)
+    return _skew_failure(operator) or _failure(
+        "closed", exterior_derivative(whole, fields), scale, fields, operator
+    )
+
+
+def compatibility_failure(first: Matrix, second: Matrix, fields: Fields) -> Failure | None:
+    """For two Hamiltonian operators: whether their sum is one."""
+    (one, a), (other, b) = map(with_whole_coefficients, (first, second))
+    return _failure("compatible", bracket(one, other, fields), a * b, fields, first, second)
+
+
+def symmetric_part(operator: Matrix) -> Matrix:
+    with stage("skew-adjointness"):
+        return operator + operator.adjoint()
+
+
+def bracket(first: Matrix, second: Matrix, fields: Fields) -> NonlocalVector:
+    """The Schouten bracket of two skew-adjoint operators."""
+    halves = half_bracket(first, second, fields), half_bracket(second, first, fields)
+    return tuple(a + b for a, b in zip(*halves, strict=True))
+
+
+def half_bracket(first: Matrix, second: Matrix, fields: Fields) -> NonlocalVector:
+    """H'[Kp]q - H'[Kq]p - K grad<q, Hp>. For K = H it is zero if the Jacobi identity holds."""
+    with stage("Jacobi identity"):
+        p, q = _probes(first)
+        of_p, of_q = applied(first, p), applied(first, q)
+        changes = difference(
+            changed(of_q, applied(second, p), fields), changed(of_p, applied(second, q), fields)
+        )
+        return difference(changes, applied(second, gradient(q, of_p, fields)))
+
+
+def exterior_derivative(operator: Matrix, fields: Fields) -> NonlocalVector:
+    """J'[p]q - J'[q]p + grad<q, Jp>, for a skew-adjoint J."""
+    with stage("closedness"):
+        p, q = _probes(operator)
+        of_p, of_q = applied(operator, p), applied(operator, q)
+        rest = difference(changed(of_p, q, fields), gradient(q, of_p, fields))
+        return difference(changed(of_q, p, fields), rest)
+
+
+def _probes(operator: Matrix) -> tuple[NonlocalVector, NonlocalVector]:
+    return probe("p", operator.size), probe("q", operator.size)
+
+
+def _skew_failure(operator: Matrix) -> Failure | None:
+    part = symmetric_part(operator)
+    return Failure("skew-adjoint", part) if part else None
+
+
+def _failure(
+    condition: Condition, vector: NonlocalVector, scale: int, fields: Fields, *operators: Matrix
+) -> Failure | None:
+    """The vector is `scale` times the obstruction."""
+    taken = set(fields)
+    for operator in operators:
+        taken |= operator.parameters() | {variable.name for variable in operator.variables()}
+    value = named(vector, taken)
+    if not value:
+        return None
+    tests = fresh_names("pqfghab", 2, len(fields), taken)
+    public = {
+        probe_name(letter, index): name
+        for letter, names in zip("pq", tests, strict=True)
+        for index, name in enumerate(names)
+    }
+
+    def renamed(variable: Variable) -> Function:
+        return Function.variable(public.get(variable.name, variable.name), variable.order)
+
+    readable = Named(
+        tuple(
+            component.substituted(renamed).scaled(divide(1, scale))
+            for component in value.components
+        ),
+        tuple((name, derivative.substituted(renamed)) for name, derivative in value.variables),
+    )
+    return Failure(condition, readable, tuple(map(tuple, tests)))

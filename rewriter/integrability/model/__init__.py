@@ -1,0 +1,1 @@
+"""A system, its weights, and the defining equations of its operators."""

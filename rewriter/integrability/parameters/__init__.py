@@ -1,0 +1,1 @@
+"""Running a search on every branch of the values of the parameters."""

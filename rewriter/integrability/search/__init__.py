@@ -1,0 +1,1 @@
+"""The searches: operators, hierarchies, lists and master symmetries."""

@@ -1,0 +1,236 @@
+"""The seeds of a recursion operator, and the symmetries that it makes from them."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import takewhile
+
+from rewriter.algebra.functions.function import Function, Vector, dot, vector_sum
+from rewriter.algebra.functions.variational import split_total_derivative
+from rewriter.algebra.linear.elimination import Row, generic_nullspace, independent, nullspace
+from rewriter.algebra.monomials import Exponent, T, degree, exponent_of, monomial
+from rewriter.algebra.scalars.rationals import Scalar
+from rewriter.budget import checkpoint, finish_rank, forget_ranks, stage
+from rewriter.engine.words import word
+from rewriter.errors import LimitError
+from rewriter.integrability.model.kinds import Side
+from rewriter.integrability.model.system import Evolution
+from rewriter.integrability.solve.expansion import by_degree
+from rewriter.integrability.solve.problem import Problem, Solution
+from rewriter.limits import MAX_OPTION
+from rewriter.operators.application import Image, apply
+from rewriter.operators.matrix import Matrix
+from rewriter.operators.operator import NormalForm
+
+_LONGEST_CHECKED_WHOLE = 300
+
+
+@dataclass(frozen=True, slots=True)
+class Member:
+    """A symmetry or a cosymmetry; its rank is the weight of its first component."""
+
+    rank: Fraction
+    components: Vector
+
+
+@dataclass(frozen=True, slots=True)
+class Break:
+    """The operator takes `member` to an `image` that is not local, or is no symmetry."""
+
+    member: Member
+    image: Image
+
+
+@dataclass(frozen=True, slots=True)
+class Hierarchy:
+    members: tuple[Member, ...]
+    breaks: tuple[Break, ...]
+
+
+def find_seeds(
+    problem: Problem, operator: Solution, side: Side = Side.SYMMETRY
+) -> tuple[Member, ...]:
+    """The solutions with a local, nonzero image that are not themselves images of others.
+
+    They are looked for up to one step of the operator above u_x, or two if that gives none.
+    """
+    space, step = problem.without_explicit().space(side), operator.rank
+    start = (
+        1
+        if side is Side.SYMMETRY
+        else max(space.lowest_level, Fraction(0)) + 1 + max(problem.weights.fields.values())
+    )
+    reach = max(step, space.ansatz.step)
+    levels = list(takewhile(lambda level: level < start + 2 * reach, space.levels()))
+    if step <= 0:
+        levels = [level for level in reversed(levels) if level <= start]
+    seeds: list[Member] = []
+    reached: dict[Fraction, list[Vector]] = {}
+    passed: list[Vector] = []
+    with stage("seeds"):
+        for level in levels:
+            if seeds and level >= start + reach:
+                break
+            images = (apply(operator.matrix, vector) for vector in reached.get(level - step, ()))
+            if space.ansatz.max_explicit:
+                # Past the bound on x and t a chain only grows, and explains no solution.
+                completed = (_with_constants(problem.system, side, operator, i) for i in images)
+                reached[level] = list(filter(None, completed)) if space.at(level) else []
+            else:
+                reached[level] = [image.local for image in images if image.is_local]
+            known = passed + reached[level]
+            offered = _with_local_image(space.at(level), operator)
+            for index in independent([_flat(vector) for vector in known + offered]):
+                vector = (known + offered)[index]
+                if index >= len(known) and _survives(operator.matrix, vector):
+                    seeds.append(Member(space.rank(level), vector))
+                    reached[level].append(vector)
+            if problem.weights.parameter_step:
+                passed += space.at(level)
+    return tuple(seeds)
+
+
+def gap(seeds: Iterable[Member], rank: Fraction) -> int:
+    """How many ranks of the hierarchy one application of the operator steps over."""
+    return len({seed.rank % rank if rank else 0 for seed in seeds})
+
+
+def hierarchy(
+    problem: Problem,
+    operator: Solution,
+    seeds: Sequence[Member],
+    count: int,
+    side: Side = Side.SYMMETRY,
+) -> Hierarchy:
+    """The first members in order of rank. Each image is checked against its equation."""
+    if count > MAX_OPTION:
+        raise LimitError(f"the count may be at most {MAX_OPTION}")
+    stride = operator.rank if operator.rank > 0 else Fraction(1)
+    # (position, chain, member, whether the member is still to be replaced by its image)
+    waiting = [
+        (s.rank if operator.rank > 0 else Fraction(0), k, s, False) for k, s in enumerate(seeds)
+    ]
+    heapq.heapify(waiting)
+    members: list[Member] = []
+    breaks: list[Break] = []
+    # From here on, finished ranks are those of members, not of operators.
+    forget_ranks()
+    while waiting and len(members) < count:
+        position, chain, member, is_source = heapq.heappop(waiting)
+        if is_source:
+            with stage(f"member {len(members) + 1}"):
+                image = apply(operator.matrix, member.components)
+                local = _with_constants(problem.system, side, operator, image)
+                if local is None:
+                    breaks.append(Break(member, image))
+                    continue
+            member = Member(member.rank + operator.rank, local)
+        peers = [other.components for other in members if other.rank == member.rank]
+        if _is_new(member.components, peers):
+            members.append(member)
+            finish_rank(member.rank)
+            heapq.heappush(waiting, (position + stride, chain, member, True))
+    return Hierarchy(tuple(members), tuple(breaks))
+
+
+def _with_constants(
+    system: Evolution, side: Side, operator: Solution, image: Image
+) -> Vector | None:
+    """The image with the constants of integration, in powers of t, that make it a solution."""
+    if not image.is_local:
+        return None
+    if _solves(system, side, operator, image.local):
+        return image.local
+    residual = side.residual(system, image.local)
+    vectors = [image.local] + [
+        tuple(Function({monomial([(T, power)]): 1}) * f for f in left)
+        for left, _ in operator.pairs
+        for power in sorted({a - b + 1 for a in _time_powers(residual) for b in _time_powers(left)})
+    ]
+    residuals = [residual, *(side.residual(system, vector) for vector in vectors[1:])]
+    relations = generic_nullspace(list(map(_flat, residuals)))
+    return _combined(vectors, relations[0]) if relations and 0 in relations[0] else None
+
+
+def _time_powers(vector: Vector) -> set[Exponent]:
+    return {exponent_of(packed, T) for f in vector for packed in f.terms}
+
+
+def _combined(vectors: Sequence[Vector], weights: Row) -> Vector:
+    scaled = ([f.scaled(c) for f in vectors[k]] for k, c in weights.items())
+    return vector_sum(scaled)
+
+
+def _solves(system: Evolution, side: Side, operator: Solution, image: Vector) -> bool:
+    """Whether a verified operator's local image of a solution is a solution.
+
+    It can fail to be one only by constants of integration, which leave a residual that is a sum
+    of c(t)*G over the operator's terms G*D_x^-1*g. So in a long image, the terms that reach only
+    higher degrees than those G need no check.
+    """
+    if sum(len(f.terms) for f in image) <= _LONGEST_CHECKED_WHOLE:
+        return not any(side.residual(system, image))
+    lefts = (f for left, _ in operator.pairs for f in left)
+    highest = max((degree(packed) for f in lefts for packed in f.terms), default=0)
+    drop = max([0, *(1 - degree(packed) for flow in system.flows for packed in flow.terms)])
+    low = tuple(
+        Function({m: c for m, c in f.terms.items() if degree(m) <= highest + drop}) for f in image
+    )
+    return all(degree(m) > highest for f in side.residual(system, low) for m in f.terms)
+
+
+def _is_new(vector: Vector, others: list[Vector]) -> bool:
+    if not others:
+        return any(vector)
+    return len(others) in independent([_flat(other) for other in (*others, vector)])
+
+
+def _flat(vector: Vector) -> dict[Hashable, Scalar]:
+    return {(i, packed): c for i, f in enumerate(vector) for packed, c in f.terms.items()}
+
+
+def _with_local_image(vectors: list[Vector], operator: Solution) -> list[Vector]:
+    """A basis of the combinations for which every integral is exact.
+
+    Constants are left out if they meet a constant under the integral: they give x, and then a
+    constant of integration that depends on t would be needed.
+    """
+    meets_constant = any(f.value for _, right in operator.pairs for f in right)
+    obstructions = []
+    for vector in vectors:
+        checkpoint()
+        integrands = (dot(zip(right, vector, strict=True)) for _, right in operator.pairs)
+        remainders = [split_total_derivative(f)[1] if f else f for f in integrands]
+        constants = [Function.constant(f.value) for f in vector] if meets_constant else []
+        obstructions.append(_flat((*remainders, *constants)))
+    return [_combined(vectors, relation) for relation in nullspace(obstructions)]
+
+
+def _survives(matrix: Matrix, vector: Vector) -> bool:
+    """Whether the image is nonzero. Its terms of lowest degree mostly show that, and cheaply."""
+    least = min(degree(packed) for f in vector for packed in f.terms)
+    lowest = tuple(Function(by_degree(f.terms).get(least, {})) for f in vector)
+    if any(apply(_constant_part(matrix), lowest).local):
+        return True
+    return any(apply(matrix, vector).local)
+
+
+def _constant_part(matrix: Matrix) -> Matrix:
+    """The terms free of the fields, or zero if others have a degree as low."""
+    functions = list(matrix.functions())
+    if any(packed != 1 and degree(packed) <= 0 for f in functions for packed in f.terms):
+        return matrix.scaled(0)
+
+    def constant_words(entry: NormalForm) -> NormalForm:
+        words = (
+            word(
+                Function.constant(f.value) if isinstance(f, Function) else f for f in (left, *tail)
+            )
+            for left, tail in entry.words
+        )
+        return NormalForm(tuple(whole for whole in words if whole.left))
+
+    return matrix.map(constant_words)

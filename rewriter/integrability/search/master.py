@@ -1,0 +1,147 @@
+"""Master symmetries: the image of a scaling under a recursion operator, or else a local one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+from itertools import takewhile
+from math import floor
+from operator import ge
+
+from rewriter.algebra.functions.function import Function, Vector
+from rewriter.algebra.linear.elimination import independent
+from rewriter.algebra.monomials import T, factors
+from rewriter.algebra.scalars.rationals import rational
+from rewriter.budget import stage
+from rewriter.integrability.checks.nonlocal_form import coordinates, named
+from rewriter.integrability.checks.nonlocal_functions import (
+    NonlocalVector,
+    applied,
+    changed,
+    difference,
+    lifted,
+)
+from rewriter.integrability.model.kinds import Side
+from rewriter.integrability.model.system import Evolution
+from rewriter.integrability.search.hierarchy import Member, find_seeds, hierarchy
+from rewriter.integrability.solve.problem import Problem, Solution
+from rewriter.integrability.solve.symmetries import SymmetrySpace
+
+_FIRST_SYMMETRIES = 3
+
+
+@dataclass(frozen=True, slots=True)
+class Master:
+    """`brackets` pairs G with [value, G], whose rank is higher by `step`.
+
+    `scaling` is what the recursion operator was applied to, if the value came from one.
+    """
+
+    value: NonlocalVector
+    step: Fraction
+    scaling: Vector | None
+    brackets: tuple[tuple[Member, Member], ...]
+
+
+def master_from_operators(problem: Problem, operators: Sequence[Solution]) -> Master | None:
+    """The first image whose brackets with the first symmetries are symmetries, one of them new."""
+    for operator in operators:
+        symmetries = _first_symmetries(problem, operator)
+        for scaling in _scalings(problem):
+            image = applied(operator.matrix, lifted(scaling))
+            if found := _verified(problem.system, image, operator.rank, symmetries):
+                return replace(found, scaling=scaling)
+    return None
+
+
+def local_master(problem: Problem) -> Master | None:
+    """M is a master symmetry if M + t*[M, F] is a symmetry, so it is the part of one without t."""
+    explicit, plain = _linear_in_x_and_t(problem), problem.without_explicit().space(Side.SYMMETRY)
+    for step in local_steps(problem):
+        # The coefficient of t is a symmetry itself, and is much cheaper to look for.
+        if not plain.at(step + problem.weights.time):
+            continue
+        levels = takewhile(partial(ge, step + problem.weights.time), plain.levels())
+        listed = [Member(plain.rank(level), own) for level in levels for own in plain.at(level)]
+        for vector in explicit.at(step):
+            if found := _verified(problem.system, lifted(_timeless(vector)), step, listed):
+                return found
+    return None
+
+
+def local_steps(problem: Problem) -> list[Fraction]:
+    """By how much a local master symmetry may raise ranks: the ranks of an operator that does."""
+    if problem.options.rank is not None:
+        return [problem.options.rank]
+    step = problem.ansatz.step
+    return [k * step for k in range(1, floor(problem.max_rank / step) + 1)]
+
+
+def _verified(
+    system: Evolution, master: NonlocalVector, step: Fraction, symmetries: Sequence[Member]
+) -> Master | None:
+    with stage("master symmetry"):
+        brackets = _brackets(system, master, symmetries, step)
+    if not any(_is_new(system, *pair) for pair in brackets):
+        return None
+    return Master(master, step, None, brackets)
+
+
+def _first_symmetries(problem: Problem, operator: Solution) -> list[Member]:
+    """Every seed, and the flow itself where that is a symmetry."""
+    system, seeds = problem.system, find_seeds(problem, operator)
+    members = list(hierarchy(problem, operator, seeds, max(_FIRST_SYMMETRIES, len(seeds))).members)
+    listed = coordinates([lifted(v) for v in (*(m.components for m in members), system.flows)])
+    if len(members) in independent(listed) and not any(
+        Side.SYMMETRY.residual(system, system.flows)
+    ):
+        members.append(
+            Member(problem.space(Side.SYMMETRY).rank(problem.weights.time), system.flows)
+        )
+    return sorted(members, key=lambda member: member.rank)
+
+
+def _scalings(problem: Problem) -> Iterator[Vector]:
+    """x*u_x + W(u)*u. Where parameters have weight, a shift of u may be needed to make it fit."""
+    x = Function.variable("x")
+    yield tuple(
+        x * Function.variable(name, 1) + Function.variable(name).scaled(rational(weight))
+        for name, weight in problem.weights.fields.items()
+    )
+    yield from map(_timeless, _linear_in_x_and_t(problem).at(Fraction(0)))
+
+
+def _linear_in_x_and_t(problem: Problem) -> SymmetrySpace:
+    options = replace(problem.options, max_explicit=max(1, problem.ansatz.max_explicit))
+    return Problem(problem.system, options, problem.weights).space(Side.SYMMETRY)
+
+
+def _timeless(vector: Vector) -> Vector:
+    return tuple(
+        Function({m: c for m, c in f.terms.items() if T not in dict(factors(m))}) for f in vector
+    )
+
+
+def _brackets(
+    system: Evolution, master: NonlocalVector, symmetries: Sequence[Member], step: Fraction
+) -> tuple[tuple[Member, Member], ...]:
+    """[M, G] = G'[M] - M'[G] for each G, or nothing if one of them is no local symmetry."""
+    pairs = []
+    for member in symmetries:
+        own = lifted(member.components)
+        bracket = named(
+            difference(changed(own, master, system.fields), changed(master, own, system.fields))
+        )
+        if bracket.variables or any(Side.SYMMETRY.residual(system, bracket.components)):
+            return ()
+        pairs.append((member, Member(member.rank + step, bracket.components)))
+    return tuple(pairs)
+
+
+def _is_new(system: Evolution, symmetry: Member, bracket: Member) -> bool:
+    """Whether the bracket is more than the symmetry itself and the two translations."""
+    shift = tuple(Function.variable(name, 1) for name in system.fields)
+    vectors = (shift, system.flows, symmetry.components, bracket.components)
+    return len(vectors) - 1 in independent(coordinates([lifted(each) for each in vectors]))

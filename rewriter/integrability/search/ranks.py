@@ -1,0 +1,165 @@
+"""The search for recursion operators, rank by rank."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import reduce
+from math import floor
+
+from rewriter.algebra.monomials import Exponent, degree, leading_key
+from rewriter.algebra.scalars.arithmetic import divide
+from rewriter.algebra.scalars.rationals import Scalar
+from rewriter.budget import checkpoint, finish_rank, stage
+from rewriter.integrability.checks.triviality import is_constant, is_real
+from rewriter.integrability.model.kinds import RECURSION, Kind, Side
+from rewriter.integrability.solve.candidates import Pair
+from rewriter.integrability.solve.problem import Problem, Solution
+from rewriter.operators.matrix import Matrix
+
+
+@dataclass(frozen=True, slots=True)
+class Search:
+    """Verified operators, the real ones first, and the ranks that were searched for them."""
+
+    operators: tuple[Solution, ...]
+    ranks: tuple[Fraction, ...]
+    notes: tuple[str, ...]
+
+
+def search(problem: Problem, kind: Kind = RECURSION) -> Search:
+    """A basis of the lowest rank that has a real operator."""
+    searched: list[Fraction] = []
+    notes: list[str] = []
+    for rank in ranks_to_search(problem, notes):
+        searched.append(rank)
+        if operators := operators_of_rank(problem, kind, rank, notes):
+            return Search(operators, tuple(searched), tuple(notes))
+        finish_rank(rank)
+    return Search((), tuple(searched), tuple(notes))
+
+
+def ranks_to_search(problem: Problem, notes: list[str]) -> Iterator[Fraction]:
+    options, ansatz = problem.options, problem.ansatz
+    if options.rank is not None:
+        yield options.rank
+        return
+    tops = [problem.max_rank]
+    if is_guided(problem):
+        tops = _ranks_from_gap(problem, notes)
+        if not ansatz.max_explicit:
+            yield from tops
+            return
+    # Powers of x and t have negative weight, and so lower the rank.
+    lowest = ansatz.lowest_explicit_weight
+    if tops:
+        yield from (
+            lowest + k * ansatz.step for k in range(floor((max(tops) - lowest) / ansatz.step) + 1)
+        )
+
+
+def operators_of_rank(
+    problem: Problem, kind: Kind, rank: Fraction, notes: list[str]
+) -> tuple[Solution, ...]:
+    """A verified basis if the rank has a real operator, and else nothing."""
+    with stage(f"rank {rank}"):
+        solutions = [s for s in problem.solutions(kind, rank) if not is_constant(s.matrix)]
+        ranks = [rank]
+        if problem.options.rank is not None or is_guided(problem):
+            ranks = list(dict.fromkeys(solution.rank for solution in solutions))
+        for own in ranks:
+            if basis := _real_first([s for s in solutions if s.rank == own]):
+                scaled = [_with_leading_one(problem, solution) for solution in basis]
+                return _verified(problem, kind, scaled, notes)
+    return ()
+
+
+def is_guided(problem: Problem) -> bool:
+    return problem.options.gap is not None or problem.options.rank_shift is not None
+
+
+def _ranks_from_gap(problem: Problem, notes: list[str]) -> list[Fraction]:
+    """The distance from the first symmetry to the one `gap` ranks on, plus the shift.
+
+    A constant symmetry need not belong to the hierarchy, so after it the second is tried too.
+    """
+    gap, shift = problem.options.gap or 1, problem.options.rank_shift or 0
+    space = problem.without_explicit().space(Side.SYMMETRY)
+    last = max(problem.weights.time, Fraction(1)) + max(problem.max_rank, Fraction(1)) * (
+        1 + gap // 3
+    )
+    levels: list[Fraction] = []
+    starts = 1
+    for level in space.levels():
+        if level > last or len(levels) == gap + starts:
+            break
+        if found := space.at(level):
+            if not levels and all(f.is_constant for vector in found for f in vector):
+                starts = 2
+            levels.append(level)
+    if len(levels) <= gap:
+        notes.append(
+            f"A gap of {gap} needs symmetries of {gap + 1} ranks, "
+            f"but up to rank {space.rank(last)} there are only {len(levels)}."
+        )
+    return list(dict.fromkeys(b - a + shift for a, b in zip(levels, levels[gap:], strict=False)))
+
+
+def _real_first(basis: list[Solution]) -> list[Solution]:
+    with stage("triviality"):
+        # The square of an operator of rank 0 has that rank too, and must not come before it.
+        verdicts = [(is_real(each.matrix), each) for each in sorted(basis, key=_degree)]
+        if any(real for real, _ in verdicts):
+            return [solution for _, solution in sorted(verdicts, key=lambda pair: not pair[0])]
+        if len(basis) > 1:
+            # A sum of nilpotent operators need not be nilpotent.
+            scales = [k**3 + k - 1 for k in range(1, len(basis) + 1)]
+            mixed = _combination(basis, scales)
+            if is_real(mixed.matrix):
+                return [mixed, *basis[1:]]
+        if basis:
+            checkpoint("nilpotent operators prove nothing")
+    return []
+
+
+def _degree(solution: Solution) -> Exponent:
+    degrees = [degree(packed) for f in solution.matrix.functions() for packed in f.terms]
+    return max(max(degrees), -min(degrees))
+
+
+def _with_leading_one(problem: Problem, solution: Solution) -> Solution:
+    """The solver's pivot is the heaviest term, but parameters may lift one of higher order."""
+    parts = (entry.local_part() for entry in solution.matrix.entries())
+    first = next(filter(None, parts), None)
+    if first is None or not problem.weights.parameter_step:
+        return solution
+    terms = first[max(first)].terms
+    leading = min(terms, key=lambda m: (-problem.weights.of_monomial(m), leading_key(m)))
+    return _combination([solution], [divide(1, terms[leading])])
+
+
+def _combination(basis: list[Solution], scales: list[Scalar]) -> Solution:
+    scaled = list(zip(basis, scales, strict=True))
+    matrix = reduce(Matrix.__add__, (solution.matrix.scaled(k) for solution, k in scaled))
+    pairs = (
+        Pair(left, tuple(f.scaled(k) for f in right))
+        for solution, k in scaled
+        for left, right in solution.pairs
+    )
+    return Solution(matrix, basis[0].rank, tuple(pairs))
+
+
+def _verified(
+    problem: Problem, kind: Kind, basis: list[Solution], notes: list[str]
+) -> tuple[Solution, ...]:
+    """Put each operator through the whole defining equation, without the solver's shortcuts."""
+    with stage("verification"):
+        if any(kind.residual(problem.system, solution.matrix) for solution in basis):
+            notes.append(
+                f"A solution of rank {basis[0].rank} failed its verification and was withheld: "
+                "the active rules are not consistent with each other."
+            )
+            return ()
+        checkpoint("the defining equation holds")
+    return tuple(basis)

@@ -1,0 +1,1 @@
+"""Candidates with unknown constants, and their linear systems."""

@@ -1,0 +1,145 @@
+"""A system with its weights and ansatz: what every search starts from, and shares."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cache, cached_property
+
+from rewriter.algebra.linear.elimination import echelon, independent
+from rewriter.algebra.monomials import T
+from rewriter.algebra.scalars.rationals import is_rational
+from rewriter.budget import checkpoint, is_reporting, stage
+from rewriter.errors import InputError
+from rewriter.integrability.model.exponents import invertible_variables, separants_of
+from rewriter.integrability.model.kinds import Kind, Side
+from rewriter.integrability.model.options import Options
+from rewriter.integrability.model.system import Evolution
+from rewriter.integrability.model.weights import Weights, find_weights
+from rewriter.integrability.solve.ansatz import Ansatz
+from rewriter.integrability.solve.candidates import Pair, build_candidate
+from rewriter.integrability.solve.defining_equation import DefiningEquation
+from rewriter.integrability.solve.symmetries import SymmetrySpace
+from rewriter.operators.matrix import Matrix, coordinates
+
+_DEFAULT_MAX_RANK = Fraction(8)
+_LONGEST_CANDIDATE_SHOWN = 200
+
+
+@dataclass(frozen=True, slots=True)
+class Solution:
+    """An operator that solves the linear system. `pairs` is its nonlocal part."""
+
+    matrix: Matrix
+    rank: Fraction
+    pairs: tuple[Pair, ...]
+
+
+class Problem:
+    def __init__(self, system: Evolution, options: Options, weights: Weights | None = None) -> None:
+        self.system = system
+        self.options = options
+        self.weights = weights or _search_weights(system, options)
+        self.ansatz = Ansatz(system, self.weights, options.max_explicit, options.max_degree)
+        self.space = cache(self._make_space)
+        self.equation = cache(self._make_equation)
+
+    @property
+    def max_rank(self) -> Fraction:
+        """The default reaches the heaviest field, as the Gelfand-Dickey systems need."""
+        if self.options.max_rank is not None:
+            return self.options.max_rank
+        return max(_DEFAULT_MAX_RANK, *self.weights.fields.values())
+
+    def without_explicit(self) -> Problem:
+        """The same with x and t only as far as the system itself needs them."""
+        if self.system.is_explicit or not self.ansatz.max_explicit:
+            return self
+        return Problem(self.system, replace(self.options, max_explicit=0), self.weights)
+
+    def solutions(self, kind: Kind, rank: Fraction) -> list[Solution]:
+        """A basis of the candidate's solutions, each with leading coefficient 1; none is verified.
+
+        Weighted parameters lift solutions of lower rank to this one. They come last.
+        """
+        if kind.source is kind.target and rank.denominator != 1 and self._has_whole_ranks_only:
+            checkpoint("no operator: its leading term would be a power of D_x, of whole rank")
+            return []
+        candidate = build_candidate(self.space(kind.target), self.space(kind.source.dual), rank)
+        if not candidate.ranks:
+            return []
+        checkpoint(
+            f"candidate: {len(candidate.local)} local and {len(candidate.pairs)} nonlocal terms"
+        )
+        if is_reporting() and len(candidate.ranks) <= _LONGEST_CANDIDATE_SHOWN:
+            checkpoint(f"R = {candidate.text(self.options.coefficient_name)}")
+        solved = self.equation(kind).solve(candidate)
+        found = [
+            Solution(
+                candidate.matrix(row), candidate.ranks[pivot], tuple(candidate.grouped_pairs(row))
+            )
+            for pivot, row in echelon(solved.basis, candidate.significance).items()
+        ]
+        if self.ansatz.max_explicit:
+            # t commutes with D_x^-1, so different pairs may be one operator.
+            found = [found[k] for k in independent(coordinates([s.matrix for s in found]))]
+        checkpoint(
+            f"linear system: {len(candidate.ranks)} unknowns, {solved.equations} equations, "
+            f"{len(found)} solution(s)"
+        )
+        return found
+
+    @cached_property
+    def _has_whole_ranks_only(self) -> bool:
+        """For u_t = c*u_nx + ... with n > 1, a recursion operator starts with f(t)*D_x^k.
+
+        That is the term of highest order in its defining equation. W(t) is then -n.
+        """
+        separants = separants_of(self.system)[1]
+        return (
+            self.system.size == 1
+            and any(each.is_constant and is_rational(each.value) for each in separants)
+            and not self.weights.parameter_step
+            and T not in self.ansatz.invertible
+        )
+
+    def _make_space(self, side: Side) -> SymmetrySpace:
+        return SymmetrySpace(self.ansatz, side)
+
+    def _make_equation(self, kind: Kind) -> DefiningEquation:
+        return DefiningEquation(self.system, kind)
+
+
+def _search_weights(system: Evolution, options: Options) -> Weights:
+    with stage("weights"):
+        weights = find_weights(system, options.weights, options.weighted)
+        negative = [name for name, weight in weights.parameters.items() if weight < 0]
+        if negative:
+            # Any power of such a parameter could stand in a term, so candidates would not end.
+            note = (
+                f"W({negative[0]}) = {weights.parameters[negative[0]]} is negative, "
+                "so the search uses weights that it chose itself."
+            )
+            weights = find_weights(system)
+            weights = replace(weights, notes=(note, *weights.notes))
+        elif not options.weights:
+            weights = _with_weightless_denominator(system, weights, options)
+        checkpoint(str(weights))
+    return weights
+
+
+def _with_weightless_denominator(system: Evolution, weights: Weights, options: Options) -> Weights:
+    """An invertible variable of negative weight would let every candidate grow with its powers."""
+    light = [v for v in invertible_variables(system) if v.is_jet and weights.of_variable(v) < 0]
+    if not light:
+        return weights
+    name, order = max(light, key=lambda variable: variable.order)
+    try:
+        chosen = find_weights(system, [(name, Fraction(-order))], options.weighted)
+    except InputError:
+        return weights
+    note = (
+        f"The system is uniform in rank for W({name}) = {weights.fields[name]}, "
+        f"but the search uses W({name}) = {-order}, for which candidates are smaller."
+    )
+    return replace(chosen, notes=(note, *chosen.notes))

@@ -1,0 +1,185 @@
+"""The functions of scripts that are not commands: operator algebra and variational calculus."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from rewriter.algebra.functions.function import Function, Vector
+from rewriter.algebra.functions.sizes import check_derivative
+from rewriter.algebra.functions.variational import directional_derivative, split_total_derivative
+from rewriter.algebra.functions.variational import euler as variational_derivative
+from rewriter.api.commands.find import FindResult
+from rewriter.api.settings import name_list
+from rewriter.api.values.formulas import Expression, Operator
+from rewriter.engine import formulas
+from rewriter.errors import InputError, NotLocalError
+from rewriter.notation.text import function_text
+from rewriter.operators import evaluation
+from rewriter.operators.matrix import linearization
+from rewriter.script import values
+from rewriter.script.context import Context, function_names
+from rewriter.script.functions import options
+from rewriter.script.values import Formula
+from rewriter.syntax.nodes import Node
+
+if TYPE_CHECKING:
+    from rewriter.script.evaluator import ScriptEvaluator
+
+
+def time_derivative(context: Context, formula: Formula) -> Formula:
+    """On the solutions of the current system; of an operator, coefficient by coefficient."""
+    if context.system is None:
+        raise InputError("a time derivative needs a system")
+    if foreign := function_names([formula]) - set(context.system.fields):
+        raise InputError(f"the current system has no equation for {min(foreign)}")
+    return _derived(formula, context.system._system.time_derivative)
+
+
+def _commutator(evaluator: ScriptEvaluator, first: Node, second: Node) -> object:
+    sides = [evaluator.formula(first), evaluator.formula(second)]
+    if all(isinstance(side, Expression) and function_names([side]) for side in sides):
+        raise InputError("functions commute; the commutator of two flows is bracket(F, G)")
+    a, b = (evaluation.unwrapped(values.as_matrix(side)) for side in sides)
+    backwards = evaluation.multiply(-1, evaluation.multiply(b, a))
+    return evaluator.wrapped(evaluation.add([evaluation.multiply(a, b), backwards]))
+
+
+def _adjoint(evaluator: ScriptEvaluator, operator: Node) -> object:
+    return evaluator.wrapped(values.as_matrix(evaluator.formula(operator)).adjoint())
+
+
+def _frechet(
+    evaluator: ScriptEvaluator,
+    of: Node | None = None,
+    along: Node | None = None,
+    *,
+    fields: Node | None = None,
+) -> object:
+    system = evaluator.context.system
+    if of is not None:
+        formula = evaluator.formula(of)
+    elif system is not None:
+        formula = replace(system.right_sides, _scope=evaluator.context.scope)
+    else:
+        raise InputError("frechet() needs a function, or else a system")
+    names = _fields(evaluator, fields, [formula])
+    if along is not None:
+        return _along(formula, _flow(evaluator, along, names), names)
+    if isinstance(formula, Operator):
+        raise InputError("the Fréchet derivative of an operator needs a direction")
+    if len(formula) == len(names):
+        return evaluator.wrapped(linearization(formula._vector, names))
+    rows = tuple(
+        tuple(evaluator.wrapped(linearization((function,), [name])) for name in names)
+        for function in formula._vector
+    )
+    return rows if len(rows) > 1 else rows[0]
+
+
+def _bracket(
+    evaluator: ScriptEvaluator, first: Node, second: Node, *, fields: Node | None = None
+) -> object:
+    """[F, G] = G'[F] - F'[G]."""
+    f, g = evaluator.formula(first), evaluator.formula(second)
+    names = _fields(evaluator, fields, [f, g])
+    flows = [_checked_flow(f, first, names), _checked_flow(g, second, names)]
+    along_f, along_g = (dict(zip(names, flow, strict=True)) for flow in flows)
+    return evaluator.wrapped(
+        tuple(
+            directional_derivative(along_g[name], along_f)
+            - directional_derivative(along_f[name], along_g)
+            for name in names
+        )
+    )
+
+
+def _euler(evaluator: ScriptEvaluator, density: Node, fields: Node | None = None) -> object:
+    formula = evaluator.formula(density)
+    if isinstance(formula, Operator) or len(formula) > 1:
+        raise InputError(f"a function is expected, not {values.kind_of(formula)}", density.span)
+    names = _fields(evaluator, fields, [formula])
+    return evaluator.wrapped(tuple(variational_derivative(formula._vector[0], n) for n in names))
+
+
+def _integrate(evaluator: ScriptEvaluator, derivative: Node) -> object:
+    integrals = []
+    for function in _vector(evaluator.formula(derivative), derivative):
+        integral, remainder = split_total_derivative(function)
+        if remainder:
+            raise NotLocalError(f"not a total derivative: {function_text(remainder)} remains")
+        integrals.append(integral)
+    return evaluator.wrapped(tuple(integrals))
+
+
+def _length(evaluator: ScriptEvaluator, of: Node) -> object:
+    value = evaluator.evaluate(of)
+    if isinstance(value, FindResult) and not values.is_list(value):
+        raise InputError("write len(R.operators) for the number of operators, or R.size")
+    return len(value if isinstance(value, dict) else values.items_of(value))
+
+
+def _use(evaluator: ScriptEvaluator, system: Node) -> object:
+    raise InputError("use(...) is a statement of its own", system.span)
+
+
+def _fields(evaluator: ScriptEvaluator, given: Node | None, of: Sequence[Formula]) -> list[str]:
+    """The functions that vary: those given, those of the system, or the only one in sight."""
+    used, system = function_names(of), evaluator.context.system
+    if given is not None:
+        names = name_list(options.option(evaluator, given), "fields")
+        for name in names:
+            if not evaluator.names.is_function(name):
+                raise InputError(f"{name} is a constant, not a field", given.span)
+        if names:
+            return list(names)
+    elif system is not None and used <= set(system.fields):
+        return list(system.fields)
+    elif system is None and len(used) == 1:
+        return list(used)
+    raise InputError("say which functions vary, in their order, as in fields=[u, v]")
+
+
+def _vector(formula: Formula, node: Node) -> Vector:
+    expression = values.as_expression(formula)
+    if expression is None:
+        raise InputError("a function or a vector is expected here, not an operator", node.span)
+    return expression._vector
+
+
+def _flow(evaluator: ScriptEvaluator, node: Node, names: Sequence[str]) -> Vector:
+    return _checked_flow(evaluator.formula(node), node, names)
+
+
+def _checked_flow(formula: Formula, node: Node, names: Sequence[str]) -> Vector:
+    vector = _vector(formula, node)
+    with formulas.located(node):
+        if len(vector) != len(names):
+            raise InputError(f"one component is expected for each of {', '.join(names)}")
+    return vector
+
+
+def _along(formula: Formula, flow: Vector, names: Sequence[str]) -> Formula:
+    direction = dict(zip(names, flow, strict=True))
+    return _derived(formula, lambda function: directional_derivative(function, direction))
+
+
+def _derived(formula: Formula, derivation: Callable[[Function], Function]) -> Formula:
+    for function in values.functions_in(formula):
+        check_derivative(function)
+    if isinstance(formula, Expression):
+        return replace(formula, _vector=tuple(map(derivation, formula._vector)))
+    return replace(formula, _matrix=formula._matrix.map(lambda e: e.of(e.derived(derivation))))
+
+
+FUNCTIONS: dict[str, Callable[..., object]] = {
+    "adjoint": _adjoint,
+    "bracket": _bracket,
+    "commutator": _commutator,
+    "euler": _euler,
+    "frechet": _frechet,
+    "integrate": _integrate,
+    "len": _length,
+    "use": _use,
+}

@@ -1,0 +1,1 @@
+"""What only a typed session has."""

@@ -1,0 +1,1 @@
+"""What LaTeX and Mathematica input add to the plain language."""

@@ -1,0 +1,244 @@
+"""The token stream between Lark's lexer and its parser: brackets, keywords and line breaks."""
+
+from __future__ import annotations
+
+import re
+from collections import deque
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from rewriter.errors import InputError, LimitError, Span
+from rewriter.limits import MAX_EQUATIONS, MAX_NESTING
+from rewriter.syntax.nodes import Name
+from rewriter.syntax.parse.words import PARTIAL, read_word
+from rewriter.syntax.trees import quoted, too_deep
+
+_CLOSERS = {
+    "LPAR": "RPAR",
+    "LSQB": "RSQB",
+    "INDEX": "RSQB",
+    "LBRACE": "RBRACE",
+    "BAR": "CLOSE_BAR",
+    "BEGIN_MATRIX": "END_MATRIX",
+}
+_CLOSING = frozenset(_CLOSERS.values())
+OPERAND_ENDS = _CLOSING | {"WORD", "NUMBER", "WILDCARD", "SUBSCRIPT", "SUPERSCRIPT", "STAR"}
+OPERAND_ENDS |= {"ATTRIBUTE", "ACCENTED_LETTER", "PRIMES", "STARRED_POWER"}
+_SIGNS = frozenset({"PLUS", "MINUS"})
+_INFIX = frozenset({"TIMES", "DIVIDE", "CARET", "EQUALS", "RELATION", "ARROW", "IF", "AND", "OR"})
+_UNFINISHED = _INFIX | _SIGNS | {"COLON", "ASSIGN", "NOT"}
+SEPARATORS = frozenset({"NEWLINE", "SEMICOLON", "BEGIN_BLOCK", "END_BLOCK"})
+_CONNECTIVES = frozenset({"if", "and", "or", "not"})
+_KEYWORDS = {
+    **{word: word.upper() for word in ("let", "print", "assert", "include", "rule", "system")},
+    **dict.fromkeys(("operator", "parameters", "weighted"), "DECLARE"),
+    "weight": "WEIGHT",
+}
+_KEYWORD_TYPES = frozenset(_KEYWORDS.values())
+_NEVER_FUNCTIONS = frozenset({PARTIAL, "x", "t", "dx", "dt"})
+_ARGUMENTS = re.compile(r"\(\s*(?:(\w+)\s*,\s*(\w+)|(x))\s*\)")
+_SQUARE_SUBSCRIPT = re.compile(r"\[([0-9]+|(?:[xt](?:, ?[xt])*)?)\]")
+# How far a line is searched for its "=". One further on is refused as a second "=".
+_MAX_LOOKAHEAD = 5000
+
+
+class Token(NamedTuple):
+    type: str
+    text: str
+    span: Span
+
+    def retyped(self, kind: str) -> Token:
+        return Token(kind, self.text, self.span)
+
+
+class Stream:
+    """Tokens with lookahead. They are lexed on demand, so hostile input is refused early."""
+
+    def __init__(self, tokens: Iterable[Token]) -> None:
+        self._rest = iter(tokens)
+        self._ahead: deque[Token] = deque()
+
+    def __iter__(self) -> Stream:
+        return self
+
+    def __next__(self) -> Token:
+        return self._ahead.popleft() if self._ahead else next(self._rest)
+
+    def peek(self, offset: int = 0) -> Token | None:
+        while len(self._ahead) <= offset:
+            token = next(self._rest, None)
+            if token is None:
+                return None
+            self._ahead.append(token)
+        return self._ahead[offset]
+
+    def peek_type(self, offset: int = 0) -> str:
+        """The type of a coming token; the input ends with line breaks."""
+        token = self.peek(offset)
+        return token.type if token else "NEWLINE"
+
+
+def depth_change(token: Token) -> int:
+    return (token.type in _CLOSERS) - (token.type in _CLOSING)
+
+
+def classify(tokens: Iterable[Token], *, indexing: bool) -> Iterator[Token]:
+    """Give their types to the tokens of plain text and LaTeX that depend on their neighbours."""
+    stream = Stream(tokens)
+    previous = before_previous = "NEWLINE"
+    open_bars = [0]  # one count for each open bracket
+    for token in stream:
+        kind = token.type
+        if kind == "WORD":
+            starts_statement = previous in SEPARATORS and len(open_bars) == 1
+            if starts_statement and token.text in _KEYWORDS and stream.peek_type() not in _INFIX:
+                kind = _KEYWORDS[token.text]
+            else:
+                token = token if indexing else _with_square_subscript(token, stream)
+                kind = _word_type(token, previous, stream)
+        elif kind == "ATTRIBUTE" and stream.peek_type() == "LPAR":
+            kind = "METHOD"
+        elif kind == "BAR":
+            closes = open_bars[-1] > 0 and previous in OPERAND_ENDS
+            open_bars[-1] += -1 if closes else 1
+            kind = "CLOSE_BAR" if closes else "BAR"
+        elif kind == "LBRACE" and before_previous == "SYSTEM":
+            kind = "BEGIN_BLOCK"
+        elif kind in _CLOSERS:
+            open_bars.append(0)
+            if kind == "LSQB" and indexing and previous in ("WORD", "RPAR", "RSQB", "ATTRIBUTE"):
+                kind = "INDEX"
+        elif kind in _CLOSING:
+            if len(open_bars) > 1:
+                open_bars.pop()
+            elif kind == "RBRACE":
+                kind = "END_BLOCK"
+        if kind != "NEWLINE" or before_previous != "SYSTEM":
+            before_previous, previous = previous, kind
+            yield token if kind == token.type else token.retyped(kind)
+
+
+def _with_square_subscript(word: Token, stream: Stream) -> Token:
+    """Maple's a[1] and u[x,x] as one word. The second needs a u[t], or it may be u(x)."""
+    source = word.span.source
+    found = _SQUARE_SUBSCRIPT.match(source.text, word.span.end)
+    if found is None or "_" in word.text or word.text in _KEYWORDS:
+        return word
+    span = Span(source, word.span.start, found.end())
+    inside = re.sub("[ ,]", "", found[1])
+    if not inside.isdigit() and not _has_jet_notation(source.text):
+        name = quoted(word)
+        message = f"write {name}_{inside or 'x'} for a derivative, or {name}*(...) for a product"
+        raise InputError(message, span)
+    for skipped in stream:
+        if skipped.type == "RSQB":
+            break
+    return Token("WORD", f"{word.text}_{inside}".rstrip("_"), span)
+
+
+@lru_cache(maxsize=1)
+def _has_jet_notation(text: str) -> bool:
+    return re.search(r"[\w\]]\[t(, ?t)*\]", text) is not None
+
+
+def _word_type(token: Token, previous: str, stream: Stream) -> str:
+    if token.text in _CONNECTIVES:
+        return token.text.upper()
+    bracket = stream.peek()
+    if bracket is None or bracket.type != "LPAR" or previous == "CARET":
+        return "WORD"
+    word = read_word(token.text, token.span)
+    if isinstance(word, Name):
+        return "WORD" if word.name in _NEVER_FUNCTIONS else "FUNCTION"
+    # The arguments of u_x(x, t) say nothing new.
+    arguments = _ARGUMENTS.match(bracket.span.source.text, bracket.span.start)
+    if arguments and getattr(word, "variable", None) in arguments.groups():
+        for skipped in stream:
+            if skipped.type == "RPAR":
+                break
+    return "WORD"
+
+
+def match_brackets(tokens: Iterable[Token]) -> Iterator[Token]:
+    """Check that brackets pair up, and drop the line breaks inside them."""
+    opened: list[Token] = []
+    entries = 0
+    for token in tokens:
+        if token.type == "COMMA" and [each.type for each in opened[-2:]] == ["LSQB", "LSQB"]:
+            # The first row tells a matrix's size, long before all of it is read.
+            entries += 1
+            if entries >= MAX_EQUATIONS:
+                message = f"a matrix may have at most {MAX_EQUATIONS} rows and columns"
+                raise LimitError(message, opened[-2].span)
+        elif token.type in _CLOSERS:
+            if token.type == "LSQB":
+                entries = 0
+            opened.append(token)
+            if len(opened) > MAX_NESTING:
+                raise too_deep(token.span)
+        elif token.type in _CLOSING:
+            if not opened:
+                raise InputError(f"this '{quoted(token)}' closes nothing", token.span)
+            opener = opened.pop()
+            if _CLOSERS[opener.type] != token.type:
+                message = f"this '{quoted(token)}' does not close '{quoted(opener)}'"
+                raise InputError(message, token.span)
+        elif token.type == "NEWLINE" and opened:
+            continue
+        yield token
+    if opened:
+        raise InputError(f"this '{quoted(opened[-1])}' is never closed", opened[-1].span)
+
+
+def join_lines(tokens: Iterable[Token]) -> Iterator[Token]:
+    """Drop the line breaks inside a statement, and the comma that closes one."""
+    stream = Stream(_join_at_operators(tokens))
+    has_keyword = has_equals = False
+    previous = "NEWLINE"
+    for token in stream:
+        kind = token.type
+        if kind == "COMMA" and not has_keyword:
+            if stream.peek_type() in SEPARATORS:
+                token = token.retyped("SEMICOLON")
+        elif kind == "NEWLINE" and previous not in SEPARATORS:
+            if previous == "COMMA":
+                continue
+            # A line that starts with a sign goes on, unless it is an equation of its own.
+            is_complete = has_keyword or has_equals
+            if stream.peek_type() in _SIGNS and not (
+                is_complete and _has_equals(stream, double=has_equals and not has_keyword)
+            ):
+                continue
+        previous = token.type
+        if previous in SEPARATORS:
+            has_keyword = has_equals = False
+        has_keyword |= kind in _KEYWORD_TYPES
+        has_equals |= kind == "EQUALS" or token.text == "=="
+        yield token
+
+
+def _has_equals(stream: Stream, *, double: bool) -> bool:
+    """Whether the coming line has `=` (or `==`, if `double`) outside brackets."""
+    depth = 0
+    for offset in range(_MAX_LOOKAHEAD):
+        token = stream.peek(offset)
+        if token is None or token.type in SEPARATORS:
+            break
+        depth += depth_change(token)
+        if depth == 0 and (token.type == "EQUALS" or (double and token.text == "==")):
+            return True
+    return False
+
+
+def _join_at_operators(tokens: Iterable[Token]) -> Iterator[Token]:
+    previous = "NEWLINE"
+    line_break: Token | None = None
+    for token in tokens:
+        if token.type == "NEWLINE":
+            line_break = line_break or token
+            continue
+        if line_break and previous not in _UNFINISHED and token.type not in _INFIX:
+            yield line_break
+        line_break, previous = None, token.type
+        yield token

@@ -1,0 +1,151 @@
+"""The catalogue of equations in examples/. `python -m tests.script.catalogue` writes its page.
+
+An example is in the catalogue if its first line is `# Name (heading)`, with one of `HEADINGS`. It
+keeps the result of its search in the variable R. If the equation is integrable but out of reach,
+the comment lines that follow give the reason.
+"""
+
+import re
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from rewriter import FindResult
+from rewriter.api.values.scope import Scope
+from rewriter.script.session import Session
+from rewriter.syntax.files import read_file
+from tests.support import ROOT
+
+EXAMPLES = sorted((ROOT / "examples").glob("*.rw"))
+PAGE = ROOT / "docs" / "catalogue.md"
+HEADINGS = ["integrable", "integrable for some parameters", "not integrable", "out of reach"]
+TITLE = re.compile(rf"# (.*) \(({'|'.join(HEADINGS)})\)\n((?:#.*\n)*)")
+
+INTRODUCTION = """\
+# Catalogue of equations
+
+Each of these {count} equations is a script in `examples/` that computes its result and asserts it.
+The tests run them all, and check each operator with an oracle that shares no code with the engine.
+`python -m tests.script.catalogue` writes this page from the scripts.
+
+```console
+$ rewriter run examples/mkdv.rw
+D_x^2 + 2/3*u^2 + 2/3*u_x*D_x^-1*u
+```
+
+The headings give an equation's usual reputation, which is not a result of this program. The last
+column is one. "None" covers the ranks shown, for operators that are sums of terms `P*D_x^n` and
+`G*D_x^-1*g` with local coefficients. It is no proof that an equation is not integrable.
+"""
+
+MISSED = """\
+These equations are integrable, and `find` reads them but finds no operator.
+"""
+REFUSED = """\
+These are refused, with a message that names the cause.
+"""
+
+NO_EVOLUTION = "Not in evolution form, and transcendental."
+NO_LOCAL_FLOW = "Solving for `u_t` needs the inverse of `1 - D_x^2`."
+OUT_OF_REACH = [
+    ("sine-Gordon", "u_xt = sin(u)", f"{NO_EVOLUTION} It shares potential mKdV's operator."),
+    ("Liouville", "u_xt = exp(u)", NO_EVOLUTION),
+    ("Tzitzeica", "u_xt = exp(u) - exp(-2*u)", NO_EVOLUTION),
+    ("Camassa-Holm", "u_t - u_xxt = -3*u*u_x + 2*u_x*u_2x + u*u_3x", NO_LOCAL_FLOW),
+    ("Degasperis-Procesi", "u_t - u_xxt = -4*u*u_x + 3*u_x*u_2x + u*u_3x", NO_LOCAL_FLOW),
+    ("Benjamin-Bona-Mahony", "u_t - u_xxt = -u_x - u*u_x", NO_LOCAL_FLOW),
+    ("Hunter-Saxton", "u_xt = -u*u_2x - u_x^2/2", "The flow itself contains `D_x^-1`."),
+    ("Short pulse", "u_xt = u + (u^3)_2x/6", "The flow itself contains `D_x^-1`."),
+    ("Benjamin-Ono", "u_t = 2*u*u_x + H(u_2x)", "The Hilbert transform `H` is not differential."),
+    ("Kadomtsev-Petviashvili", "(u_t + 6*u*u_x + u_3x)_x + 3*u_yy = 0", "Two space variables."),
+    ("Toda lattice", "u(n)_tt = exp(u(n-1) - u(n)) - exp(u(n) - u(n+1))", "Space is discrete."),
+    (
+        "Calogero-Degasperis-Fokas",
+        "u_t = u_3x - u_x^3/8 + (alpha*exp(u) + beta*exp(-u))*u_x",
+        "Exponential coefficients. With `exp(u/2)` as the field they are rational.",
+    ),
+    ("Wadati-Konno-Ichikawa", "u_t = (u_x*(1 + u^2)^(-3/2))_2x", "A fractional power of a sum."),
+    (
+        "Heisenberg ferromagnet",
+        "u_t = u_2x - 2*u_x^2/(u - v); v_t = -v_2x - 2*v_x^2/(u - v)",
+        "A sum in a denominator: `verify` takes it, as `examples/heisenberg.rw` shows, "
+        "but `find` does not.",
+    ),
+]
+
+
+class Entry(NamedTuple):
+    path: Path
+    name: str
+    reputation: str
+    comment: str
+    result: FindResult
+
+
+@cache
+def ran(path):
+    """The session after the script, and what it noted."""
+    notes = []
+    session = Session(Scope(), lambda printed: printed.text, notes.append)
+    session.run(read_file(path))
+    return session, notes
+
+
+def title(path):
+    return TITLE.match(path.read_text("utf-8"))
+
+
+LISTED = [path for path in EXAMPLES if title(path)]
+
+
+def entry(path):
+    return Entry(path, *title(path).groups(), ran(path)[0].context.variables["R"])
+
+
+def outcome(result):
+    if not result:
+        return f"none at {result.searched._ranks_text()}"
+    branches = {}
+    for finding in result.findings:
+        where = ", ".join(f"`{condition} = 0`" for condition in finding.conditions)
+        branches.setdefault((finding.rank, where), []).append(finding)
+    return "<br>".join(
+        f"rank {rank}"
+        + (f", {len(found)} operators" if len(found) > 1 else "")
+        + (f" if {where}" if where else "")
+        for (rank, where), found in branches.items()
+    )
+
+
+def table(columns, rows):
+    lines = [columns, ["---"] * len(columns), *rows]
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def equations(lines):
+    return "<br>".join(f"`{line.strip()}`" for line in lines)
+
+
+def row(each):
+    link = f"[{each.name}](../examples/{each.path.name})"
+    return [link, equations(str(each.result.system).splitlines()), outcome(each.result)]
+
+
+def page():
+    entries = sorted(map(entry, LISTED), key=lambda each: each.name.lower())
+    groups = {name: [each for each in entries if each.reputation == name] for name in HEADINGS}
+    missed = [
+        [*row(each), " ".join(each.comment.replace("#", "").split())]
+        for each in groups.pop("out of reach")
+    ]
+    refused = [[name, equations(text.split(";")), why] for name, text, why in OUT_OF_REACH]
+    columns = ["Name", "System", "Recursion operator"]
+    parts = [INTRODUCTION.format(count=len(entries))]
+    for heading, group in groups.items():
+        parts += [f"## {heading.capitalize()}\n", table(columns, map(row, group))]
+    parts += ["## Out of reach\n", MISSED, table([*columns, "Reason"], missed)]
+    return "\n".join([*parts, REFUSED, table(["Name", "Equation", "Reason"], refused)])
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), "utf-8")
