@@ -53,6 +53,14 @@ class Derivative(Node):
 
 
 @dataclass(frozen=True, slots=True)
+class Shift(Node):
+    """A field at another site of a lattice: `u[n+1]` has the offset 1."""
+
+    operand: Node
+    offset: int
+
+
+@dataclass(frozen=True, slots=True)
 class Sum(Node):
     terms: tuple[Node, ...]
 
