@@ -1,25 +1,26 @@
-"""Applying operators to functions, with exact integration of total derivatives."""
+"""Applying operators to functions, with exact integration of what is exact."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
 from rewriter.algebra.functions.function import Function, Vector, dot
-from rewriter.algebra.functions.variational import split_total_derivative
 from rewriter.engine.tensors import canonical
 from rewriter.engine.word_text import letter_tree
 from rewriter.engine.words import Symbol, Word, Words, split_last_function, word
 from rewriter.errors import InputError
 from rewriter.notation.text import to_text
+from rewriter.operators.calculus import DERIVATIVE, Calculus
 from rewriter.operators.matrix import Matrix
 
 
 @dataclass(frozen=True, slots=True)
 class Image:
-    """`local`, plus words such as P*D_x^-1*Q whose Q is no total derivative, for each component."""
+    """`local`, plus words such as P*D_x^-1*Q whose Q is not exact, for each component."""
 
     local: Vector
     unresolved: tuple[tuple[Word, ...], ...]
+    calculus: Calculus = DERIVATIVE
 
     @property
     def is_local(self) -> bool:
@@ -29,7 +30,7 @@ class Image:
         """Says which integrands remain."""
         tails = (tail for words in self.unresolved for _, tail in words)
         texts = dict.fromkeys(to_text(letter_tree(tail[-1])) for tail in tails)
-        return "; ".join(f"{text} is not a total derivative" for text in texts)
+        return "; ".join(f"{text} is not {self.calculus.exact}" for text in texts)
 
 
 def apply(matrix: Matrix, vector: Vector) -> Image:
@@ -38,21 +39,21 @@ def apply(matrix: Matrix, vector: Vector) -> Image:
         raise InputError(
             f"the operator acts on {matrix.size} component(s), but {len(vector)} were given"
         )
-    components = []
+    calculus, components = matrix.calculus("applying an operator"), []
     for row in matrix.rows:
         products: list[tuple[Function, Function]] = []
         integrals: list[Word] = []
         for entry, function in zip(row, vector, strict=True):
-            entry.require_only_derivatives("applying an operator")
             if function:
-                _differentiate(entry.words, function, products, integrals)
-        unresolved = _integrate(integrals, products)
+                _act(calculus, entry.words, function, products, integrals)
+        unresolved = _integrate(calculus, integrals, products)
         components.append((dot(products), unresolved))
     local, unresolved_words = zip(*components, strict=True)
-    return Image(local, unresolved_words)
+    return Image(local, unresolved_words, calculus)
 
 
-def _differentiate(
+def _act(
+    calculus: Calculus,
     words: Words,
     argument: Function,
     products: list[tuple[Function, Function]],
@@ -65,8 +66,8 @@ def _differentiate(
             letter = rest[-1]
             if isinstance(letter, Function):
                 value = letter * value
-            elif letter.exponent > 0:
-                value = value.diff(letter.exponent)
+            elif not calculus.is_integral(letter):
+                value = calculus.act(value, letter.exponent)
             else:
                 integrals.append(word((left, *rest, value)))
                 break
@@ -76,9 +77,9 @@ def _differentiate(
 
 
 def _integrate(
-    integrals: list[Word], products: list[tuple[Function, Function]]
+    calculus: Calculus, integrals: list[Word], products: list[tuple[Function, Function]]
 ) -> tuple[Word, ...]:
-    """Integrands are collected first: a sum may be a total derivative when its terms are not."""
+    """Integrands are collected first: a sum may be exact when its terms are not."""
     unresolved: list[Word] = []
     while integrals:
         deepest = max(map(_depth, integrals))
@@ -90,11 +91,11 @@ def _integrate(
             stem, integrand = split_last_function(tail)
             *outer, symbol = stem
             assert isinstance(symbol, Symbol)
-            integral, remainder = split_total_derivative(integrand)
+            integral, remainder = calculus.split(integrand)
             if remainder:
                 unresolved.append(word((left, *stem, remainder)))
             rest = word((left, *outer, Symbol(symbol.name, symbol.exponent + 1)))
-            _differentiate([rest], integral, products, integrals)
+            _act(calculus, [rest], integral, products, integrals)
     return canonical(unresolved)
 
 

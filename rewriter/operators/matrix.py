@@ -14,7 +14,8 @@ from rewriter.engine.word_text import words_tree
 from rewriter.engine.words import Word, concatenated, split_last_function, word
 from rewriter.errors import InputError
 from rewriter.notation import trees
-from rewriter.operators.operator import IDENTITY, NormalForm, differential_word
+from rewriter.operators.calculus import DERIVATIVE, Calculus
+from rewriter.operators.operator import IDENTITY, NormalForm
 from rewriter.syntax.nodes import Node
 
 
@@ -77,6 +78,9 @@ class Matrix:
     def functions(self) -> Iterator[Function]:
         return (function for entry in self.entries() for function in entry.functions())
 
+    def calculus(self, purpose: str) -> Calculus:
+        return NormalForm(tuple(w for e in self.entries() for w in e.words)).calculus(purpose)
+
     def variables(self) -> set[Variable]:
         return {variable for entry in self.entries() for variable in entry.variables()}
 
@@ -94,13 +98,15 @@ class Matrix:
             raise InputError(f"the matrices have different sizes, {self.size} and {other.size}")
 
 
-def linearization(functions: Vector, fields: Sequence[str]) -> Matrix:
+def linearization(
+    functions: Vector, fields: Sequence[str], calculus: Calculus = DERIVATIVE
+) -> Matrix:
     """The Fréchet derivative of one function per field, as an operator."""
     partials = [function.partials() for function in functions]
 
     def entry(i: int, j: int) -> NormalForm:
-        own = ((v.order, partial) for v, partial in partials[i].items() if v.name == fields[j])
-        return NormalForm.of(differential_word(partial, order) for order, partial in own)
+        own = ((v, partial) for v, partial in partials[i].items() if v.name == fields[j])
+        return NormalForm.of(calculus.term(partial, calculus.power_in(v)) for v, partial in own)
 
     return Matrix.build(len(fields), entry)
 

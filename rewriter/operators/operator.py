@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import reduce
 
 from rewriter.algebra.functions.function import ONE, ZERO, Function
 from rewriter.algebra.monomials import Variable
@@ -16,15 +17,14 @@ from rewriter.engine.words import (
     Symbol,
     Word,
     concatenated,
-    has_only_derivatives,
     negated,
-    order,
     with_monomial_letters,
     word,
 )
 from rewriter.errors import InputError
+from rewriter.operators.calculus import DERIVATIVE, Calculus, calculus_of
 
-INTEGRAL = Symbol(D_X, -1)
+INTEGRAL = DERIVATIVE.integral
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,13 +67,19 @@ class NormalForm:
         )
 
     def adjoint(self) -> NormalForm:
-        self.require_only_derivatives("an adjoint")
+        calculus = self.calculus("an adjoint")
+
+        def turned(letter: Letter) -> list[Word]:
+            return calculus.adjoint(letter) if isinstance(letter, Symbol) else [Word(letter, ())]
+
         return NormalForm.of(
-            word((*reversed(tail), left, _sign(tail))) for left, tail in self.words
+            whole
+            for left, tail in self.words
+            for whole in reduce(concatenated, map(turned, (*reversed(tail), left)))
         )
 
     def derived(self, derivation: Callable[[Function], Function]) -> list[Word]:
-        """The words of D(self) for a derivation of functions that commutes with D_x."""
+        """The words of D(self) for a derivation of functions that commutes with the letters."""
         return [
             changed
             for left, tail in self.words
@@ -108,9 +114,11 @@ class NormalForm:
     def variables(self) -> set[Variable]:
         return {variable for function in self.functions() for variable in function.variables()}
 
-    def require_only_derivatives(self, purpose: str) -> None:
-        if not all(has_only_derivatives(tail) for _, tail in self.words):
-            raise InputError(f"{purpose} is defined only for operators whose one letter is D_x")
+    def calculus(self, purpose: str) -> Calculus:
+        """The calculus of its letters. Declared letters have none, and are refused."""
+        if found := calculus_of(self.words):
+            return found
+        raise InputError(f"{purpose} is defined only for operators whose one letter is D_x")
 
     def local_part(self) -> dict[int, Function]:
         """The coefficient of each power of D_x from 0 up."""
@@ -148,11 +156,3 @@ def integral_chain(whole: Word) -> list[Function] | None:
         else:
             return None
     return chain if len(chain) > 1 else None
-
-
-def differential_word(coefficient: Function, power: int) -> Word:
-    return word((coefficient, Symbol(D_X, power)))
-
-
-def _sign(tail: tuple[Letter, ...]) -> Function:
-    return -ONE if order(tail) % 2 else ONE

@@ -139,7 +139,7 @@ def changed(
 
 def applied(matrix: Matrix, vector: NonlocalVector) -> NonlocalVector:
     for entry in matrix.entries():
-        entry.require_only_derivatives("this test")
+        entry.calculus("this test")
     # The rows of a column often share their right factors.
     images = [cache(partial(_tail_applied, argument)) for argument in vector]
     return tuple(

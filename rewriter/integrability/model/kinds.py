@@ -65,8 +65,7 @@ class Kind:
                 f"the operator is a {operator.size} x {operator.size} matrix, "
                 f"but the system has {system.size} equation(s)"
             )
-        for entry in operator.entries():
-            entry.require_only_derivatives("the defining equation")
+        operator.calculus("the defining equation")
         _check_orders(system, operator)
         with stage("linearization"):
             before, after = self.source.generator(system), self.target.generator(system)

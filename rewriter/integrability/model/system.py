@@ -10,6 +10,7 @@ from rewriter.algebra.functions.function import ONE, Function, Vector
 from rewriter.algebra.functions.variational import directional_derivative
 from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.engine.formulas import Names
+from rewriter.operators.calculus import DERIVATIVE, Calculus
 from rewriter.operators.matrix import Matrix, linearization
 
 
@@ -23,6 +24,7 @@ class Evolution:
     space: str = "x"
     time: str = "t"
     conjugates: tuple[tuple[str, str], ...] = ()
+    calculus: Calculus = DERIVATIVE
 
     @property
     def size(self) -> int:
@@ -51,7 +53,7 @@ class Evolution:
         return partial(directional_derivative, direction=scaled)
 
     def linearization(self) -> Matrix:
-        return linearization(self.flows, self.fields)
+        return linearization(self.flows, self.fields, self.calculus)
 
     def map_scalars(self, change: Callable[[Scalar], Scalar]) -> Evolution:
         return replace(self, flows=tuple(flow.map_scalars(change) for flow in self.flows))

@@ -18,8 +18,9 @@ from rewriter.integrability.solve.degrees import functions_by_slot
 from rewriter.integrability.solve.symmetries import SymmetrySpace
 from rewriter.notation import trees
 from rewriter.notation.text import to_text
+from rewriter.operators.calculus import DERIVATIVE
 from rewriter.operators.matrix import Matrix
-from rewriter.operators.operator import INTEGRAL, NormalForm, differential_word
+from rewriter.operators.operator import INTEGRAL, NormalForm
 
 
 class Place(NamedTuple):
@@ -86,7 +87,7 @@ class Candidate:
     def _words(self, values: Row) -> Iterator[tuple[tuple[int, int], Word]]:
         for place, function in functions_by_slot(self.local, values).items():
             assert isinstance(place, Place)
-            yield (place.row, place.column), differential_word(function, place.order)
+            yield (place.row, place.column), DERIVATIVE.term(function, place.order)
         for left, right in self.grouped_pairs(values):
             for i, first in enumerate(left):
                 for j, second in enumerate(right):
