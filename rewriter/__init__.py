@@ -4,7 +4,9 @@ The names in `__all__` are the public interface. Submodules, and members that st
 underscore, may change in any release.
 """
 
+import re
 from importlib import import_module
+from pkgutil import get_data
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -75,43 +77,19 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 
-# Each module loads when one of its names is first used, so `rewriter --help` needs no SymPy.
-_EXPORTS = {
-    "errors": "Cancelled InputError LimitError NotLocalError RewriterError",
-    "budget": "Progress",
-    "api.printable": "Result",
-    "api.values.formulas": "Expression Operator System",
-    "api.values.systems": "system",
-    "api.commands.normalize": "ApplyResult NormalizeResult apply expression normalize operator",
-    "api.commands.weights": "WeightsResult weights",
-    "api.commands.lists": "ConservationLaw CosymmetriesResult DensitiesResult SymmetriesResult"
-    " Symmetry cosymmetries densities symmetries",
-    "api.results.conditions": "Branch Undecided",
-    "api.commands.find": "Finding FindResult HierarchyResult find hierarchy",
-    "screening.batch": "batch",
-    "api.commands.verify": "VerifyResult verify",
-    "api.commands.replay": "ReplayResult replay",
-    "api.commands.rules": "CriticalPair RuleCheckResult RulesResult WhyNotResult"
-    " check_rules list_rules why_not",
-    "api.commands.stepper": "Stepper",
-    "api.values.trace": "Step Trace",
-    "api.results.conjugates": "ConjugateResult",
-    "api.results.structures": "StructureFinding StructuresResult",
-    "api.results.obstructions": "Obstruction",
-    "api.commands.check": "CheckResult check",
-    "api.commands.master": "MasterResult MasterSymmetry master",
-    "api.results.report": "ReportResult ReportedCheck ReportedSearch",
-    "api.commands.report": "report",
-    "script.run": "RunResult run",
-}
-_MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names.split()}
+# The imports above are the one list of public names. Only type checkers carry them out: a module
+# loads when one of its names is first used, so that `rewriter --help` needs no SymPy.
+_IMPORTS = re.findall(
+    r"from (\S+) import \(?\s*(\w+) as", (get_data(__name__, "__init__.py") or b"").decode()
+)
+_MODULE_OF = {name: module for module, name in _IMPORTS}
 __all__ = sorted(_MODULE_OF)
 
 
 def __getattr__(name: str) -> object:
     if name not in _MODULE_OF:
         raise AttributeError(f"module 'rewriter' has no attribute {name!r}")
-    return getattr(import_module(f"rewriter.{_MODULE_OF[name]}"), name)
+    return getattr(import_module(_MODULE_OF[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -1,8 +1,9 @@
-"""The layering, and what starting up imports."""
+"""The layering, the size of folders, the names of classes, and what starting up imports."""
 
 import ast
 import subprocess
 import sys
+from collections import Counter
 
 import pytest
 
@@ -46,6 +47,17 @@ def test_imports_point_down():
         and HEIGHT.get(name.split(".")[1], 0) > HEIGHT[part_of(path)]
     ]
     assert upward == []
+
+
+def test_a_class_name_has_one_meaning():
+    nodes = (node for path in MODULES for node in ast.walk(ast.parse(path.read_text("utf-8"))))
+    names = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_no_folder_is_crowded():
+    sizes = Counter(path.parent for path in MODULES if path.name != "__init__.py")
+    assert [str(folder) for folder, size in sizes.items() if size > 16] == []
 
 
 def test_sympy_is_used_only_for_arithmetic_and_at_the_edge():

@@ -1,16 +1,25 @@
-"""The keyword arguments that the public functions share."""
+"""The keyword arguments that the public functions share: checked, and put in force."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict
+from typing import Any
 
+from rewriter.api.registry import (
+    FindSettings,
+    NameList,
+    Number,
+    Option,
+    SearchSettings,
+    Settings,
+    options_of,
+)
 from rewriter.api.values.scope import Scope
-from rewriter.budget import Budget, Progress
+from rewriter.budget import Budget
 from rewriter.engine.ruleset import RuleSet
 from rewriter.engine.run import Engine, Observer, active_engine
 from rewriter.engine.words import D_X
@@ -19,45 +28,6 @@ from rewriter.integrability.model.options import Options
 from rewriter.syntax import nodes
 from rewriter.syntax.files import read_file
 from rewriter.syntax.parse.parser import parse_expression
-
-if TYPE_CHECKING:
-    from rewriter.api.values.trace import Trace
-
-# A string is always the text itself. A file is given as a path object.
-Text: TypeAlias = str | os.PathLike[str] | Source
-Number: TypeAlias = int | Fraction | str
-NameList: TypeAlias = str | Sequence[str]
-
-
-class Settings(TypedDict, total=False):
-    """What every command takes."""
-
-    rules: Text | Sequence[Text] | RuleSet | None
-    add_rules: Text | Sequence[Text] | None
-    constants: NameList | None
-    timeout: float | None
-    max_steps: int | None
-    progress: Callable[[Progress], object] | None
-    trace: Trace | None
-
-
-class SearchSettings(Settings, total=False):
-    """What every command takes that builds candidates."""
-
-    weights: Mapping[str, Number] | None
-    weighted: NameList | None
-    max_explicit: int | None
-    max_degree: int | None
-    rank: Number | None
-    max_rank: Number | None
-
-
-class FindSettings(SearchSettings, total=False):
-    """What every command takes that looks for an operator."""
-
-    gap: int | None
-    rank_shift: Number | None
-    coefficient_name: str | None
 
 
 @contextmanager
@@ -70,7 +40,7 @@ def computing(
     timeout, progress = settings.get("timeout"), settings.get("progress")
     if timeout is not None and not (isinstance(timeout, int | float | Fraction) and timeout > 0):
         raise InputError("the timeout must be a positive number of seconds")
-    steps = whole_number(settings.get("max_steps"), "max_steps", least=0)
+    steps = checked(options_of(Settings)["max_steps"], settings.get("max_steps"))
     # A command called by another, or by a script, stays under that one's limits.
     budget = (
         Budget(timeout and float(timeout), progress).active()
@@ -95,24 +65,31 @@ def computing(
 def search_options(settings: FindSettings | SearchSettings, declared: Options) -> Options:
     """`declared` holds the weights that came with the system; the settings override them."""
     given: Mapping[str, Any] = settings
-    weights = given.get("weights") or {}
-    if not isinstance(weights, Mapping):
-        raise InputError("weights are given by name, as in {'u': 2}")
-    fixed = {
-        plain_name(_name_of(name), "weights"): _weight(value, name)
-        for name, value in weights.items()
+    own = {
+        key: checked(option, given[key])
+        for key, option in options_of(FindSettings).items()
+        if key not in Settings.__optional_keys__ and given.get(key) is not None
     }
-    return Options(
-        rank=exact_number(given.get("rank"), "the rank"),
-        max_rank=exact_number(given.get("max_rank"), "the largest rank"),
-        gap=whole_number(given.get("gap"), "the gap", least=1),
-        rank_shift=exact_number(given.get("rank_shift"), "the rank shift"),
-        weights=tuple((dict(declared.weights) | fixed).items()),
-        weighted=(*declared.weighted, *name_list(given.get("weighted"), "weighted")),
-        max_explicit=whole_number(given.get("max_explicit"), "max_explicit", least=0),
-        max_degree=whole_number(given.get("max_degree"), "max_degree", least=0),
-        coefficient_name=str(given.get("coefficient_name") or "c"),
-    )
+    own["weights"] = tuple((dict(declared.weights) | own.get("weights", {})).items())
+    own["weighted"] = (*declared.weighted, *own.get("weighted", ()))
+    return Options(**{key: value for key, value in own.items() if value != ""})
+
+
+def checked(option: Option, value: Any) -> Any:
+    """The value of an option, in the form in which searches take it."""
+    called = option.called or option.key
+    match option.takes:
+        case "N":
+            return whole_number(value, called, least=option.least or 0)
+        case "R":
+            return exact_number(value, called)
+        case "NAMES":
+            return name_list(value, called)
+        case "u=W" if value and not isinstance(value, Mapping):
+            raise InputError("weights are given by name, as in {'u': 2}")
+        case "u=W":
+            return {plain_name(_name_of(n), called): _weight(value[n], n) for n in value or ()}
+    return str(value) if option.takes else bool(value)
 
 
 def source_of(text: object, name: str = "<input>") -> Source:

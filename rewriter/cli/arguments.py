@@ -12,14 +12,30 @@ from typing import Any, NoReturn
 
 import rewriter
 from rewriter import limits
-from rewriter.cli.commands import COMMANDS, COMMON, TRACING, Command
+from rewriter.api.registry import COMMANDS, TEXTS, Command, Option, Settings
 from rewriter.errors import InputError, Source
+from rewriter.export.formats import FORMATS
 
 # argparse would take the operator -D_x, or the rank -1/2, for an option. No real argument can
 # hold this character, so it marks such words while they are parsed.
 _SHIELD = "\0"
 _OPTION = re.compile(r"--([a-z][-a-z]*(=.*)?)?|-[hvoj]?|-j\d+", re.DOTALL)
 _FILE_NAME = re.compile(r"[^=\n]*[\w)]\.[A-Za-z]\w{0,7}|(\.{0,2}|~)/[^=\n]*")
+
+# The options that only the command line has.
+_OUTPUT = (
+    Option("--format", help="the output format (text)", choices=FORMATS),
+    Option("-o --output", "FILE", "write the result to a file"),
+    Option("-v --verbose", help="show every stage"),
+)
+_TRACING = (
+    Option("--trace", help="show the firings of rules"),
+    Option("--trace-file", "FILE", "save them as .json, .html or .dot", occurs="many"),
+    Option("--trace-rule", "RULE", "only those of this rule", occurs="many"),
+    Option("--trace-stage", "STAGE", "only those in this stage", occurs="many"),
+    Option("--trace-counts", help="count them by rule"),
+    Option("--why", "TERM", "only those that produced this term of the result"),
+)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -41,17 +57,30 @@ def build_parser() -> argparse.ArgumentParser:
         own = choices.add_parser(
             command.name, help=command.summary, description=command.summary, allow_abbrev=False
         )
-        own.set_defaults(command=command)
+        own.set_defaults(command=command, format="text")
         shared = own.add_argument_group("options of every command")
-        for group, arguments in ((own, command.arguments), (shared, COMMON)):
-            for each in arguments:
-                group.add_argument(*each.flags, **each.details)
+        for option in (*_OUTPUT, *command.options.values()):
+            if option.key not in command.flagless.split():
+                is_shared = option in _OUTPUT or option.key in Settings.__optional_keys__
+                _add(shared if is_shared else own, option)
         # A command that refuses these still takes them, so that it can say why.
         traces = own if command.untraced else own.add_argument_group("traces")
-        hidden = {"help": argparse.SUPPRESS} if command.untraced else {}
-        for each in TRACING:
-            traces.add_argument(*each.flags, **{**each.details, **hidden})
+        for option in _TRACING:
+            _add(traces, option._replace(help=argparse.SUPPRESS) if command.untraced else option)
     return parser
+
+
+def _add(group: Any, option: Option) -> None:
+    details: dict[str, Any] = {"metavar": option.takes or None, "choices": option.choices}
+    if not option.flags.startswith("-"):
+        details["nargs"] = {"optional": "?", "many": "+"}.get(option.occurs)
+    elif option.takes or option.choices:
+        details |= {"dest": option.key, "required": option.occurs == "required"}
+        details["action"] = "append" if option.occurs == "many" else "store"
+        details["type"] = float if option.takes == "SECONDS" else None
+    else:
+        details = {"action": "store_const", "const": True}
+    group.add_argument(*option.flags.split(), help=option.help, **details)
 
 
 def parse(words: Sequence[str]) -> tuple[Command, dict[str, Any]]:
@@ -59,9 +88,9 @@ def parse(words: Sequence[str]) -> tuple[Command, dict[str, Any]]:
     shielded = [_SHIELD * _is_negative(*pair) + pair[1] for pair in pairwise(["", *words])]
     parsed = vars(build_parser().parse_args(shielded))
     command = parsed.pop("command")
-    for (flag,) in (each.flags for each in TRACING if command.untraced):
-        if parsed[flag[2:].replace("-", "_")] is not None:
-            raise InputError(f"{command.name} takes no {flag}: {command.untraced}")
+    for option in _TRACING if command.untraced else ():
+        if parsed[option.key] is not None:
+            raise InputError(f"{command.name} takes no {option.flags}: {command.untraced}")
     return command, {key: _unshielded(value) for key, value in parsed.items() if value is not None}
 
 
@@ -75,27 +104,15 @@ def _is_negative(previous: str, word: str) -> bool:
 def keywords(command: Command, options: dict[str, Any]) -> dict[str, Any]:
     """The options with their files read, and the weights by name."""
     result = dict(options)
-    reading = [
-        (
-            each.details.get("dest", each.flags[-1].lstrip("-").replace("-", "_")),
-            each.details["metavar"],
-        )
-        for each in (*command.arguments, *COMMON)
-        if each.reads
+    texts = [
+        each for key, each in command.options.items() if key in options and each.takes in TEXTS
     ]
-    reading = [(key, label) for key, label in reading if key in options]
-    words = [
-        w
-        for key, _ in reading
-        for w in (options[key] if isinstance(options[key], list) else [options[key]])
-    ]
-    if words.count("-") > 1:
+    words = {e: options[e.key] if e.occurs == "many" else [options[e.key]] for e in texts}
+    if sum(given.count("-") for given in words.values()) > 1:
         raise InputError("only one argument can be read from standard input")
-    for key, label in reading:
-        given = options[key]
-        result[key] = (
-            [source(w, label) for w in given] if isinstance(given, list) else source(given, label)
-        )
+    for option, given in words.items():
+        sources = [source(word, option.takes) for word in given]
+        result[option.key] = sources if option.occurs == "many" else sources[0]
     if "weights" in options:
         result["weights"] = _weights(options["weights"])
     return result
@@ -112,11 +129,11 @@ def source(word: str, label: str) -> Source:
         # Four bytes a character at most, and one more to show that the limit is passed.
         return decode(sys.stdin.buffer.read(4 * limits.MAX_INPUT_CHARACTERS + 1), "<stdin>")
     is_file = os.path.exists(word) and not (os.path.isdir(word) and word.isidentifier())
-    if is_file or _FILE_NAME.fullmatch(word) or (label == "FILE" and not is_rule_text(word)):
+    if is_file or _FILE_NAME.fullmatch(word) or (label == "RULES" and not is_rule_text(word)):
         return read_file(word)
     if label == "SYSTEM" and re.fullmatch(r"[\w./\\:-]+", word):
         raise InputError(f"there is no file {word}, and it is no equation, such as u_t = u_xx")
-    return Source(word, f"<{'rules' if label == 'FILE' else label.lower()}>")
+    return Source(word, f"<{label.lower()}>")
 
 
 def _unshielded(value: Any) -> Any:

@@ -9,8 +9,8 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from rewriter.api.registry import Command
 from rewriter.cli.arguments import source
-from rewriter.cli.commands import Command
 from rewriter.cli.terminal import Reporter, emit
 from rewriter.errors import InputError
 from rewriter.screening.batch import batch
@@ -19,7 +19,7 @@ from rewriter.screening.batch import batch
 def run_batch(command: Command, options: dict[str, Any], reporter: Reporter) -> int:
     if options.pop("format") not in ("text", "json"):
         raise InputError("batch always writes JSON lines")
-    words = options.pop("inputs")
+    words = options.pop("systems")
     systems = [source(word, "LIST") if word == "-" else _path_or_text(word) for word in words]
     if options.get("output") == "-":
         del options["output"]

@@ -9,14 +9,13 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from importlib import import_module
 from itertools import pairwise
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
-import rewriter
+from rewriter.api.registry import Command
 from rewriter.budget import Budget
 from rewriter.cli.arguments import keywords, parse
-from rewriter.cli.commands import Command
 from rewriter.cli.terminal import Reporter, emit, require_writable
 from rewriter.errors import Cancelled, InputError, LimitError, NotLocalError, RewriterError
 from rewriter.export.errors import error_document
@@ -27,6 +26,14 @@ if TYPE_CHECKING:
 _INTERRUPTED = 130
 _CLOSED_PIPE = 141
 _ALARM_DELAY_SECONDS = 0.2
+# The commands that do more than print one result.
+_HANDLERS = {
+    "run": "scripts:run",
+    "repl": "repl:repl",
+    "batch": "batch:run_batch",
+    "rules": "rules:rules",
+    "replay": "rules:replay",
+}
 
 
 def main(words: Sequence[str] | None = None) -> int:
@@ -56,17 +63,15 @@ def main(words: Sequence[str] | None = None) -> int:
 
 
 def _run(command: Command, options: dict[str, Any], budget: Budget) -> int:
-    reporter = Reporter(options.pop("verbose"))
+    reporter = Reporter(options.pop("verbose", False))
     budget.progress = reporter if reporter.is_wanted else None
     require_writable(options.get("output"))
     try:
-        if not command.handler:
+        if command.name not in _HANDLERS:
             budget.timeout = _timeout(options.pop("timeout", None))
             with budget.active(), _alarm(budget):
-                function = getattr(rewriter, command.name.replace("-", "_"))
-                return print_result(function, command, keywords(command, options), reporter)
-        module, name = command.handler.split(":")
-        handler = getattr(import_module(module), name)
+                return print_result(command.function, command, keywords(command, options), reporter)
+        handler = resolve_name(f"rewriter.cli.{_HANDLERS[command.name]}")
         with budget.active():
             options = keywords(command, options)
             with _tracing(command, options, reporter):

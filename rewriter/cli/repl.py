@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from typing import Any
 
 import rewriter
+from rewriter.api.registry import Command
 from rewriter.api.settings import computing
 from rewriter.api.values.scope import Scope
-from rewriter.cli.commands import Command
 from rewriter.cli.keyboard import line_editor, piped_line
 from rewriter.cli.program import time_limit
 from rewriter.cli.terminal import Reporter, emit

@@ -6,16 +6,15 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from rewriter.api.commands import replay as replaying
 from rewriter.api.commands.rules import check_rules, list_rules
-from rewriter.cli.commands import Command
+from rewriter.api.registry import Command
 from rewriter.cli.program import print_result, time_limit
 from rewriter.cli.terminal import Reporter, emit
 from rewriter.errors import InputError
 
 
 def rules(command: Command, options: dict[str, Any], reporter: Reporter) -> int:
-    wants_source, wants_check = options.pop("source"), options.pop("check")
+    wants_source, wants_check = options.pop("source", False), options.pop("check", False)
     if wants_source and wants_check:
         raise InputError("give --source or --check, not both")
     if "max_exponent" in options and not wants_check:
@@ -36,4 +35,4 @@ def replay(command: Command, options: dict[str, Any], reporter: Reporter) -> int
         raise InputError("standard input is closed")
     with time_limit(options.pop("timeout", None)):
         options["saved"] = sys.stdin.buffer.read() if word == "-" else Path(word)
-        return print_result(replaying.replay, command, options, reporter)
+        return print_result(command.function, command, options, reporter)

@@ -6,7 +6,7 @@ import re
 import sys
 from typing import Any
 
-from rewriter.cli.commands import Command
+from rewriter.api.registry import Command
 from rewriter.cli.program import time_limit
 from rewriter.cli.terminal import Reporter, emit
 from rewriter.errors import InputError, RewriterError

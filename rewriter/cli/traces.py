@@ -10,9 +10,9 @@ from contextvars import Context
 from dataclasses import dataclass
 from typing import Any
 
+from rewriter.api.registry import Command
 from rewriter.api.settings import computing
 from rewriter.api.values.trace import Trace, file_format
-from rewriter.cli.commands import Command
 from rewriter.cli.terminal import Reporter, require_writable
 from rewriter.engine.inspect.trace import Numbering, filtered
 from rewriter.engine.runaway import Runaway
@@ -71,7 +71,7 @@ def _check(wishes: Wishes, command: Command, options: dict[str, Any]) -> None:
             if other and os.path.realpath(other) == os.path.realpath(path):
                 raise InputError(f"{path} has another use in this command; name a new trace file")
     # Scripts and saved traces bring rules of their own.
-    if wishes.rules and not command.handler:
+    if wishes.rules and command.name not in ("run", "repl", "replay", "rules"):
         settings: Any = {k: options[k] for k in ("rules", "add_rules", "constants") if k in options}
         with computing(settings) as scope:
             for name in wishes.rules:

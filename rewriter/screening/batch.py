@@ -9,7 +9,8 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any, Unpack
 
-from rewriter.api.settings import FindSettings, computing, search_options, source_of, whole_number
+from rewriter.api.registry import FindSettings
+from rewriter.api.settings import computing, search_options, source_of, whole_number
 from rewriter.errors import InputError, RewriterError
 from rewriter.integrability.model.options import Options
 from rewriter.screening.jobs import Job, make_jobs, screen

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import rewriter
+from rewriter.api.commands.find import find
 from rewriter.budget import Budget
 from rewriter.errors import InputError, LimitError, RewriterError, Source
 from rewriter.export.errors import error_document
@@ -46,7 +46,7 @@ def screen(job: Job) -> Json:
     budget = Budget(job.timeout)
     try:
         with budget.active():
-            return job.record(rewriter.find(job.system, **job.options).to_json())
+            return job.record(find(job.system, **job.options).to_json())
     except RewriterError as error:
         return job.failed(error, budget.finished_ranks)
     except MemoryError:

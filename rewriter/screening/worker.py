@@ -8,7 +8,6 @@ import queue
 import sys
 import threading
 
-import rewriter
 from rewriter.screening.jobs import Job, screen
 
 
@@ -29,8 +28,8 @@ def _send(value: object) -> None:
 def serve() -> None:
     jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
     threading.Thread(target=_receive, args=(jobs,), daemon=True).start()
-    # Loading everything now keeps it out of the first job's time limit.
-    _send(rewriter.find.__name__)
+    # Everything is loaded now, which keeps that out of the first job's time limit.
+    _send("ready")
     while True:
         _send(screen(jobs.get()))
 

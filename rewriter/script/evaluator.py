@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias
 
 from rewriter import limits
 from rewriter.algebra.functions.function import Function
+from rewriter.api.registry import FUNCTIONS
 from rewriter.api.values.formulas import Expression, Operator
 from rewriter.engine import formulas
 from rewriter.errors import InputError, LimitError
@@ -18,9 +20,6 @@ from rewriter.operators.matrix import Matrix
 from rewriter.script import values
 from rewriter.script.comparison import difference_of
 from rewriter.script.context import Context, function_names
-from rewriter.script.functions import algebra as calculus
-from rewriter.script.functions import commands, options
-from rewriter.script.functions import table as functions
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 from rewriter.syntax.resolve.names import GREEK
@@ -38,15 +37,18 @@ class _Deferred(Node):
 
 
 class ScriptEvaluator(ComplexEvaluator):
-    """`evaluate` takes trees as parsed. `value`, which is for formulas, takes resolved ones."""
+    """`evaluate` takes trees as parsed. `value`, which is for formulas, takes resolved ones.
 
-    def __init__(self, context: Context) -> None:
+    `functions` are those that scripts can call, each of which works out its own arguments.
+    """
+
+    def __init__(self, context: Context, functions: Mapping[str, ScriptFunction]) -> None:
         core = context.scope.system
         super().__init__(context.names, dict(core.conjugates) if core else {})
-        self.context = context
+        self.context, self.functions = context, functions
 
     def within(self, context: Context) -> ScriptEvaluator:
-        return ScriptEvaluator(context)
+        return ScriptEvaluator(context, self.functions)
 
     def evaluate(self, node: Node) -> object:
         with formulas.located(node):
@@ -56,6 +58,19 @@ class ScriptEvaluator(ComplexEvaluator):
         with formulas.located(node):
             return self.current(values.as_formula(self.evaluate(node)))
 
+    def plain(self, node: Node) -> Any:
+        """The value of an option, in which a name that is no variable stands for itself."""
+        match node:
+            case _ if (name := _word(node)) and name not in self.context.variables:
+                return values.LITERALS.get(name, name)
+            case nodes.List(items) if items and all(isinstance(i, nodes.Equation) for i in items):
+                return _record(items, self.plain)
+            case nodes.List(items):
+                return [self.plain(each) for each in items]
+            case nodes.Equation():
+                raise InputError("give a value for every name in this list, or for none", node.span)
+        return values.plain(self.evaluate(node))
+
     def holds(self, node: Node) -> bool:
         with formulas.located(node):
             return values.truth(self.evaluate(node))
@@ -63,7 +78,7 @@ class ScriptEvaluator(ComplexEvaluator):
     def is_script(self, node: Node) -> bool:
         """Whether the node is more than a formula's notation."""
         if isinstance(node, nodes.Call):
-            return functions.exists(node.name)
+            return node.name in self.functions
         return isinstance(
             node, nodes.Attribute | nodes.Index | nodes.Text | nodes.Comparison | nodes.Logic
         )
@@ -109,9 +124,9 @@ class ScriptEvaluator(ComplexEvaluator):
             return super().call(node)
         if node.name in self.context.variables:
             raise InputError(f"{node.name} is a variable: write {node.name}*(...)", node.span)
-        if advice := commands.NOT_IN_SCRIPTS.get(node.name):
+        if node.name in FUNCTIONS and (advice := FUNCTIONS[node.name].unscripted):
             raise InputError(f"{node.name} is not a function of scripts: {advice}", node.span)
-        close = values.suggestion(node.name, functions.names())
+        close = values.suggestion(node.name, self.functions)
         raise InputError(f"unknown function {node.name}{close}", node.span)
 
     def _evaluated(self, node: Node) -> object:
@@ -141,7 +156,7 @@ class ScriptEvaluator(ComplexEvaluator):
             case nodes.Equation():
                 raise InputError("'=' cannot stand here: a comparison is written '=='")
             case nodes.Call() if self.is_script(node):
-                return self._noted(functions.call(self, node))
+                return self._noted(self.functions[node.name](self, node))
         known = frozenset({*self.context.variables, *self.names.functions, *values.LITERALS})
         with self.one_formula():
             value = self.value(self.context.scope.resolved(self._hidden(node), known))
@@ -177,16 +192,14 @@ class ScriptEvaluator(ComplexEvaluator):
         return map_children(node, self._hidden)
 
     def _item(self, container: object, index: Node) -> object:
-        key = (
-            options.option(self, index) if isinstance(container, Mapping) else self.evaluate(index)
-        )
+        key = self.plain(index) if isinstance(container, Mapping) else self.evaluate(index)
         with formulas.located(index):
             return values.item(container, key)
 
     def _listed(self, items: tuple[Node, ...]) -> object:
         """A vector or a matrix where the items fit one, and otherwise a plain list."""
         if items and all(isinstance(each, nodes.Equation) for each in items):
-            record = options.record(items, self.evaluate)
+            record = _record(items, self.evaluate)
             _check_size(tuple(record.values()))
             return record
         rows = [row.items for row in items if isinstance(row, nodes.List)]
@@ -206,7 +219,7 @@ class ScriptEvaluator(ComplexEvaluator):
         """A misspelt variable must not pass for a constant or a function."""
         name, is_plain = node.name, _PLAIN_SYMBOL.fullmatch(node.name)
         close = values.suggestion(name, self.context.variables)
-        if functions.exists(name):
+        if name in self.functions:
             raise InputError(f"{name} is a function: write {name}(...)", node.span)
         if self.names.closed:
             message = f"{name} is not defined{close}"
@@ -247,8 +260,33 @@ class ScriptEvaluator(ComplexEvaluator):
         with formulas.located(node):
             result = self.wrapped(self.value(operand))
             for _ in range(order):
-                result = calculus.time_derivative(self.context, result)
+                if (system := self.context.system) is None:
+                    raise InputError("a time derivative needs a system")
+                if foreign := function_names([result]) - set(system.fields):
+                    raise InputError(f"the current system has no equation for {min(foreign)}")
+                result = values.derived(result, system._system.time_derivative)
         return _unwrapped(result)
+
+
+ScriptFunction: TypeAlias = Callable[[ScriptEvaluator, nodes.Call], object]
+
+
+def _record(items: Iterable[Node], read: Callable[[Node], object]) -> dict[str, object]:
+    """The values of `[a=1, b=2]` by name."""
+    pairs = [each for each in items if isinstance(each, nodes.Equation)]
+    for left in (each.left for each in pairs if not _word(each.left)):
+        raise InputError("a name is expected before '='", left.span)
+    return values.named((_word(each.left), read(each.right)) for each in pairs)
+
+
+def _word(node: Node) -> str:
+    """The name that the node spells, if any. The parser takes by_parts for a derivative."""
+    match node:
+        case nodes.Name(name):
+            return name
+        case nodes.Derivative(nodes.Name(), variable) if variable not in ("x", "t"):
+            return node.span.text
+    return ""
 
 
 def _unwrapped(formula: values.Formula) -> Value:

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from typing import Unpack
 
 from rewriter.api.printable import Printable, Result
-from rewriter.api.settings import Settings, Text, computing, source_of
+from rewriter.api.registry import Settings, Text
+from rewriter.api.settings import computing, source_of
 from rewriter.errors import InputError, RewriterError, Span
 from rewriter.export.document import Block, Document, Formula, Remark
 from rewriter.export.formats import Format

@@ -20,7 +20,7 @@ from rewriter.script import values
 from rewriter.script.assertions import require
 from rewriter.script.context import Context, function_names
 from rewriter.script.evaluator import ScriptEvaluator
-from rewriter.script.functions import commands
+from rewriter.script.functions import commands, table
 from rewriter.script.substitution import with_values
 from rewriter.syntax import nodes
 from rewriter.syntax.files import read_file
@@ -76,7 +76,7 @@ class Session:
     def _evaluating(self) -> Iterator[ScriptEvaluator]:
         """With the script's rules in force."""
         with computing({}, scope=self.context.scope):
-            yield ScriptEvaluator(self.context)
+            yield ScriptEvaluator(self.context, table.FUNCTIONS)
 
     def _run_file(self, source: Source) -> int:
         statements, folder = parse_script(source), self.context.folder

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 from rewriter.api.values.formulas import Operator
 from rewriter.engine.formulas import located
 from rewriter.errors import InputError, Span
 from rewriter.export.document import vector_tree
 from rewriter.script import values
+from rewriter.script.evaluator import ScriptEvaluator
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 from rewriter.syntax.trees import enclose, map_children
-
-if TYPE_CHECKING:
-    from rewriter.script.evaluator import ScriptEvaluator
 
 _Node = TypeVar("_Node", bound=Node)
 

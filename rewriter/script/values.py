@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import fields, is_dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import fields, is_dataclass, replace
 from difflib import get_close_matches
 from fractions import Fraction
 from typing import Any
 
 from rewriter.algebra.functions.function import Function
+from rewriter.algebra.functions.sizes import check_derivative
 from rewriter.algebra.scalars.rationals import is_rational, rational, to_fraction
 from rewriter.api.commands.find import FindResult, HierarchyResult
 from rewriter.api.commands.lists import CosymmetriesResult, DensitiesResult, SymmetriesResult
@@ -89,6 +90,15 @@ def functions_in(formula: Formula) -> Iterable[Function]:
     return formula._vector if isinstance(formula, Expression) else formula._matrix.functions()
 
 
+def derived(formula: Formula, derivation: Callable[[Function], Function]) -> Formula:
+    """Of an operator, coefficient by coefficient."""
+    for function in functions_in(formula):
+        check_derivative(function)
+    if isinstance(formula, Expression):
+        return replace(formula, _vector=tuple(map(derivation, formula._vector)))
+    return replace(formula, _matrix=formula._matrix.map(lambda e: e.of(e.derived(derivation))))
+
+
 def as_matrix(formula: Formula) -> Matrix:
     """A function is the operator that multiplies by it."""
     if isinstance(formula, Operator):
@@ -152,6 +162,26 @@ def attribute(value: object, name: str) -> object:
         return formula.size
     known = f"; it has {', '.join(names)}" if names else ""
     raise InputError(f"{kind_of(value)} has no {name}{known}")
+
+
+def plain(value: object) -> object:
+    """As an option takes it: a number, text, or a list or a dict of these."""
+    if isinstance(value, dict):
+        return {name: plain(each) for name, each in value.items()}
+    if not isinstance(value, Formula):
+        return value
+    if (number := number_in(value)) is not None:
+        return int(number) if number.denominator == 1 else number
+    parts = items_of(value)
+    return str(value) if len(parts) == 1 else [plain(part) for part in parts]
+
+
+def named(pairs: Iterable[tuple[str, object]]) -> dict[str, object]:
+    by_name: dict[str, object] = {}
+    for name, value in pairs:
+        if by_name.setdefault(name, value) != value:
+            raise InputError(f"{name} is given two values")
+    return by_name
 
 
 def kind_of(value: object) -> str:

@@ -9,8 +9,8 @@ import typing
 from pathlib import Path
 
 import rewriter
+from rewriter.api.registry import COMMANDS, FUNCTIONS
 from rewriter.cli.arguments import build_parser
-from rewriter.cli.commands import COMMANDS
 from tests.support import ROOT
 
 RECORD = Path(__file__).with_name("surface.txt")
@@ -83,6 +83,16 @@ def test_every_command_is_a_function():
     renamed = {"rules": "list_rules", "why-not": "why_not"}
     names = {renamed.get(command.name, command.name) for command in COMMANDS} - {"repl"}
     assert names <= {name for name, value in PUBLIC.items() if inspect.isfunction(value)}
+
+
+def test_signatures_are_those_of_the_registry():
+    functions = {name: value for name, value in PUBLIC.items() if inspect.isfunction(value)}
+    assert functions == {name: command.function for name, command in FUNCTIONS.items()}
+    for name, command in FUNCTIONS.items():
+        only_in_python = {"output", "executor", "on_result"} if name == "batch" else set()
+        named = set(inspect.signature(functions[name]).parameters) - {"settings"} - only_in_python
+        assert named == {option.key for option in command.own}, name
+        assert settings(functions[name]).split()[1:] == sorted(command.settings.__optional_keys__)
 
 
 def test_type_checkers_see_the_same_names():

@@ -7,7 +7,7 @@ import pytest
 from jsonschema import Draft202012Validator
 
 import rewriter
-from rewriter.cli.commands import COMMANDS
+from rewriter.api.registry import COMMANDS
 from tests.export.commands import CASES, DSW, FISHER, KDV, KDV_R, output
 from tests.support import run, run_json
 

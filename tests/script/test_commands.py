@@ -3,7 +3,7 @@
 import pytest
 
 import rewriter
-from rewriter.cli.commands import COMMANDS
+from rewriter.api.registry import COMMANDS
 from rewriter.script.functions import table as functions
 from tests.script.running import KDV, KDV_OPERATOR, printed, refusal
 from tests.support import run

@@ -12,9 +12,10 @@ from rewriter.algebra.monomials import Variable, variable_key
 from rewriter.api.commands.field_order import known_order, require_fit, usual_order
 from rewriter.api.commands.normalize import within
 from rewriter.api.printable import Result
+from rewriter.api.registry import NameList, Settings
 from rewriter.api.results.conditions import Branch, as_branch
 from rewriter.api.results.obstructions import Obstruction, obstruction_of
-from rewriter.api.settings import NameList, Settings, name_list
+from rewriter.api.settings import name_list
 from rewriter.api.values.formulas import Operator, OperatorLike, read_operator
 from rewriter.api.values.systems import SystemLike
 from rewriter.budget import stage

@@ -10,6 +10,7 @@ from typing import Unpack
 
 from rewriter.api.commands.lists import Symmetry, as_symmetries, symmetry_formulas
 from rewriter.api.commands.weights import Searched, WeightsResult, searched, widening
+from rewriter.api.registry import FindSettings
 from rewriter.api.results.conditions import (
     Undecided,
     as_undecided,
@@ -18,7 +19,7 @@ from rewriter.api.results.conditions import (
     texts,
     undecided_blocks,
 )
-from rewriter.api.settings import FindSettings, whole_number
+from rewriter.api.settings import whole_number
 from rewriter.api.values.formulas import Expression, Operator, System
 from rewriter.api.values.systems import SystemLike, posed
 from rewriter.export import json_data

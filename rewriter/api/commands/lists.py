@@ -9,6 +9,7 @@ from itertools import chain
 from typing import Unpack
 
 from rewriter.api.commands.weights import Searched, WeightsResult, searched, widening
+from rewriter.api.registry import SearchSettings
 from rewriter.api.results.conditions import (
     Undecided,
     as_undecided,
@@ -18,7 +19,6 @@ from rewriter.api.results.conditions import (
     texts,
     undecided_blocks,
 )
-from rewriter.api.settings import SearchSettings
 from rewriter.api.values.formulas import Expression, System
 from rewriter.api.values.systems import SystemLike, posed
 from rewriter.export import json_data

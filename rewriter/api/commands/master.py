@@ -9,6 +9,7 @@ from typing import Unpack
 
 from rewriter.api.commands.lists import Symmetry, as_symmetries
 from rewriter.api.commands.weights import Searched, WeightsResult, searched, widening
+from rewriter.api.registry import FindSettings
 from rewriter.api.results.conditions import (
     Undecided,
     as_undecided,
@@ -18,7 +19,6 @@ from rewriter.api.results.conditions import (
     undecided_blocks,
 )
 from rewriter.api.results.obstructions import definition_blocks, definitions_data, with_variables
-from rewriter.api.settings import FindSettings
 from rewriter.api.values.formulas import Expression, System
 from rewriter.api.values.systems import SystemLike, posed
 from rewriter.export import json_data

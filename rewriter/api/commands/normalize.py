@@ -10,7 +10,8 @@ from typing import Unpack
 
 from rewriter import limits
 from rewriter.api.printable import Result
-from rewriter.api.settings import Settings, computing, whole_number
+from rewriter.api.registry import Settings
+from rewriter.api.settings import computing, whole_number
 from rewriter.api.values.formulas import (
     Expression,
     ExpressionLike,

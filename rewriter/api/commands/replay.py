@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from rewriter.api.printable import Result
-from rewriter.api.settings import Settings, computing
+from rewriter.api.registry import Settings
+from rewriter.api.settings import computing
 from rewriter.api.values.trace import Trace
 from rewriter.engine.inspect import replay as engine
 from rewriter.engine.ruleset import built_in_rules

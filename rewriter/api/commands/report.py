@@ -11,11 +11,11 @@ from rewriter.api.commands import lists
 from rewriter.api.commands.find import Finding, FindResult, result_fields, seeds_of
 from rewriter.api.commands.master import MASTER_FORM, MasterResult, master_result
 from rewriter.api.commands.weights import searched, widening
+from rewriter.api.registry import SearchSettings, Settings
 from rewriter.api.results.obstructions import obstruction_of
 from rewriter.api.results.report import ReportedCheck, ReportedSearch, ReportResult
 from rewriter.api.results.structures import StructureFinding, operator_on, structures_result
 from rewriter.api.results.wording import WORDING
-from rewriter.api.settings import SearchSettings, Settings
 from rewriter.api.values.formulas import System
 from rewriter.api.values.systems import SystemLike, posed
 from rewriter.budget import checkpoint, forget_ranks, stage

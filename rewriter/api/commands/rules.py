@@ -8,7 +8,8 @@ from typing import Unpack
 from rewriter.algebra.functions.function import ZERO
 from rewriter.api.commands.normalize import within
 from rewriter.api.printable import Result
-from rewriter.api.settings import Settings, Text, computing, source_of, whole_number
+from rewriter.api.registry import Settings, Text
+from rewriter.api.settings import computing, source_of, whole_number
 from rewriter.api.values.formulas import Expression, Operator
 from rewriter.api.values.systems import SystemLike
 from rewriter.budget import stage

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Unpack
 
 from rewriter.api.commands.normalize import normalize
-from rewriter.api.settings import NameList, Settings
+from rewriter.api.registry import NameList, Settings
 from rewriter.api.values.formulas import OperatorLike
 from rewriter.api.values.systems import SystemLike
 from rewriter.api.values.trace import Step, Trace, step_at

@@ -9,10 +9,11 @@ from typing import Unpack
 
 from rewriter.algebra.functions.function import Function
 from rewriter.api.printable import Result
+from rewriter.api.registry import NameList, Settings
 from rewriter.api.results.conditions import Branch, as_branch, as_undecided, require_decided
 from rewriter.api.results.obstructions import Obstruction, obstruction_of
 from rewriter.api.results.wording import WORDING, selection_notes
-from rewriter.api.settings import NameList, Settings, computing, name_list
+from rewriter.api.settings import computing, name_list
 from rewriter.api.values.formulas import (
     Expression,
     Operator,

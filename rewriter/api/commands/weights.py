@@ -9,7 +9,8 @@ from typing import Unpack
 
 from rewriter.algebra.functions.function import Function
 from rewriter.api.printable import Result
-from rewriter.api.settings import SearchSettings, computing, search_options
+from rewriter.api.registry import SearchSettings
+from rewriter.api.settings import computing, search_options
 from rewriter.api.values.formulas import System, own_scope
 from rewriter.api.values.systems import SystemLike, read, system_blocks
 from rewriter.budget import stage

@@ -9,7 +9,8 @@ from typing import Any, TypeAlias, Unpack
 
 from rewriter.algebra.functions.function import Function, Vector
 from rewriter.api.printable import Printable
-from rewriter.api.settings import Settings, Text, computing
+from rewriter.api.registry import Settings, Text
+from rewriter.api.settings import computing
 from rewriter.api.values.arithmetic import NO_PLACE, Arithmetic, exact_exponent
 from rewriter.api.values.inputs import as_source, unwrapped
 from rewriter.api.values.scope import Scope

@@ -9,15 +9,8 @@ from fractions import Fraction
 from os import PathLike
 from typing import Any, TypeAlias, Unpack
 
-from rewriter.api.settings import (
-    FindSettings,
-    SearchSettings,
-    Settings,
-    Text,
-    computing,
-    search_options,
-    source_of,
-)
+from rewriter.api.registry import FindSettings, SearchSettings, Settings, Text
+from rewriter.api.settings import computing, search_options, source_of
 from rewriter.api.values.formulas import System, own_scope
 from rewriter.api.values.inputs import is_sympy
 from rewriter.api.values.scope import Scope

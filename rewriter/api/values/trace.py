@@ -24,8 +24,6 @@ from rewriter.export.traces import saved, text
 if TYPE_CHECKING:
     import networkx
 
-    from rewriter.api.values.formulas import Expression, Operator
-
 _FILE_FORMATS = {".json": "json", ".html": "html", ".htm": "html", ".dot": "dot", ".gv": "dot"}
 _entered: ContextVar[tuple[AbstractContextManager[None], ...]] = ContextVar("traces", default=())
 
@@ -96,7 +94,7 @@ class Trace(Printable):
                 rule_sets[-1].named(name)
         return self._with(list(filtered(self._excerpts(), rules, stages)))
 
-    def why(self, term: str | Operator | Expression) -> Trace:
+    def why(self, term: str | Printable) -> Trace:
         """The steps that produced a term of the result. Its constant factor may be left out."""
         from rewriter.engine.inspect.why import behind
 

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
-from rewriter.algebra.functions.function import Function, Vector
-from rewriter.algebra.functions.sizes import check_derivative
+from rewriter.algebra.functions.function import Vector
 from rewriter.algebra.functions.variational import directional_derivative, split_total_derivative
 from rewriter.algebra.functions.variational import euler as variational_derivative
 from rewriter.api.commands.find import FindResult
@@ -19,22 +17,10 @@ from rewriter.notation.text import function_text
 from rewriter.operators import evaluation
 from rewriter.operators.matrix import linearization
 from rewriter.script import values
-from rewriter.script.context import Context, function_names
-from rewriter.script.functions import options
+from rewriter.script.context import function_names
+from rewriter.script.evaluator import ScriptEvaluator
 from rewriter.script.values import Formula
 from rewriter.syntax.nodes import Node
-
-if TYPE_CHECKING:
-    from rewriter.script.evaluator import ScriptEvaluator
-
-
-def time_derivative(context: Context, formula: Formula) -> Formula:
-    """On the solutions of the current system; of an operator, coefficient by coefficient."""
-    if context.system is None:
-        raise InputError("a time derivative needs a system")
-    if foreign := function_names([formula]) - set(context.system.fields):
-        raise InputError(f"the current system has no equation for {min(foreign)}")
-    return _derived(formula, context.system._system.time_derivative)
 
 
 def _commutator(evaluator: ScriptEvaluator, first: Node, second: Node) -> object:
@@ -128,7 +114,7 @@ def _fields(evaluator: ScriptEvaluator, given: Node | None, of: Sequence[Formula
     """The functions that vary: those given, those of the system, or the only one in sight."""
     used, system = function_names(of), evaluator.context.system
     if given is not None:
-        names = name_list(options.option(evaluator, given), "fields")
+        names = name_list(evaluator.plain(given), "fields")
         for name in names:
             if not evaluator.names.is_function(name):
                 raise InputError(f"{name} is a constant, not a field", given.span)
@@ -162,15 +148,7 @@ def _checked_flow(formula: Formula, node: Node, names: Sequence[str]) -> Vector:
 
 def _along(formula: Formula, flow: Vector, names: Sequence[str]) -> Formula:
     direction = dict(zip(names, flow, strict=True))
-    return _derived(formula, lambda function: directional_derivative(function, direction))
-
-
-def _derived(formula: Formula, derivation: Callable[[Function], Function]) -> Formula:
-    for function in values.functions_in(formula):
-        check_derivative(function)
-    if isinstance(formula, Expression):
-        return replace(formula, _vector=tuple(map(derivation, formula._vector)))
-    return replace(formula, _matrix=formula._matrix.map(lambda e: e.of(e.derived(derivation))))
+    return values.derived(formula, lambda function: directional_derivative(function, direction))
 
 
 FUNCTIONS: dict[str, Callable[..., object]] = {

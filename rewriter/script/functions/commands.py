@@ -1,60 +1,41 @@
-"""The public functions as functions of scripts. Their signatures say how arguments are read."""
+"""The public functions as functions of scripts. The registry says how their arguments are read."""
 
 from __future__ import annotations
 
 import inspect
 import os
-import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
-from functools import cache
 from textwrap import fill
-from typing import TYPE_CHECKING, Any, cast, get_args
+from typing import Any, cast
 
-import rewriter
 from rewriter.api.printable import Printable
-from rewriter.api.settings import Settings, computing, name_list
+from rewriter.api.registry import FORMULAS, FUNCTIONS, SYSTEM, Command, Option, Settings
+from rewriter.api.settings import computing, name_list
 from rewriter.api.values.formulas import System, read_operator
-from rewriter.api.values.scope import Scope
 from rewriter.api.values.systems import read
 from rewriter.budget import Progress, forget_ranks
 from rewriter.engine.formulas import located
 from rewriter.errors import InputError
 from rewriter.script import values
 from rewriter.script.context import Context
+from rewriter.script.evaluator import ScriptEvaluator
 from rewriter.script.functions.options import as_written, is_on, option_value
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 
-if TYPE_CHECKING:
-    from rewriter.script.evaluator import ScriptEvaluator
-
-# These run whole files and processes.
-NOT_IN_SCRIPTS = {
-    "batch": "use `rewriter batch` on the command line",
-    "run": 'write include "FILE" to run another file',
-}
+NAMES = tuple(name for name, command in FUNCTIONS.items() if not command.unscripted)
 _SYNONYMS = {"weight": "weights"}
-_VALUE_TYPE = re.compile("(Operator|Expression|System)Like")
-_OWN_OPTIONS = ("format", "verbose")
-
-
-@cache
-def table() -> tuple[str, ...]:
-    """Classes start with a capital, so the functions are known without loading them."""
-    return tuple(n for n in rewriter.__all__ if n.islower() and n not in NOT_IN_SCRIPTS)
+_OUTPUT = {"format": Option("--format", "F"), "verbose": Option("--verbose")}
 
 
 def call(evaluator: ScriptEvaluator, node: nodes.Call) -> object:
-    function = getattr(rewriter, node.name)
-    parameters = inspect.signature(function).parameters
-    given = _by_parameter(evaluator, node, function)
-    trees = {key: tree for key, tree in given.items() if _takes_value(parameters.get(key))}
+    command = FUNCTIONS[node.name]
+    known, given = command.options | _OUTPUT, _by_parameter(evaluator, node, command)
+    trees = {key: tree for key, tree in given.items() if known[key].takes in FORMULAS}
     term = given.pop("term", None)
-    options = {
-        key: option_value(evaluator, key, tree) for key, tree in given.items() if key not in trees
-    }
+    options = {k: option_value(evaluator, known[k], t) for k, t in given.items() if k not in trees}
     format_name = options.pop("format", None)
     if is_on(options.pop("verbose", False), "verbose"):
         options["progress"] = _logger(evaluator.context)
@@ -66,11 +47,12 @@ def call(evaluator: ScriptEvaluator, node: nodes.Call) -> object:
         if "system" in trees:
             context.system = system_in(evaluator.within(context), trees.pop("system"))
         context.constants |= set(name_list(options.get("unknowns"), "unknowns"))
-        arguments = _arguments(evaluator.within(context), parameters, trees)
-        if _settings_of(function):
-            options["rules"] = scope.rules
+        arguments = _arguments(evaluator.within(context), command, trees)
+        options["rules"] = scope.rules
         with as_written(evaluator.within(context), term) if term else nullcontext() as text:
-            result = _invoked(function, arguments | options | ({"term": text} if term else {}))
+            result = _invoked(
+                command.function, arguments | options | ({"term": text} if term else {})
+            )
     if format_name is None:
         return result
     if not isinstance(result, Printable):
@@ -79,9 +61,8 @@ def call(evaluator: ScriptEvaluator, node: nodes.Call) -> object:
 
 
 def usage(name: str) -> str:
-    function = getattr(rewriter, name)
-    places = _places_of(function)
-    options = ", ".join(key for key in _keywords_of(function) if key not in places)
+    function, places = FUNCTIONS[name].function, _places_of(FUNCTIONS[name])
+    options = ", ".join(sorted({*FUNCTIONS[name].options, *_OUTPUT} - {*places}))
     summary = (inspect.getdoc(function) or "").partition("\n")[0]
     return "\n".join([f"{name}({', '.join(places)})", summary, fill(f"Options: {options}")])
 
@@ -110,13 +91,11 @@ def system_in(evaluator: ScriptEvaluator, node: Node) -> System:
 
 
 def _by_parameter(
-    evaluator: ScriptEvaluator, node: nodes.Call, function: Callable[..., object]
+    evaluator: ScriptEvaluator, node: nodes.Call, command: Command
 ) -> dict[str, Node]:
     """The tree of each argument, under the name of its parameter."""
-    parameters = inspect.signature(function).parameters
-    places = _places_of(function)
-    allowed = _keywords_of(function)
-    if "system" in parameters:
+    places, allowed = _places_of(command), sorted(command.options | _OUTPUT)
+    if "system" in allowed:
         places = [name for name in places if name != "system"]
         if node.arguments and is_system(evaluator, node.arguments[0]):
             places.insert(0, "system")
@@ -142,55 +121,29 @@ def _by_parameter(
     return given
 
 
-def _places_of(function: Callable[..., object]) -> list[str]:
-    parameters = inspect.signature(function).parameters.values()
+def _places_of(command: Command) -> list[str]:
+    parameters = inspect.signature(command.function).parameters.values()
     return [p.name for p in parameters if p.kind < p.VAR_POSITIONAL]
 
 
-def _keywords_of(function: Callable[..., object]) -> list[str]:
-    named = [
-        p.name for p in inspect.signature(function).parameters.values() if p.kind != p.VAR_KEYWORD
-    ]
-    return sorted({*named, *_settings_of(function), *_OWN_OPTIONS} - {"progress", "trace"})
-
-
-def _settings_of(function: Callable[..., object]) -> frozenset[str]:
-    """The keys of `**settings: Unpack[...]`."""
-    for parameter in inspect.signature(function).parameters.values():
-        if parameter.kind is parameter.VAR_KEYWORD:
-            name = str(parameter.annotation).removeprefix("Unpack[").removesuffix("]")
-            keys = (
-                inspect.unwrap(function).__globals__.get(name) or get_args(parameter.annotation)[0]
-            )
-            return frozenset(keys.__optional_keys__)
-    return frozenset()
-
-
-def _takes_value(parameter: inspect.Parameter | None) -> bool:
-    return parameter is not None and _VALUE_TYPE.search(str(parameter.annotation)) is not None
-
-
 def _arguments(
-    evaluator: ScriptEvaluator, parameters: Mapping[str, inspect.Parameter], trees: dict[str, Node]
+    evaluator: ScriptEvaluator, command: Command, trees: dict[str, Node]
 ) -> dict[str, object]:
     """The formulas and the system of a call, all in one scope."""
-    context = evaluator.context
+    context, options = evaluator.context, command.options
     found = {
-        key: system_in(evaluator, tree)
-        if "SystemLike" in str(parameters[key].annotation)
-        else _formula_argument(evaluator, tree)
+        key: (system_in if options[key].takes == "SYSTEM" else _formula_argument)(evaluator, tree)
         for key, tree in trees.items()
     }
-    scope: Scope = context.scope_for(v for v in found.values() if isinstance(v, values.Formula))
+    scope = context.scope_for(v for v in found.values() if isinstance(v, values.Formula))
     arguments: dict[str, object] = {
         key: replace(value, _scope=scope) if isinstance(value, values.Formula) else value
         for key, value in found.items()
     }
-    system = parameters.get("system")
-    is_needed = system is not None and system.default is system.empty
+    is_needed = SYSTEM in command.own
     if is_needed and context.system is None:
         raise InputError("there is no system yet: write its equations first, as in u_t = u_xx")
-    if system is not None and context.system and (is_needed or scope == context.scope):
+    if "system" in options and context.system and (is_needed or scope == context.scope):
         arguments["system"] = replace(context.system, _scope=context.scope)
     return arguments
 

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from rewriter.api.values.trace import Trace
 from rewriter.errors import InputError
 from rewriter.notation.trees import NOWHERE
 from rewriter.script import values
+from rewriter.script.evaluator import ScriptEvaluator
 from rewriter.script.functions import commands, options
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
-
-if TYPE_CHECKING:
-    from rewriter.script.evaluator import ScriptEvaluator
 
 
 def _trace(

@@ -11,7 +11,7 @@ from rewriter.api.values.systems import system_blocks
 from rewriter.errors import InputError, Source, Span
 from rewriter.export.formats import render
 from rewriter.script import values
-from rewriter.script.functions import table as functions
+from rewriter.script.functions import table
 from rewriter.script.repl.debugger import Debugger
 from rewriter.script.session import Session
 
@@ -50,7 +50,7 @@ class Directives:
 
     def names(self) -> list[str]:
         """What can be completed."""
-        return [*self._table, ":quit", *self._session.context.variables, *functions.names()]
+        return [*self._table, ":quit", *self._session.context.variables, *table.names()]
 
     def obey(self, entry: Source) -> None:
         line = _LINE.fullmatch(entry.text)
@@ -73,11 +73,11 @@ class Directives:
         return "\n".join([self.system(), *lines])
 
     def _help(self, topic: Span) -> str:
-        if functions.exists(topic.text):
-            return functions.usage(topic.text)
+        if topic.text in table.FUNCTIONS:
+            return table.usage(topic.text)
         if topic.text:
-            close = values.suggestion(topic.text, functions.names())
+            close = values.suggestion(topic.text, table.names())
             raise InputError(f"unknown function {topic.text}{close}", topic)
         rows = [(f"{name} {each.argument}", each.summary) for name, each in self._table.items()]
         lines = (f"  {form:24}{summary}" for form, summary in [*rows, (":quit", "leaves")])
-        return "\n".join([_LANGUAGE, *lines, fill(f"Functions: {', '.join(functions.names())}")])
+        return "\n".join([_LANGUAGE, *lines, fill(f"Functions: {', '.join(table.names())}")])
