@@ -12,9 +12,6 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from rewriter.api.commands.check import CheckResult as CheckResult
     from rewriter.api.commands.check import check as check
-    from rewriter.api.commands.find import Finding as Finding
-    from rewriter.api.commands.find import FindResult as FindResult
-    from rewriter.api.commands.find import HierarchyResult as HierarchyResult
     from rewriter.api.commands.find import find as find
     from rewriter.api.commands.find import hierarchy as hierarchy
     from rewriter.api.commands.lists import ConservationLaw as ConservationLaw
@@ -53,6 +50,9 @@ if TYPE_CHECKING:
     from rewriter.api.results.conditions import Branch as Branch
     from rewriter.api.results.conditions import Undecided as Undecided
     from rewriter.api.results.conjugates import ConjugateResult as ConjugateResult
+    from rewriter.api.results.findings import Finding as Finding
+    from rewriter.api.results.findings import FindResult as FindResult
+    from rewriter.api.results.findings import HierarchyResult as HierarchyResult
     from rewriter.api.results.obstructions import Obstruction as Obstruction
     from rewriter.api.results.report import ReportedCheck as ReportedCheck
     from rewriter.api.results.report import ReportedSearch as ReportedSearch

@@ -12,10 +12,10 @@ from typing import Any
 from rewriter.algebra.functions.function import Function
 from rewriter.algebra.functions.sizes import check_derivative
 from rewriter.algebra.scalars.rationals import is_rational, rational, to_fraction
-from rewriter.api.commands.find import FindResult, HierarchyResult
 from rewriter.api.commands.lists import CosymmetriesResult, DensitiesResult, SymmetriesResult
 from rewriter.api.commands.normalize import ApplyResult
 from rewriter.api.printable import Printable, Result
+from rewriter.api.results.findings import FindResult, HierarchyResult
 from rewriter.api.values.formulas import Expression, Operator, System
 from rewriter.api.values.scope import Scope
 from rewriter.api.values.trace import Step, Trace

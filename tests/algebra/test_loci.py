@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from rewriter.algebra.linear.elimination import generic_nullspace, nullspace
+from rewriter.algebra.linear.elimination import nullspace
 from rewriter.algebra.parameters.loci import ParameterSpace
 from rewriter.algebra.parameters.watch import Watch
 from rewriter.algebra.scalars.arithmetic import substitute
@@ -45,11 +45,10 @@ def test_a_kernel_grows_only_at_the_exceptions(seed):
         for _ in range(rng.randint(2, 4))
     ]
     watch = Watch(space.whole)
-    with watch.active():
-        basis = nullspace(columns)
-    assert len(basis) == len(generic_nullspace(columns))
+    basis = watch.nullspace(columns)
+    assert len(basis) == len(nullspace(columns))
     exceptions = watch.exceptions()
     for point in POINTS:
         special = [pruned({k: substitute(v, point) for k, v in own.items()}) for own in columns]
-        if len(generic_nullspace(special)) > len(basis):
+        if len(nullspace(special)) > len(basis):
             assert any(holds_at(space, locus, point) for locus in exceptions)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from contextvars import ContextVar
 from itertools import chain
 from typing import Any, TypeAlias
 
@@ -19,11 +18,8 @@ from rewriter.budget import checkpoint
 
 Row: TypeAlias = dict[int, Scalar]
 Columns: TypeAlias = Sequence[Mapping[Any, Scalar]]
-
-# While parameters are classified, this solves the systems that hold them: see `pivoting.Watch`.
-parametric_kernel: ContextVar[Callable[[Columns], list[Row]] | None] = ContextVar(
-    "parametric_kernel", default=None
-)
+# Gives a basis of the linear relations between columns, which need not be reduced.
+NullSpace: TypeAlias = Callable[[Columns], list[Row]]
 
 
 def reduced_rows(rows: Iterable[Mapping[int, Scalar]]) -> list[Row]:
@@ -68,15 +64,7 @@ def combination(vectors: Sequence[Mapping[Key, Scalar]], weights: Row) -> dict[K
 
 
 def nullspace(columns: Columns) -> list[Row]:
-    """The linear relations between the columns, reduced unless `parametric_kernel` finds them."""
-    kernel = parametric_kernel.get()
-    if kernel and not all(is_rational(c) for column in columns for c in column.values()):
-        return kernel(columns)
-    return generic_nullspace(columns)
-
-
-def generic_nullspace(columns: Columns) -> list[Row]:
-    """In reduced row echelon form. Any scalar that is not identically zero counts as nonzero."""
+    """The linear relations between the columns for generic parameters, in reduced echelon form."""
     alive = _without_forced_zeros(columns)
     rows = _transposed(alive)
     types = set(map(type, chain.from_iterable(column.values() for column in alive.values())))

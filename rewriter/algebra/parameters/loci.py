@@ -36,7 +36,7 @@ class ParameterSpace:
 
     def __init__(self, coefficients: Sequence[Scalar], *, is_real: bool = False) -> None:
         self.parameters = tuple(sorted({n for c in coefficients for n in parameters_of(c)}))
-        roots = {root.name: root for c in coefficients for root in roots_of(c)}
+        roots = {r.name: r for c in coefficients if self.parameters for r in roots_of(c)}
         self.constants = {name: roots[name].value for name in sorted(roots)}
         self.names = (*self.parameters, *self.constants)
         self.ring = polynomial_ring(self.names)
@@ -60,7 +60,8 @@ class ParameterSpace:
 
     def poles(self, values: Iterable[Scalar]) -> list[Polynomial]:
         """The irreducible factors of the denominators, other than single parameters."""
-        below = dict.fromkeys(self.quotient(value)[1] for value in values)
+        varying = filter(parameters_of, values) if self.parameters else ()
+        below = dict.fromkeys(self.quotient(value)[1] for value in varying)
         return sorted({factor for p in below for factor in prime_factors(p)}, key=ideals.size)
 
     def solutions(self, conditions: Sequence[Polynomial]) -> list[Locus]:

@@ -6,16 +6,9 @@ largest minors vanish, which is far less than where one pivot does.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 
-from rewriter.algebra.linear.elimination import (
-    Columns,
-    Row,
-    echelon,
-    generic_nullspace,
-    parametric_kernel,
-)
+from rewriter.algebra.linear.elimination import Columns, Row, echelon, nullspace
 from rewriter.algebra.parameters import ideals
 from rewriter.algebra.parameters.ideals import Polynomial, survived
 from rewriter.algebra.parameters.loci import Locus, outermost
@@ -35,7 +28,7 @@ _LONGEST_TO_INVERT = 4
 
 
 class Watch:
-    """What is computed under it, at the general point of a locus, holds outside `exceptions()`."""
+    """What its `nullspace` gives, at the general point of a locus, holds outside `exceptions()`."""
 
     def __init__(self, locus: Locus) -> None:
         self.locus = locus
@@ -46,15 +39,6 @@ class Watch:
         self._matrices: list[list[PolynomialRow]] = []
         # The general result does not depend on the exceptions, so it survives their limits.
         self._failure: LimitError | None = None
-
-    @contextmanager
-    def active(self) -> Iterator[None]:
-        # A single point has no special values.
-        token = parametric_kernel.set(self.kernel if self.locus.dimension else None)
-        try:
-            yield
-        finally:
-            parametric_kernel.reset(token)
 
     def exceptions(self) -> list[Locus]:
         if self._failure is not None:
@@ -99,12 +83,14 @@ class Watch:
         if rest := self._eliminate(_rows(columns), {}):
             self._matrices.append(rest)
 
-    def kernel(self, columns: Columns) -> list[Row]:
+    def nullspace(self, columns: Columns) -> list[Row]:
         """A basis of the linear relations between the columns, without needless denominators."""
-        if self._failure is None:
+        # A single point has no special values.
+        may_vary = self.locus.dimension and self._failure is None
+        if may_vary and not all(is_rational(c) for column in columns for c in column.values()):
             with survived(self._give_up):
                 return self._kernel(columns)
-        return generic_nullspace(columns)
+        return nullspace(columns)
 
     def _give_up(self, error: LimitError) -> None:
         self._failure = error
@@ -145,7 +131,7 @@ class Watch:
         columns = [
             self._values({i: r[k] for i, r in enumerate(chosen) if k in r}) for k in involved
         ]
-        relations = [self.cleared(relation) for relation in generic_nullspace(columns)]
+        relations = [self.cleared(relation) for relation in nullspace(columns)]
         basis = [self._values({involved[k]: p for k, p in row.items()}) for row in relations]
         self.keep_rank(basis)
         return basis

@@ -25,7 +25,8 @@ from rewriter.export.document import Block, Document, Formula, Remark
 from rewriter.export.json_data import Json
 from rewriter.integrability.checks import properties
 from rewriter.integrability.checks.properties import Failure, Fields
-from rewriter.integrability.search.cases import Where
+from rewriter.integrability.parameters.where import Where
+from rewriter.integrability.search.special_values import where_it_passes
 from rewriter.operators.matrix import Matrix
 
 Property: TypeAlias = Literal["hereditary", "hamiltonian", "symplectic", "compatible"]
@@ -192,8 +193,6 @@ def _in_every_placement(property: Property, matrices: list[Matrix], names: Field
 
 
 def _special_values(property: Property, matrices: list[Matrix], names: Fields) -> list[Where]:
-    from rewriter.integrability.parameters.special_properties import where_it_passes
-
     return where_it_passes(matrices, lambda own: _in_every_placement(property, own, names)[0])
 
 

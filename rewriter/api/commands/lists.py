@@ -25,7 +25,7 @@ from rewriter.export import json_data
 from rewriter.export.document import Block, Document, Formula, Remark
 from rewriter.export.json_data import Json
 from rewriter.integrability.model.kinds import Side
-from rewriter.integrability.search.cases import ANYWHERE, Where
+from rewriter.integrability.parameters.where import ANYWHERE, Where
 from rewriter.integrability.search.hierarchy import Member
 from rewriter.integrability.search.listings import (
     ConservationLaws,

@@ -25,13 +25,14 @@ from rewriter.export import json_data
 from rewriter.export.document import Block, Document, Formula, Remark
 from rewriter.export.json_data import Json
 from rewriter.integrability.checks.nonlocal_form import named
-from rewriter.integrability.search.cases import ANYWHERE, Survey, Where, survey
+from rewriter.integrability.parameters.where import ANYWHERE, Where
 from rewriter.integrability.search.master import (
     Master,
     local_master,
     local_steps,
     master_from_operators,
 )
+from rewriter.integrability.search.survey import Survey, survey
 from rewriter.integrability.solve.problem import Problem
 
 

@@ -8,10 +8,10 @@ from itertools import combinations
 from typing import Any, TypeAlias, TypeVar, Unpack
 
 from rewriter.api.commands import lists
-from rewriter.api.commands.find import Finding, FindResult, result_fields, seeds_of
 from rewriter.api.commands.master import MASTER_FORM, MasterResult, master_result
 from rewriter.api.commands.weights import searched, widening
 from rewriter.api.registry import SearchSettings, Settings
+from rewriter.api.results.findings import Finding, FindResult, result_fields
 from rewriter.api.results.obstructions import obstruction_of
 from rewriter.api.results.report import ReportedCheck, ReportedSearch, ReportResult
 from rewriter.api.results.structures import StructureFinding, operator_on, structures_result
@@ -22,10 +22,10 @@ from rewriter.budget import checkpoint, forget_ranks, stage
 from rewriter.errors import Cancelled, InputError, LimitError
 from rewriter.integrability.checks import properties
 from rewriter.integrability.model.kinds import CONJUGATE, HAMILTONIAN, SYMPLECTIC, Kind, Side
-from rewriter.integrability.search.cases import Survey, survey
 from rewriter.integrability.search.listings import ConservationLaws, Symmetries
 from rewriter.integrability.search.relations import Relation, relations, together
 from rewriter.integrability.search.structures import Structure, find_family
+from rewriter.integrability.search.survey import Survey, survey
 from rewriter.integrability.solve.problem import Problem
 from rewriter.notation.text import to_text
 from rewriter.notation.trees import multiplied, name, scalar_tree
@@ -127,8 +127,7 @@ class _Study:
 
     def _recursion(self) -> FindResult:
         outcome = survey(self.problem)
-        seeds = [seeds_of(case) for case in outcome.cases]
-        result = FindResult(**result_fields(self.understood, self.problem, outcome, seeds))
+        result = FindResult(**result_fields(self.understood, self.problem, outcome))
         self.outcome = outcome
         self._name(
             "R",

@@ -29,6 +29,7 @@ from rewriter.export.document import Block, Document, Formula, Remark
 from rewriter.export.json_data import Json
 from rewriter.integrability.model.kinds import Kind, KindName, kind_named
 from rewriter.integrability.model.system import Evolution
+from rewriter.integrability.search.special_values import special_fits, where_it_holds
 from rewriter.integrability.search.structures import failure
 from rewriter.integrability.search.unknowns import Fit, Fits, proves_something, solve_unknowns
 
@@ -166,9 +167,7 @@ def verify(
             fault = None if residual else failure(wanted, candidate._matrix, core.fields)
             solved, values = [] if residual or fault else [candidate._matrix], ()
             if residual and (core.parameters or foreign):
-                from rewriter.integrability.parameters.special_operators import where_it_holds
-
-                special = where_it_holds(core, wanted, candidate._matrix, residual._matrix)
+                special = where_it_holds(core, wanted, candidate._matrix)
                 branches = [as_branch(where, scope) for where in special]
         if solved and not proves_something(wanted, solved):
             trivial = "zero" if wanted.is_skew else "zero, constant or nilpotent"
@@ -191,8 +190,6 @@ def verify(
 def _special_fits(
     core: Evolution, kind: Kind, candidate: Operator, names: Sequence[str], notes: list[str]
 ) -> tuple[list[Branch], tuple[Fit, ...]]:
-    from rewriter.integrability.parameters.special_operators import special_fits
-
     found, left_open = special_fits(core, kind, candidate._matrix, names)
     undecided = as_undecided(left_open, candidate._scope)
     if not found:

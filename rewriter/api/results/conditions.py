@@ -13,7 +13,7 @@ from rewriter.api.values.scope import Scope
 from rewriter.errors import LimitError
 from rewriter.export.document import Block, Remark
 from rewriter.export.json_data import Json
-from rewriter.integrability.search.cases import OpenCase, Where
+from rewriter.integrability.parameters.where import OpenCase, Where
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from rewriter.api.commands.find import Finding, FindResult, findings_of, seeds_of
 from rewriter.api.commands.lists import symmetry_formulas
 from rewriter.api.commands.weights import searched, widening
 from rewriter.api.results.conditions import as_undecided, expression_on, require_decided, texts
+from rewriter.api.results.findings import Finding, FindResult, findings_of
 from rewriter.api.results.wording import WORDING
 from rewriter.api.values.formulas import Expression, System
 from rewriter.export.document import Block, Formula, Remark
 from rewriter.export.json_data import Json
 from rewriter.integrability.model.kinds import CONJUGATE, Side
-from rewriter.integrability.search.cases import Case, survey
 from rewriter.integrability.search.hamiltonians import potential
-from rewriter.integrability.search.hierarchy import Member, hierarchy
+from rewriter.integrability.search.hierarchy import hierarchy
+from rewriter.integrability.search.survey import Case, survey
 from rewriter.integrability.solve.problem import Problem
 
 _FIRST_DENSITIES = 4
@@ -70,9 +70,8 @@ def find_conjugate(understood: System, problem: Problem) -> ConjugateResult:
     generated: list[tuple[Expression, ...]] = []
     notes = list(outcome.notes)
     for case in outcome.cases:
-        seeds = seeds_of(case, Side.COSYMMETRY)
-        findings += findings_of(understood, case, seeds)
-        generated += [tuple(_densities(understood, case, seeds)), *[()] * len(case.operators[1:])]
+        findings += findings_of(understood, case)
+        generated += [tuple(_densities(understood, case)), *[()] * len(case.operators[1:])]
         notes += (f"For {each} the operator is constant or nilpotent." for each in case.trivial)
     undecided = as_undecided(outcome.undecided, scope)
     if not findings:
@@ -90,10 +89,10 @@ def find_conjugate(understood: System, problem: Problem) -> ConjugateResult:
     )
 
 
-def _densities(understood: System, case: Case, seeds: Sequence[Member]) -> Iterator[Expression]:
+def _densities(understood: System, case: Case) -> Iterator[Expression]:
     """A density is conserved if its variational derivative is a cosymmetry."""
-    count = max(_FIRST_DENSITIES, len(seeds) + 1)
-    made = hierarchy(case.problem, case.operators[0], seeds, count, Side.COSYMMETRY)
+    count = max(_FIRST_DENSITIES, len(case.seeds) + 1)
+    made = hierarchy(case.problem, case.operators[0], case.seeds, count, Side.COSYMMETRY)
     for member in made.members:
         if density := potential(case.problem, member.components):
             yield expression_on(case.where, (density,), understood._scope)

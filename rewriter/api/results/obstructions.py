@@ -13,7 +13,7 @@ from rewriter.export.document import Block, Document, Formula, Remark
 from rewriter.export.json_data import Json
 from rewriter.integrability.checks.nonlocal_form import Named
 from rewriter.integrability.checks.properties import Condition, Failure
-from rewriter.integrability.search.cases import ANYWHERE, Where
+from rewriter.integrability.parameters.where import ANYWHERE, Where
 
 _MEANING: dict[Condition, str] = {
     "hereditary": "The hereditary identity fails.",

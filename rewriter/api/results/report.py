@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, Literal
 
-from rewriter.api.commands.find import Finding
 from rewriter.api.commands.lists import ConservationLaw, Symmetry, symmetry_formulas
 from rewriter.api.commands.master import MasterSymmetry, master_blocks
 from rewriter.api.commands.weights import Searched, WeightsResult
+from rewriter.api.results.findings import Finding
 from rewriter.api.results.obstructions import Obstruction
 from rewriter.api.results.structures import StructureFinding, operator_formulas
 from rewriter.api.results.wording import WORDING

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from rewriter.api.commands.find import Finding, FindResult
 from rewriter.api.commands.weights import searched, widening
 from rewriter.api.results.conditions import (
     as_undecided,
@@ -14,6 +13,7 @@ from rewriter.api.results.conditions import (
     require_decided,
     texts,
 )
+from rewriter.api.results.findings import Finding, FindResult
 from rewriter.api.results.wording import WORDING, selection_notes
 from rewriter.api.values.formulas import Expression, Operator, System
 from rewriter.api.values.scope import Scope
@@ -21,7 +21,7 @@ from rewriter.export import json_data
 from rewriter.export.document import Block, Formula, Remark
 from rewriter.export.json_data import Json
 from rewriter.integrability.model.kinds import HAMILTONIAN, Kind
-from rewriter.integrability.search.cases import Where
+from rewriter.integrability.parameters.where import Where
 from rewriter.integrability.search.hamiltonians import hamiltonian_density, ratio
 from rewriter.integrability.search.structures import Family, Level, Structure
 from rewriter.operators.matrix import Matrix

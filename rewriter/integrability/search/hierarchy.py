@@ -10,7 +10,7 @@ from itertools import takewhile
 
 from rewriter.algebra.functions.function import Function, Vector, dot, vector_sum
 from rewriter.algebra.functions.variational import split_total_derivative
-from rewriter.algebra.linear.elimination import Row, generic_nullspace, independent, nullspace
+from rewriter.algebra.linear.elimination import Row, independent, nullspace
 from rewriter.algebra.monomials import Exponent, T, degree, exponent_of, monomial
 from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.budget import checkpoint, finish_rank, forget_ranks, stage
@@ -151,7 +151,7 @@ def _with_constants(
         for power in sorted({a - b + 1 for a in _time_powers(residual) for b in _time_powers(left)})
     ]
     residuals = [residual, *(side.residual(system, vector) for vector in vectors[1:])]
-    relations = generic_nullspace(list(map(_flat, residuals)))
+    relations = nullspace(list(map(_flat, residuals)))
     return _combined(vectors, relations[0]) if relations and 0 in relations[0] else None
 
 

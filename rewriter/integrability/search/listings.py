@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
 from itertools import count
 from typing import NamedTuple
 
 from rewriter.algebra.functions.function import Vector
-from rewriter.budget import finish_rank
+from rewriter.algebra.linear.elimination import Columns, NullSpace
+from rewriter.algebra.scalars.arithmetic import common_divisor
+from rewriter.budget import finish_rank, stage
+from rewriter.errors import InputError
 from rewriter.integrability.model.kinds import Side
 from rewriter.integrability.model.system import Evolution
-from rewriter.integrability.search.cases import ANYWHERE, OpenCase, Where
+from rewriter.integrability.parameters.problems import ProblemBranches
+from rewriter.integrability.parameters.where import OpenCase, Where, assumptions
 from rewriter.integrability.solve.densities import conservation_laws
 from rewriter.integrability.solve.problem import Problem
 
@@ -23,7 +26,7 @@ _FIRST_FEW_RANKS = 4
 
 class Listing(ABC):
     @abstractmethod
-    def at(self, problem: Problem, rank: Fraction) -> list[Vector]:
+    def at(self, problem: Problem, nullspace: NullSpace, rank: Fraction) -> list[Vector]:
         """A basis, modulo the solutions of lower rank."""
 
     @abstractmethod
@@ -42,8 +45,8 @@ class Listing(ABC):
 class Symmetries(Listing):
     side: Side
 
-    def at(self, problem: Problem, rank: Fraction) -> list[Vector]:
-        return problem.space(self.side).at(self.level(problem, rank))
+    def at(self, problem: Problem, nullspace: NullSpace, rank: Fraction) -> list[Vector]:
+        return problem.space(self.side).solved(self.level(problem, rank), nullspace)
 
     def level(self, problem: Problem, rank: Fraction) -> Fraction:
         return rank - problem.space(self.side).offsets[0]
@@ -63,8 +66,8 @@ class Symmetries(Listing):
 class ConservationLaws(Listing):
     """Each vector is a density and its flux."""
 
-    def at(self, problem: Problem, rank: Fraction) -> list[Vector]:
-        return conservation_laws(problem.ansatz, rank)
+    def at(self, problem: Problem, nullspace: NullSpace, rank: Fraction) -> list[Vector]:
+        return conservation_laws(problem.ansatz, rank, nullspace)
 
     def bounds(self, problem: Problem) -> tuple[Fraction, Fraction]:
         return problem.ansatz.lowest_weight, problem.max_rank + max(problem.weights.fields.values())
@@ -93,22 +96,7 @@ class Table:
 
 def first_few(problem: Problem, listing: Listing) -> Table:
     """The given rank, all up to the given bound, or the first few that have a generic solution."""
-
-    def at(rank: Fraction) -> list[Entry]:
-        return [Entry(rank, ANYWHERE, vector) for vector in listing.at(problem, rank)]
-
-    if not problem.system.parameters:
-        return _table(problem, listing, at)
-    from rewriter.integrability.parameters.branches import Branches
-    from rewriter.integrability.parameters.conditions import assumptions
-    from rewriter.integrability.parameters.special_solutions import special_solutions
-
-    branches = Branches(problem)
-    table = _table(problem, listing, partial(special_solutions, branches, listing))
-    return replace(table, notes=tuple(assumptions(branches.space)), undecided=branches.undecided)
-
-
-def _table(problem: Problem, listing: Listing, at: Callable[[Fraction], list[Entry]]) -> Table:
+    branches = ProblemBranches(problem)
     options = problem.options
     lowest, top = listing.bounds(problem)
     if options.rank is not None:
@@ -122,6 +110,42 @@ def _table(problem: Problem, listing: Listing, at: Callable[[Fraction], list[Ent
         if rank > top or (options.max_rank is None and len(filled) == _FIRST_FEW_RANKS):
             break
         ranks.append(rank)
-        entries += at(rank)
+        entries += _entries(branches, listing, rank)
         finish_rank(rank)
-    return Table(tuple(entries), tuple(ranks))
+    notes = tuple(assumptions(branches.space))
+    return Table(tuple(entries), tuple(ranks), notes, branches.undecided)
+
+
+def _entries(branches: ProblemBranches, listing: Listing, rank: Fraction) -> Iterator[Entry]:
+    weights, weight_of = (
+        listing.weights(branches.general, rank),
+        branches.general.weights.of_monomial,
+    )
+
+    def basis(problem: Problem, nullspace: NullSpace) -> list[Vector]:
+        return list(map(without_poles, listing.at(problem, nullspace, rank)))
+
+    def leading_parts(vectors: list[Vector]) -> Columns:
+        """Weighted parameters add terms of lower weight, which belong to lower ranks."""
+        return [
+            {
+                (k, m): c
+                for k, w in enumerate(weights)
+                for m, c in v[k].terms.items()
+                if weight_of(m) == w
+            }
+            for v in vectors
+        ]
+
+    for each in branches.spanning(basis, leading_parts, rank):
+        for vector in each.outcome:
+            with stage("verification"):
+                if each.locus.conditions and not listing.holds(each.subject.system, vector):
+                    raise InputError("the active rules are not consistent with each other")
+            yield Entry(rank, each.where, vector)
+
+
+def without_poles(vector: Vector) -> Vector:
+    """The multiple in which only monomials in the parameters divide."""
+    scale = common_divisor(c for function in vector for c in function.coefficients())
+    return tuple(function.scaled(scale) for function in vector)

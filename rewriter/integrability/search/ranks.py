@@ -3,51 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
 from math import floor
 
+from rewriter.algebra.linear.elimination import NullSpace, nullspace
 from rewriter.algebra.monomials import Exponent, degree, leading_key
 from rewriter.algebra.scalars.arithmetic import divide
 from rewriter.algebra.scalars.rationals import Scalar
-from rewriter.budget import checkpoint, finish_rank, stage
+from rewriter.budget import checkpoint, stage
 from rewriter.integrability.checks.triviality import is_constant, is_real
-from rewriter.integrability.model.kinds import RECURSION, Kind, Side
+from rewriter.integrability.model.kinds import Kind, Side
 from rewriter.integrability.solve.candidates import Pair
 from rewriter.integrability.solve.problem import Problem, Solution
 from rewriter.operators.matrix import Matrix
 
 
-@dataclass(frozen=True, slots=True)
-class Search:
-    """Verified operators, the real ones first, and the ranks that were searched for them."""
-
-    operators: tuple[Solution, ...]
-    ranks: tuple[Fraction, ...]
-    notes: tuple[str, ...]
-
-
-def search(problem: Problem, kind: Kind = RECURSION) -> Search:
-    """A basis of the lowest rank that has a real operator."""
-    searched: list[Fraction] = []
-    notes: list[str] = []
-    for rank in ranks_to_search(problem, notes):
-        searched.append(rank)
-        if operators := operators_of_rank(problem, kind, rank, notes):
-            return Search(operators, tuple(searched), tuple(notes))
-        finish_rank(rank)
-    return Search((), tuple(searched), tuple(notes))
-
-
-def ranks_to_search(problem: Problem, notes: list[str]) -> Iterator[Fraction]:
+def ranks_to_search(
+    problem: Problem, notes: list[str], nullspace: NullSpace = nullspace
+) -> Iterator[Fraction]:
     options, ansatz = problem.options, problem.ansatz
     if options.rank is not None:
         yield options.rank
         return
     tops = [problem.max_rank]
     if is_guided(problem):
-        tops = _ranks_from_gap(problem, notes)
+        tops = _ranks_from_gap(problem, notes, nullspace)
         if not ansatz.max_explicit:
             yield from tops
             return
@@ -60,11 +41,13 @@ def ranks_to_search(problem: Problem, notes: list[str]) -> Iterator[Fraction]:
 
 
 def operators_of_rank(
-    problem: Problem, kind: Kind, rank: Fraction, notes: list[str]
+    problem: Problem, nullspace: NullSpace, kind: Kind, rank: Fraction, notes: list[str]
 ) -> tuple[Solution, ...]:
     """A verified basis if the rank has a real operator, and else nothing."""
     with stage(f"rank {rank}"):
-        solutions = [s for s in problem.solutions(kind, rank) if not is_constant(s.matrix)]
+        solutions = [
+            s for s in problem.solutions(kind, rank, nullspace) if not is_constant(s.matrix)
+        ]
         ranks = [rank]
         if problem.options.rank is not None or is_guided(problem):
             ranks = list(dict.fromkeys(solution.rank for solution in solutions))
@@ -79,13 +62,13 @@ def is_guided(problem: Problem) -> bool:
     return problem.options.gap is not None or problem.options.rank_shift is not None
 
 
-def _ranks_from_gap(problem: Problem, notes: list[str]) -> list[Fraction]:
+def _ranks_from_gap(problem: Problem, notes: list[str], nullspace: NullSpace) -> list[Fraction]:
     """The distance from the first symmetry to the one `gap` ranks on, plus the shift.
 
     A constant symmetry need not belong to the hierarchy, so after it the second is tried too.
     """
     gap, shift = problem.options.gap or 1, problem.options.rank_shift or 0
-    space = problem.without_explicit().space(Side.SYMMETRY)
+    space = problem.without_explicit(nullspace).space(Side.SYMMETRY)
     last = max(problem.weights.time, Fraction(1)) + max(problem.max_rank, Fraction(1)) * (
         1 + gap // 3
     )

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from rewriter.algebra.linear.elimination import nullspace, reduced_rows
 from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.budget import stage
-from rewriter.integrability.search.cases import Where
+from rewriter.integrability.parameters.where import Where
 from rewriter.integrability.search.structures import Structure
 from rewriter.operators.matrix import Matrix, coordinates
 
@@ -29,10 +29,7 @@ def together(*structures: Structure) -> tuple[list[Matrix], Where] | None:
     narrowest = max(structures, key=lambda each: len(each.where.conditions))
     if not narrowest.where.conditions:
         return [each.matrix for each in structures], narrowest.where
-    from rewriter.integrability.parameters.branches import LocusProblem
-
-    assert isinstance(narrowest.problem, LocusProblem)
-    restrict = narrowest.problem.locus.restrict
+    restrict = narrowest.where.restrict
     for each in structures:
         if any(map(restrict, each.where.conditions)) or not all(map(restrict, each.where.nonzero)):
             return None

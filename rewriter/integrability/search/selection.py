@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import combinations, combinations_with_replacement
 
 from rewriter.algebra.linear import elimination
-from rewriter.algebra.linear.elimination import Row, nullspace
+from rewriter.algebra.linear.elimination import NullSpace, Row
 from rewriter.algebra.scalars.arithmetic import divide, power
 from rewriter.algebra.scalars.rationals import Scalar, is_rational
 from rewriter.integrability.checks import properties
@@ -30,9 +30,9 @@ class Selection:
     is_complete: bool = True
 
 
-def select(kind: Kind, basis: Sequence[Matrix], fields: Fields) -> Selection:
+def select(kind: Kind, basis: Sequence[Matrix], fields: Fields, nullspace: NullSpace) -> Selection:
     if kind == HAMILTONIAN:
-        return _Brackets(basis, fields).selection()
+        return _Brackets(basis, fields).selection(nullspace)
     derivatives = [properties.exterior_derivative(each, fields) for each in basis]
     return Selection(tuple(elimination.reduced_rows(nullspace(coordinates(derivatives)))))
 
@@ -55,7 +55,7 @@ class _Brackets:
             for (i, j), column in zip(self.pairs, coordinates(brackets), strict=True)
         ]
 
-    def selection(self) -> Selection:
+    def selection(self, nullspace: NullSpace) -> Selection:
         relations = elimination.reduced_rows(nullspace(self.columns))
         rows = [row for row in map(self._proposal, relations) if row and self._commute(row, row)]
         # The products of a linear space of solutions give this many relations, and others more.

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import count
 from typing import NamedTuple
 
-from rewriter.algebra.linear.elimination import nullspace, reduced_rows
+from rewriter.algebra.linear.elimination import NullSpace, reduced_rows
 from rewriter.budget import checkpoint, finish_rank, stage
 from rewriter.integrability.checks import properties
 from rewriter.integrability.checks.properties import Failure, Fields
 from rewriter.integrability.model.kinds import HAMILTONIAN, SYMPLECTIC, Kind
-from rewriter.integrability.search.cases import ANYWHERE, OpenCase, Where
+from rewriter.integrability.parameters.branches import Found
+from rewriter.integrability.parameters.problems import ProblemBranches
+from rewriter.integrability.parameters.where import ANYWHERE, OpenCase, Where, assumptions
 from rewriter.integrability.search.selection import Selection, select
 from rewriter.integrability.solve.problem import Problem
 from rewriter.operators.matrix import Matrix, combination, coordinates
@@ -69,12 +71,32 @@ class Family:
 
 
 def find_family(problem: Problem, kind: Kind) -> Family:
+    """The given rank, all up to the given bound, or the first few that have a generic operator."""
     problem = _widened(problem, kind)
-    if problem.system.parameters:
-        from rewriter.integrability.parameters.special_structures import classified_family
+    branches = ProblemBranches(problem)
+    found: list[Found[Problem, list[Matrix]]] = []
+    levels: list[Level] = []
+    latest: dict[Problem, Level] = {}
 
-        return classified_family(problem, kind)
-    return first_levels(problem, kind, lambda rank: [level_of(problem, kind, rank)])
+    def operators(own: Problem, nullspace: NullSpace) -> Sequence[Matrix]:
+        latest[own] = level_of(own, nullspace, kind, rank)
+        return latest[own].operators
+
+    for rank in _ranks(problem, kind):
+        with stage(f"{kind.name} operators of rank {rank}"):
+            new = branches.spanning(operators, coordinates, rank, found)
+        found += new
+        levels += [
+            replace(latest[each.subject], operators=tuple(each.outcome), where=each.where)
+            for each in new
+            if each.outcome or not each.locus.conditions
+        ]
+        finish_rank(rank)
+        fruitful = [each.rank for each in levels if each.operators and not each.where.conditions]
+        if problem.options.max_rank is None and _is_enough(fruitful, rank):
+            break
+    notes = tuple(assumptions(branches.space))
+    return Family(problem, kind, tuple(levels), notes, branches.undecided)
 
 
 def failure(kind: Kind, operator: Matrix, fields: Fields) -> Failure | None:
@@ -100,19 +122,6 @@ def _widened(problem: Problem, kind: Kind) -> Problem:
     return Problem(problem.system, wider, problem.weights)
 
 
-def first_levels(problem: Problem, kind: Kind, at: Callable[[Fraction], list[Level]]) -> Family:
-    """The given rank, all up to the given bound, or the first few that have a generic operator."""
-    levels: list[Level] = []
-    for rank in _ranks(problem, kind):
-        with stage(f"{kind.name} operators of rank {rank}"):
-            levels += at(rank)
-        finish_rank(rank)
-        fruitful = [each.rank for each in levels if each.operators and not each.where.conditions]
-        if problem.options.max_rank is None and _is_enough(fruitful, rank):
-            break
-    return Family(problem, kind, tuple(levels))
-
-
 def _is_enough(fruitful: Sequence[Fraction], rank: Fraction) -> bool:
     """After two ranks, the search ends where their ratio would put the third."""
     return len(fruitful) > 2 or (len(fruitful) == 2 and rank >= 2 * fruitful[1] - fruitful[0])
@@ -136,9 +145,9 @@ def _ranks(problem: Problem, kind: Kind) -> Iterator[Fraction]:
         yield rank
 
 
-def level_of(problem: Problem, kind: Kind, rank: Fraction) -> Level:
+def level_of(problem: Problem, nullspace: NullSpace, kind: Kind, rank: Fraction) -> Level:
     system, own = problem.system, rank - rank_offset(problem, kind)
-    solutions = problem.solutions(kind, own)
+    solutions = problem.solutions(kind, own, nullspace)
     # The others are those of lower rank that weighted parameters lift to this one.
     new = sum(solution.rank == own for solution in solutions)
     if not new:
@@ -149,7 +158,7 @@ def level_of(problem: Problem, kind: Kind, rank: Fraction) -> Level:
     if not leading:
         return Level(problem, rank, not_skew=new)
     basis = [combination(matrices, row) for row in skew]
-    selection = select(kind, basis, system.fields)
+    selection = select(kind, basis, system.fields, nullspace)
     chosen = [(row, combination(basis, row)) for row in selection.rows if min(row) < leading]
     with stage("verification"):
         # The selection has put each single operator through its identity already.

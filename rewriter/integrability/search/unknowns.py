@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from rewriter.algebra.linear import elimination
-from rewriter.algebra.linear.elimination import Row, independent, nullspace
+from rewriter.algebra.linear.elimination import NullSpace, Row, independent, nullspace
 from rewriter.algebra.scalars.arithmetic import substitute
 from rewriter.algebra.scalars.parametric import parameter
 from rewriter.algebra.scalars.rationals import Scalar
@@ -42,7 +42,11 @@ class Fits:
 
 
 def solve_unknowns(
-    system: Evolution, kind: Kind, candidate: Matrix, unknowns: Sequence[str]
+    system: Evolution,
+    kind: Kind,
+    candidate: Matrix,
+    unknowns: Sequence[str],
+    nullspace: NullSpace = nullspace,
 ) -> Fits:
     """A basis of the nonzero solutions, each verified."""
     for name in unknowns:
@@ -61,7 +65,7 @@ def solve_unknowns(
     selection = None
     if kind.is_skew and rows:
         basis = [combination(parts, row) for row in rows]
-        selection = select(kind, basis, system.fields)
+        selection = select(kind, basis, system.fields, nullspace)
         rows = [elimination.combination(rows, row) for row in selection.rows]
     if is_affine and not (rows and 0 in rows[0]):
         return Fits((), selection)

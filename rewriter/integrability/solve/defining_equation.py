@@ -11,7 +11,7 @@ from functools import cache
 from typing import TypeAlias
 
 from rewriter.algebra.functions.function import ONE, Function, Vector
-from rewriter.algebra.linear.elimination import nullspace
+from rewriter.algebra.linear.elimination import NullSpace
 from rewriter.algebra.monomials import ORDER_TAG, Exponent, tag
 from rewriter.algebra.scalars.rationals import Scalar, common_denominator
 from rewriter.algebra.terms import Terms, add_product, pruned
@@ -65,7 +65,7 @@ class DefiningEquation:
         self._sandwich = cache(self._normalize_sandwich)
         self._power_sum = cache(self._normalize_powers)
 
-    def solve(self, candidate: Candidate) -> Solutions:
+    def solve(self, candidate: Candidate, nullspace: NullSpace) -> Solutions:
         with stage("defining equation"):
             try:
                 if active_engine().rules.tells_functions_apart:
@@ -73,16 +73,16 @@ class DefiningEquation:
                 # A trace shows all the firings behind this candidate, so it starts with no cache.
                 is_traced = active_engine().observer is not None
                 equation = DefiningEquation(self.system, self.kind) if is_traced else self
-                return equation._solve_by_shapes(candidate)
+                return equation._solve_by_shapes(candidate, nullspace)
             except UnusualRules:
                 terms = (candidate.matrix({index: 1}) for index in range(len(candidate.ranks)))
                 columns = coordinates([self.kind.residual(self.system, term) for term in terms])
                 return Solutions(nullspace(columns), len(set().union(*columns)))
 
-    def _solve_by_shapes(self, candidate: Candidate) -> Solutions:
+    def _solve_by_shapes(self, candidate: Candidate, nullspace: NullSpace) -> Solutions:
         whole = cache(_without_denominators)
         pairs = [Pair(whole(left)[0], whole(right)[0]) for left, right in candidate.pairs]
-        solved = solve(self.expansion, candidate.local, self._pair_images(pairs))
+        solved = solve(self.expansion, candidate.local, nullspace, self._pair_images(pairs))
         for row in solved.basis:
             for index in row.keys() - range(len(candidate.local)):
                 left, right = candidate.pairs[index - len(candidate.local)]

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from rewriter.algebra.functions.function import Function
-from rewriter.algebra.linear.elimination import Row, nullspace
+from rewriter.algebra.linear.elimination import NullSpace, Row
 from rewriter.algebra.linear.presolve import whole_multiple
 from rewriter.algebra.monomials import Exponent, Monomial, degree
 from rewriter.algebra.terms import Terms, add_multiple
@@ -40,6 +40,7 @@ class _Partial:
 def solve(
     expansion: Expansion,
     unknowns: Sequence[tuple[Slot, Monomial]],
+    nullspace: NullSpace,
     expanded: Sequence[dict[Exponent, Terms]] = (),
 ) -> Solutions:
     """`expanded` are further unknowns, numbered after the others, with their images by degree."""

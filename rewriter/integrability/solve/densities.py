@@ -6,13 +6,13 @@ from fractions import Fraction
 
 from rewriter.algebra.functions.function import Function, Vector
 from rewriter.algebra.functions.variational import euler, is_irreducible, split_total_derivative
-from rewriter.algebra.linear.elimination import nullspace
+from rewriter.algebra.linear.elimination import NullSpace, reduced_rows
 from rewriter.algebra.monomials import factors, writing_key
 from rewriter.budget import checkpoint, stage
 from rewriter.integrability.solve.ansatz import Ansatz
 
 
-def conservation_laws(ansatz: Ansatz, rank: Fraction) -> list[Vector]:
+def conservation_laws(ansatz: Ansatz, rank: Fraction, nullspace: NullSpace) -> list[Vector]:
     """Densities with their fluxes: a basis modulo total derivatives and laws of lower rank."""
     system = ansatz.system
     layers = [
@@ -25,7 +25,7 @@ def conservation_laws(ansatz: Ansatz, rank: Fraction) -> list[Vector]:
     with stage(f"densities of rank {rank}"):
         rates = (system.time_derivative(Function({packed: 1})) for packed in monomials)
         columns = [split_total_derivative(rate)[1].terms for rate in rates]
-        relations = [row for row in nullspace(columns) if min(row) < len(layers[0])]
+        relations = [row for row in reduced_rows(nullspace(columns)) if min(row) < len(layers[0])]
         equations = len(set().union(*columns))
         checkpoint(f"{len(columns)} unknowns, {equations} equations, {len(relations)} found")
     densities = [Function({monomials[k]: value for k, value in row.items()}) for row in relations]

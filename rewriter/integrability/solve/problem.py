@@ -2,24 +2,25 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, cached_property
 
-from rewriter.algebra.linear.elimination import echelon, independent
+from rewriter.algebra.linear.elimination import NullSpace, echelon, independent, nullspace
 from rewriter.algebra.monomials import T
 from rewriter.algebra.scalars.rationals import is_rational
 from rewriter.budget import checkpoint, is_reporting, stage
 from rewriter.errors import InputError
 from rewriter.integrability.model.exponents import invertible_variables, separants_of
-from rewriter.integrability.model.kinds import Kind, Side
+from rewriter.integrability.model.kinds import Kind
 from rewriter.integrability.model.options import Options
 from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.model.weights import Weights, find_weights
 from rewriter.integrability.solve.ansatz import Ansatz
 from rewriter.integrability.solve.candidates import Pair, build_candidate
 from rewriter.integrability.solve.defining_equation import DefiningEquation
-from rewriter.integrability.solve.symmetries import SymmetrySpace
+from rewriter.integrability.solve.symmetries import NullSpaces, SymmetrySpace
 from rewriter.operators.matrix import Matrix, coordinates
 
 _DEFAULT_MAX_RANK = Fraction(8)
@@ -36,13 +37,26 @@ class Solution:
 
 
 class Problem:
-    def __init__(self, system: Evolution, options: Options, weights: Weights | None = None) -> None:
+    def __init__(
+        self,
+        system: Evolution,
+        options: Options,
+        weights: Weights | None = None,
+        nullspace_at: NullSpaces = lambda side, level: nullspace,
+    ) -> None:
         self.system = system
         self.options = options
         self.weights = weights or _search_weights(system, options)
         self.ansatz = Ansatz(system, self.weights, options.max_explicit, options.max_degree)
-        self.space = cache(self._make_space)
-        self.equation = cache(self._make_equation)
+        self.space = cache(lambda side: SymmetrySpace(self.ansatz, side, nullspace_at))
+        self.equation = cache(lambda kind: DefiningEquation(system, kind))
+
+    def special(self, system: Evolution, nullspace_at: NullSpaces) -> Problem:
+        """The same weights and monomials for special values of the parameters."""
+        problem = Problem(system, self.options, self.weights, nullspace_at)
+        problem.ansatz = copy(self.ansatz)
+        problem.ansatz.system = system
+        return problem
 
     @property
     def max_rank(self) -> Fraction:
@@ -51,13 +65,16 @@ class Problem:
             return self.options.max_rank
         return max(_DEFAULT_MAX_RANK, *self.weights.fields.values())
 
-    def without_explicit(self) -> Problem:
+    def without_explicit(self, nullspace: NullSpace = nullspace) -> Problem:
         """The same with x and t only as far as the system itself needs them."""
         if self.system.is_explicit or not self.ansatz.max_explicit:
             return self
-        return Problem(self.system, replace(self.options, max_explicit=0), self.weights)
+        options = replace(self.options, max_explicit=0)
+        return Problem(self.system, options, self.weights, lambda side, level: nullspace)
 
-    def solutions(self, kind: Kind, rank: Fraction) -> list[Solution]:
+    def solutions(
+        self, kind: Kind, rank: Fraction, nullspace: NullSpace = nullspace
+    ) -> list[Solution]:
         """A basis of the candidate's solutions, each with leading coefficient 1; none is verified.
 
         Weighted parameters lift solutions of lower rank to this one. They come last.
@@ -73,7 +90,7 @@ class Problem:
         )
         if is_reporting() and len(candidate.ranks) <= _LONGEST_CANDIDATE_SHOWN:
             checkpoint(f"R = {candidate.text(self.options.coefficient_name)}")
-        solved = self.equation(kind).solve(candidate)
+        solved = self.equation(kind).solve(candidate, nullspace)
         found = [
             Solution(
                 candidate.matrix(row), candidate.ranks[pivot], tuple(candidate.grouped_pairs(row))
@@ -102,12 +119,6 @@ class Problem:
             and not self.weights.parameter_step
             and T not in self.ansatz.invertible
         )
-
-    def _make_space(self, side: Side) -> SymmetrySpace:
-        return SymmetrySpace(self.ansatz, side)
-
-    def _make_equation(self, kind: Kind) -> DefiningEquation:
-        return DefiningEquation(self.system, kind)
 
 
 def _search_weights(system: Evolution, options: Options) -> Weights:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import count
+from typing import TypeAlias
 
 from rewriter.algebra.functions.function import ZERO, Vector
-from rewriter.algebra.linear.elimination import echelon
+from rewriter.algebra.linear.elimination import NullSpace, echelon
 from rewriter.algebra.monomials import leading_key, tag
 from rewriter.budget import checkpoint, stage
 from rewriter.errors import InputError
@@ -17,15 +18,19 @@ from rewriter.integrability.solve.degrees import functions_by_slot, solve
 from rewriter.integrability.solve.expansion import Expansion, Placeholder, Shape, Slot, UnusualRules
 from rewriter.operators.application import apply
 
+# The null space routine for each level.
+NullSpaces: TypeAlias = Callable[[Side, Fraction], NullSpace]
+
 _PLURAL = {Side.SYMMETRY: "symmetries", Side.COSYMMETRY: "cosymmetries"}
 
 
 class SymmetrySpace:
     """The solutions of one side's equation within an ansatz. Each level is solved once."""
 
-    def __init__(self, ansatz: Ansatz, side: Side) -> None:
+    def __init__(self, ansatz: Ansatz, side: Side, nullspace_at: NullSpaces) -> None:
         self.ansatz = ansatz
         self.side = side
+        self._nullspace_at = nullspace_at
         self.name = _PLURAL[side]
         system = ansatz.system
         # The weight of component i is the level plus offset i; the rank is that of the first.
@@ -52,16 +57,17 @@ class SymmetrySpace:
     def at(self, level: Fraction) -> list[Vector]:
         """A basis, without the solutions of lower levels that weighted parameters lift to it."""
         if level not in self._levels:
-            with stage(f"{self.name} of rank {self.rank(level)}"):
-                try:
-                    self._levels[level] = self._solve(level)
-                except UnusualRules:
-                    raise InputError(
-                        "the active rules do not keep the linearization's form"
-                    ) from None
+            self._levels[level] = self.solved(level, self._nullspace_at(self.side, level))
         return self._levels[level]
 
-    def _solve(self, level: Fraction) -> list[Vector]:
+    def solved(self, level: Fraction, nullspace: NullSpace) -> list[Vector]:
+        with stage(f"{self.name} of rank {self.rank(level)}"):
+            try:
+                return self._solve(level, nullspace)
+            except UnusualRules:
+                raise InputError("the active rules do not keep the linearization's form") from None
+
+    def _solve(self, level: Fraction, nullspace: NullSpace) -> list[Vector]:
         unknowns, levels = [], []
         for own in self.ansatz.lower_weights(level, self.lowest_level):
             for component, offset in enumerate(self.offsets):
@@ -71,7 +77,7 @@ class SymmetrySpace:
                 check_candidate_size(len(unknowns))
         if not unknowns or levels[0] != level:
             return []
-        solutions = solve(self._expansion, unknowns)
+        solutions = solve(self._expansion, unknowns, nullspace)
 
         def significance(index: int) -> object:
             degree, *rest = leading_key(unknowns[index][1])

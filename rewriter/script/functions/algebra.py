@@ -8,7 +8,7 @@ from dataclasses import replace
 from rewriter.algebra.functions.function import Vector
 from rewriter.algebra.functions.variational import directional_derivative, split_total_derivative
 from rewriter.algebra.functions.variational import euler as variational_derivative
-from rewriter.api.commands.find import FindResult
+from rewriter.api.results.findings import FindResult
 from rewriter.api.settings import name_list
 from rewriter.api.values.formulas import Expression, Operator
 from rewriter.engine import formulas

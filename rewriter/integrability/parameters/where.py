@@ -2,20 +2,50 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from fractions import Fraction
 
 from rewriter.algebra.parameters.ideals import Polynomial
 from rewriter.algebra.parameters.loci import Locus, ParameterSpace
+from rewriter.algebra.scalars.arithmetic import substitute
+from rewriter.algebra.scalars.parametric import parameter
 from rewriter.algebra.scalars.rationals import Scalar
-from rewriter.integrability.model.system import Evolution
-from rewriter.integrability.search.cases import Where
 from rewriter.notation.text import to_text
 from rewriter.notation.trees import scalar_tree
 
 
-def parameter_space(system: Evolution, more: Iterable[Scalar] = ()) -> ParameterSpace:
-    coefficients = [c for flow in system.flows for c in flow.coefficients()]
-    return ParameterSpace([*coefficients, *more], is_real=bool(system.conjugates))
+@dataclass(frozen=True, slots=True)
+class Where:
+    """The values at which all `conditions` vanish and none of `nonzero` does.
+
+    `text` has the conditions solved for some parameters; `roots` are those that are irrational.
+    """
+
+    conditions: tuple[Scalar, ...] = ()
+    nonzero: tuple[Scalar, ...] = ()
+    text: str = ""
+    roots: tuple[str, ...] = ()
+    restrict: Callable[[Scalar], Scalar] = field(default=lambda value: value, compare=False)
+
+    def plain(self, value: Scalar) -> Scalar:
+        """With the roots as parameters again, so that it mixes with the general system."""
+        return substitute(value, {name: parameter(name) for name in self.roots})
+
+    def qualified(self, note: str) -> str:
+        return f"Where {self.text}: {note}" if self.text else note
+
+
+ANYWHERE = Where()
+
+
+@dataclass(frozen=True, slots=True)
+class OpenCase:
+    """Values for which the work was given up, from this rank on."""
+
+    where: Where
+    rank: Fraction
+    reason: str
 
 
 def described(locus: Locus, nonzero: Iterable[Polynomial] = ()) -> Where:
@@ -25,6 +55,7 @@ def described(locus: Locus, nonzero: Iterable[Polynomial] = ()) -> Where:
         tuple(map(value, nonzero)),
         solved_text(locus),
         tuple(root.name for root in locus.roots),
+        locus.restrict,
     )
 
 

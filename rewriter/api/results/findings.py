@@ -1,0 +1,230 @@
+"""Recursion operators with their seeds, as results."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import groupby
+
+from rewriter.api.commands.lists import Symmetry, as_symmetries, symmetry_formulas
+from rewriter.api.commands.weights import Searched, WeightsResult, searched, widening
+from rewriter.api.results.conditions import (
+    Undecided,
+    as_undecided,
+    constants,
+    require_decided,
+    texts,
+    undecided_blocks,
+)
+from rewriter.api.values.formulas import Expression, Operator, System
+from rewriter.export import json_data
+from rewriter.export.document import Block, Document, Formula, Heading, Remark
+from rewriter.export.json_data import Json
+from rewriter.integrability.checks.triviality import is_real
+from rewriter.integrability.search import hierarchy as chains
+from rewriter.integrability.search.survey import Case, Survey
+from rewriter.integrability.solve.problem import Problem
+
+_FORM = (
+    "sums of terms P*D_x^n and G*D_x^-1*g, where G is a symmetry, g is a cosymmetry, and P, G and "
+    "g are"
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """One verified operator.
+
+    It holds where every polynomial in `conditions` vanishes, and none of those in `nonzero`.
+    """
+
+    operator: Operator
+    rank: Fraction
+    gap: int | None = None
+    seeds: tuple[Symmetry, ...] = ()
+    conditions: tuple[Expression, ...] = ()
+    nonzero: tuple[Expression, ...] = ()
+    _where: str = field(default="", repr=False, compare=False)
+
+    def _data(self) -> Json:
+        return {
+            "rank": str(self.rank),
+            "conditions": texts(self.conditions),
+            "nonzero": texts(self.nonzero),
+            **json_data.operator_data(self.operator._matrix),
+            "gap": self.gap,
+            "seeds": [seed._data() for seed in self.seeds],
+        }
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class FindResult(WeightsResult):
+    """`operator`, `rank`, `gap` and `seeds` are those of the first finding, if there is one."""
+
+    findings: tuple[Finding, ...]
+    searched: Searched
+    undecided: tuple[Undecided, ...] = ()
+    _has_remainder: bool = False
+
+    @property
+    def operators(self) -> tuple[Operator, ...]:
+        return tuple(finding.operator for finding in self.findings)
+
+    @property
+    def operator(self) -> Operator | None:
+        return self.findings[0].operator if self.findings else None
+
+    @property
+    def rank(self) -> Fraction | None:
+        return self.findings[0].rank if self.findings else None
+
+    @property
+    def gap(self) -> int | None:
+        return self.findings[0].gap if self.findings else None
+
+    @property
+    def seeds(self) -> tuple[Symmetry, ...]:
+        return self.findings[0].seeds if self.findings else ()
+
+    def _document(self) -> Document:
+        return [
+            *super()._document(),
+            *self._outcome(),
+            *undecided_blocks(self.undecided),
+            *map(Remark, self.notes),
+        ]
+
+    def _outcome(self) -> list[Block]:
+        if not self.findings:
+            return self._none_found(
+                ", for any nonzero parameters" if self.system.parameters else ""
+            )
+        branches = [list(group) for _, group in groupby(self.findings, lambda each: each._where)]
+        is_split = any(each.conditions for each in self.findings)
+        blocks: list[Block] = []
+        operators = seeds = 0
+        for k, branch in enumerate(branches, 1):
+            if is_split:
+                blocks.append(Heading(f"Branch {k} of {len(branches)}"))
+                where = branch[0]._where
+                blocks.append(Remark(f"Conditions: {where}" if where else "Generic values."))
+            blocks += self._branch(branch, operators, seeds)
+            operators, seeds = operators + len(branch), seeds + len(branch[0].seeds)
+        if self._has_remainder:
+            blocks += [
+                Heading("All other values"),
+                *self._none_found(", where decided" * bool(self.undecided)),
+            ]
+        return blocks
+
+    def _branch(self, findings: Sequence[Finding], operators: int, seeds: int) -> list[Block]:
+        """The names go on from those of the `operators` and `seeds` on earlier branches."""
+        first, blocks = findings[0], list[Block]()
+        if first.nonzero:
+            blocks.append(Remark(f"Assumed nonzero: {', '.join(texts(first.nonzero))}"))
+        gap = f", gap {first.gap}" if first.gap else ""
+        title = f"{len(findings)} recursion operators" if findings[1:] else "Recursion operator"
+        blocks.append(Remark(f"{title} of rank {first.rank}{gap}, verified:"))
+        for k, each in enumerate(findings, operators + 1):
+            blocks.append(Formula(f"R{k}" if self.findings[1:] else "R", each.operator._matrix))
+        if first.seeds:
+            blocks.append(Remark(f"Seeds of R{operators + 1}:" if findings[1:] else "Seeds:"))
+            blocks += symmetry_formulas("seed", first.seeds, seeds + 1, with_conditions=False)
+        return blocks
+
+    def _none_found(self, values: str = "") -> list[Block]:
+        return [
+            Remark(f"No recursion operator found at {self.searched._ranks_text()}{values}."),
+            Remark(f"Searched: {_FORM} {self.searched.coefficients}."),
+            Remark("This is no proof that the system is not integrable."),
+        ]
+
+    def _data(self) -> Json:
+        found = [finding._data() for finding in self.findings]
+        first = {key: found[0][key] for key in ("rank", "gap", "seeds")} if found else {}
+        return {
+            **super()._data(),
+            **first,
+            "operators": found,
+            "searched": self.searched._data(),
+            "undecided": [each._data() for each in self.undecided],
+        }
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class HierarchyResult(FindResult):
+    """The status is `fails` if an operator gives fewer local symmetries than were asked for."""
+
+    symmetries: tuple[Symmetry, ...]
+
+    def _branch(self, findings: Sequence[Finding], operators: int, seeds: int) -> list[Block]:
+        blocks = super()._branch(findings, operators, seeds)
+        places = [k for k, each in enumerate(self.symmetries) if each._where == findings[0]._where]
+        if places:
+            own = [self.symmetries[k] for k in places]
+            blocks.append(Remark("Symmetries, verified:"))
+            blocks += symmetry_formulas("G", own, places[0] + 1, with_conditions=False)
+        return blocks
+
+    def _data(self) -> Json:
+        return super()._data() | {"symmetries": [each._data() for each in self.symmetries]}
+
+
+def result_fields(understood: System, problem: Problem, outcome: Survey) -> Json:
+    notes = list(outcome.notes)
+    findings: list[Finding] = []
+    for case in outcome.cases:
+        notes += map(case.where.qualified, _cautions(case, len(findings)))
+        findings += findings_of(understood, case)
+    undecided = as_undecided(outcome.undecided, understood._scope)
+    if not findings:
+        require_decided(undecided, "recursion operator was")
+    if outcome.has_remainder:
+        options = problem.options
+        is_automatic = (options.rank, options.gap, options.rank_shift) == (None, None, None)
+        notes.append(
+            widening(
+                problem.ansatz,
+                "--max-rank" if is_automatic else "--max-rank (not a fixed rank or gap)",
+            )
+        )
+    return {
+        "status": "found" if findings else "none",
+        "notes": tuple(notes),
+        "system": understood,
+        "_weights": problem.weights,
+        "findings": tuple(findings),
+        "searched": searched(problem.ansatz, outcome.ranks),
+        "undecided": undecided,
+        "_has_remainder": outcome.has_remainder,
+    }
+
+
+def findings_of(understood: System, case: Case) -> Iterator[Finding]:
+    scope, where = understood._scope, case.where
+    for k, solution in enumerate(case.operators):
+        own = [] if k else case.seeds
+        matrix = solution.matrix.map_scalars(where.plain) if where.roots else solution.matrix
+        yield Finding(
+            Operator(matrix, scope),
+            solution.rank,
+            chains.gap(own, solution.rank) or None,
+            as_symmetries(own, understood, where),
+            constants(where.conditions, scope),
+            constants(where.nonzero, scope),
+            where.text,
+        )
+
+
+def _cautions(case: Case, earlier: int) -> Iterator[str]:
+    if not case.seeds:
+        yield "No symmetry was found that the operator takes to a local one."
+    rows = zip(*(each.matrix.rows for each in case.operators), strict=True)
+    if idle := [str(i) for i, same in enumerate(rows, 1) if not any(map(any, same))]:
+        yield f"Row {', '.join(idle)} is zero, so this is evidence for only a part of the system."
+    for values in case.trivial:
+        yield f"For {values} the operator is constant or nilpotent, and proves nothing."
+    for k, solution in enumerate(case.operators[1:], earlier + 2):
+        if not is_real(solution.matrix):
+            yield f"R{k} is nilpotent: alone it proves nothing."

@@ -1,0 +1,91 @@
+"""For which values of the parameters a user's own operator passes, or can be made to."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+
+from rewriter.algebra.linear.elimination import NullSpace
+from rewriter.algebra.parameters.ideals import survived
+from rewriter.algebra.parameters.loci import ParameterSpace
+from rewriter.algebra.scalars.arithmetic import roots_of
+from rewriter.algebra.scalars.parametric import parameter
+from rewriter.algebra.scalars.rationals import Scalar
+from rewriter.integrability.checks.nonlocal_form import Named
+from rewriter.integrability.checks.properties import Failure
+from rewriter.integrability.model.kinds import Kind
+from rewriter.integrability.model.system import Evolution
+from rewriter.integrability.parameters.branches import Branches, parameter_space, system_on
+from rewriter.integrability.parameters.where import OpenCase, Where
+from rewriter.integrability.search.structures import failure
+from rewriter.integrability.search.unknowns import Fit, proves_something, solve_unknowns
+from rewriter.operators.matrix import Matrix, coordinates
+
+
+def where_it_holds(system: Evolution, kind: Kind, operator: Matrix) -> list[Where]:
+    """Values for which it is not zero, and is of its kind. Too hard a case gives none."""
+
+    def test(pair: tuple[Evolution, Matrix], _: NullSpace) -> Iterable[Scalar]:
+        own, matrix = pair
+        if residual := kind.residual(own, matrix):
+            return _coefficients(residual)
+        return _obstruction(failure(kind, matrix, own.fields), [matrix])
+
+    with survived(lambda _: None):
+        return [each.where for each in _branches(system, operator).passing(test)]
+    return []
+
+
+def where_it_passes(
+    operators: Sequence[Matrix], test: Callable[[list[Matrix]], Failure | None]
+) -> list[Where]:
+    """Values for which none is zero, and an exact test passes. Too hard a case gives none."""
+    given = [c for each in operators for f in each.functions() for c in f.coefficients()]
+    branches = Branches(
+        ParameterSpace(given), lambda locus: [m.map_scalars(locus.restrict) for m in operators]
+    )
+    return [each.where for each in branches.passing(lambda own, _: _obstruction(test(own), own))]
+
+
+def special_fits(
+    system: Evolution, kind: Kind, candidate: Matrix, unknowns: Sequence[str]
+) -> tuple[list[tuple[Where, Fit]], tuple[OpenCase, ...]]:
+    """The solutions on the largest loci that have a real one, and what was left undecided."""
+
+    def search(pair: tuple[Evolution, Matrix], nullspace: NullSpace) -> Sequence[Fit]:
+        own, matrix = pair
+        names = [name for name in unknowns if name in matrix.parameters()]
+        fits = solve_unknowns(own, kind, matrix, names, nullspace).fits if matrix else ()
+        return fits if proves_something(kind, (fit.matrix for fit in fits)) else ()
+
+    branches = _branches(system, candidate, unknowns)
+    branches.first(search)
+    fits = [_plain(each.where, fit) for each in branches.found for fit in each.outcome]
+    return fits, branches.undecided
+
+
+def _plain(where: Where, fit: Fit) -> tuple[Where, Fit]:
+    values = {name: where.plain(value) for name, value in fit.values.items()}
+    return where, replace(fit, values=values, matrix=fit.matrix.map_scalars(where.plain))
+
+
+def _branches(
+    system: Evolution, operator: Matrix, unknowns: Sequence[str] = ()
+) -> Branches[tuple[Evolution, Matrix]]:
+    """The operator's own constants are parameters too."""
+    coefficients = [c for function in operator.functions() for c in function.coefficients()]
+    roots = {root for c in coefficients for root in roots_of(c)}
+    names = operator.parameters() - set(unknowns)
+    space = parameter_space(system, [*map(parameter, names), *(root.value for root in roots)])
+    return Branches(space, lambda on: (system_on(on, system), operator.map_scalars(on.restrict)))
+
+
+def _obstruction(fault: Failure | None, operators: Sequence[Matrix]) -> Iterable[Scalar]:
+    """A zero operator passes every test, and is not wanted."""
+    return _coefficients(fault.value) if fault else [] if all(operators) else [1]
+
+
+def _coefficients(value: Matrix | Named) -> Iterable[Scalar]:
+    if isinstance(value, Named):
+        return [c for f in value.components for c in f.terms.values()]
+    return coordinates([value])[0].values()

@@ -1,0 +1,102 @@
+"""Recursion operators case by case. Without parameters there is one case, with no conditions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property, partial
+
+from rewriter.algebra.linear.elimination import NullSpace
+from rewriter.budget import finish_rank
+from rewriter.errors import LimitError
+from rewriter.integrability.model.kinds import RECURSION, Kind, Side
+from rewriter.integrability.parameters.problems import ProblemBranches
+from rewriter.integrability.parameters.where import (
+    ANYWHERE,
+    OpenCase,
+    Where,
+    assumptions,
+    solved_text,
+)
+from rewriter.integrability.search.hierarchy import Member, find_seeds
+from rewriter.integrability.search.listings import without_poles
+from rewriter.integrability.search.ranks import is_guided, operators_of_rank, ranks_to_search
+from rewriter.integrability.solve.problem import Problem, Solution
+
+
+@dataclass(frozen=True)
+class Case:
+    """Verified operators, and the problem with the conditions put in.
+
+    `trivial` names the values at which the first operator becomes constant or nilpotent.
+    """
+
+    problem: Problem
+    operators: tuple[Solution, ...]
+    where: Where = ANYWHERE
+    trivial: tuple[str, ...] = ()
+    side: Side = Side.SYMMETRY
+
+    @cached_property
+    def seeds(self) -> list[Member]:
+        seeds = find_seeds(self.problem, self.operators[0], self.side)
+        return [Member(seed.rank, without_poles(seed.components)) for seed in seeds]
+
+
+@dataclass(frozen=True, slots=True)
+class Survey:
+    """`has_remainder` says that there are values for which the ranks hold no operator."""
+
+    cases: tuple[Case, ...]
+    ranks: tuple[Fraction, ...]
+    notes: tuple[str, ...]
+    has_remainder: bool
+    undecided: tuple[OpenCase, ...] = ()
+
+
+def survey(problem: Problem, kind: Kind = RECURSION) -> Survey:
+    """The operators of the lowest rank that has a real one, for all values of the parameters."""
+    branches = ProblemBranches(problem)
+    notes = assumptions(branches.space)
+    ranks: list[Fraction] = []
+    has_remainder = True
+    try:
+        for rank in _ranks(branches, notes):
+            ranks.append(rank)
+            search = partial(operators_of_rank, kind=kind, rank=rank, notes=notes)
+            has_remainder = branches.first(search, lambda own: [s.matrix for s in own], rank)
+            if not has_remainder:
+                break
+            finish_rank(rank)
+    except LimitError as error:
+        if found := "; ".join(each.where.text or "generic values" for each in branches.found):
+            error.message += f" Operators were found for: {found}. A lower --max-rank shows them."
+        raise
+    cases = tuple(
+        Case(
+            each.subject,
+            each.outcome,
+            each.where,
+            tuple(map(solved_text, each.trivial)),
+            kind.source,
+        )
+        for each in sorted(branches.found, key=lambda each: bool(each.locus.conditions))
+    )
+    notes = list(dict.fromkeys(notes))
+    return Survey(cases, tuple(ranks), tuple(notes), has_remainder, branches.undecided)
+
+
+def _ranks(branches: ProblemBranches, notes: list[str]) -> Iterable[Fraction]:
+    if not is_guided(branches.general) or not branches.space.parameters:
+        return ranks_to_search(branches.general, notes)
+    # A gap counts symmetries, of which special values have more.
+    ranks: set[Fraction] = set()
+    reasons: list[str] = []
+
+    def collect(problem: Problem, nullspace: NullSpace) -> None:
+        ranks.update(ranks_to_search(problem, reasons, nullspace))
+
+    branches.first(collect)
+    notes += [] if ranks else reasons[:1]
+    return sorted(ranks)
