@@ -7,7 +7,7 @@ from typing import Any
 
 from rewriter.engine.pattern import SymbolPattern
 from rewriter.engine.rule import Rule
-from rewriter.engine.words import D_X, Symbol, Tail, order, size
+from rewriter.engine.words import BUILT_IN_LETTERS, Symbol, Tail, order, size
 
 Priority = Callable[[Tail], tuple[Any, ...]]
 
@@ -27,7 +27,7 @@ def largest_first(rules: tuple[Rule, ...]) -> Priority:
     def priority(tail: Tail) -> tuple[Any, ...]:
         spelling: list[int] = []
         for letter in tail:
-            if isinstance(letter, Symbol) and letter.name != D_X:
+            if isinstance(letter, Symbol) and letter.name not in BUILT_IN_LETTERS:
                 spelling += [-rank.get(letter.name, 0)] * abs(letter.exponent)
         return -len(spelling), spelling, -order(tail), -size(tail)
 

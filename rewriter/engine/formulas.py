@@ -12,13 +12,23 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from rewriter import limits
-from rewriter.algebra.functions.function import ONE, Function
+from rewriter.algebra.functions.function import ONE, ZERO, Function
 from rewriter.algebra.functions.sizes import check_derivative, check_power, check_product
 from rewriter.algebra.scalars.algebraic import IMAGINARY_UNIT
 from rewriter.algebra.scalars.parametric import parameter
 from rewriter.algebra.scalars.rationals import is_rational, rational, to_fraction
 from rewriter.algebra.work import spend
-from rewriter.engine.words import D_X, Symbol, Word, concatenated, negated, word
+from rewriter.engine.words import (
+    D_X,
+    DIFFERENCE,
+    S,
+    Symbol,
+    Word,
+    concatenated,
+    negated,
+    order,
+    word,
+)
 from rewriter.errors import Cancelled, InputError, LimitError, RewriterError
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
@@ -40,9 +50,15 @@ class Names:
     constants: frozenset[str] = frozenset()
     letters: frozenset[str] = frozenset()
     closed: bool = False
+    # Whether S is the shift and n the site.
+    is_lattice: bool = False
 
     def is_symbol(self, name: str) -> bool:
-        return name == D_X or name in self.letters
+        return self.symbol(name) in (D_X, S) or name in self.letters
+
+    def symbol(self, name: str) -> str:
+        """The name that a letter has in words."""
+        return S if self.is_lattice and name == "S" and name not in self.letters else name
 
     def is_function(self, name: str) -> bool:
         if name in ("x", "t") or name in self.functions:
@@ -55,7 +71,7 @@ def leaf(node: nodes.Name | nodes.Number, names: Names) -> Value:
         whole = node.value.denominator == 1
         return int(node.value) if whole else Function.constant(rational(node.value))
     if names.is_symbol(node.name):
-        return [Word(ONE, (Symbol(node.name, 1),))]
+        return [Word(ONE, (Symbol(names.symbol(node.name), 1),))]
     if node.name == "I" and node.name not in names.functions:
         return 1
     if names.is_function(node.name):
@@ -139,10 +155,27 @@ def power(base: Value, exponent: Fraction | int, node: Node) -> Value:
             return [
                 word((left if left is ONE else left**exponent, Symbol(name, inner * int(exponent))))
             ]
+    if exponent < 0 and (factored := difference_factors(base)):
+        left, low = factored
+        symbols = Symbol(S, low * int(exponent)), Symbol(DIFFERENCE, int(exponent))
+        return [word((left**exponent, *symbols))]
     if exponent < 0:
         raise InputError("of operators, only D_x and single letters have inverses", node.span)
     with located(node):
         return product([1, *[base] * int(exponent)])
+
+
+def difference_factors(base: list[Word]) -> tuple[Function, int] | None:
+    """(c, k) if the words are c*S^k*(S - 1) with a constant c, as 1 - S^-1 is."""
+    powers: dict[int, Function] = {}
+    for left, tail in base:
+        if tail and tail != (Symbol(S, order(tail)),):
+            return None
+        powers[order(tail)] = powers.get(order(tail), ZERO) + left
+    match sorted((power, left) for power, left in powers.items() if left):
+        case [(low, a), (high, b)] if high == low + 1 and b.is_constant and a == -b:
+            return b, low
+    return None
 
 
 def words(value: Value) -> list[Word]:

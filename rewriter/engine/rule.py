@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from rewriter.algebra.functions.function import ONE, Function
@@ -28,7 +28,7 @@ from rewriter.engine.template import (
     compile_template,
     sum_indices,
 )
-from rewriter.engine.words import D_X, Letter, Word, word
+from rewriter.engine.words import D_X, DIFFERENCE, Letter, Symbol, Word, word
 from rewriter.errors import Cancelled, InputError, RewriterError
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
@@ -100,6 +100,26 @@ def environment(bindings: Bindings, series: bool) -> Environment:
     return {SERIES: series, **{f"?{name}": value for name, value in bindings.items()}}
 
 
+def declared_letters(statements: Iterable[Node]) -> set[str]:
+    declarations = (each for each in statements if isinstance(each, nodes.Declaration))
+    return {name.name for each in declarations if each.kind == "operator" for name in each.names}
+
+
+def is_for_lattices(statements: Sequence[Node], declared: Iterable[str]) -> bool:
+    """Whether a rule shifts a function, or has a pattern in which only S can be a letter."""
+    letters = {D_X, *declared, *declared_letters(statements)}
+    for rule in statements:
+        if isinstance(rule, nodes.RuleDefinition):
+            written = {node.name for node in walk(rule.pattern) if isinstance(node, nodes.Name)}
+            if ("S" in written and written.isdisjoint(letters)) or any(
+                isinstance(node, nodes.Shift)
+                or (isinstance(node, nodes.Call) and node.name == "shift")
+                for node in walk(rule)
+            ):
+                return True
+    return False
+
+
 def compile_rule(definition: nodes.RuleDefinition, names: Names) -> Rule:
     definition = _resolved(definition, names)
     pattern = _compile_pattern(definition.pattern, names)
@@ -167,15 +187,18 @@ def _compile_element(node: Node, names: Names) -> Element:
         case nodes.Wildcard(wildcard):
             return AnyFunction(wildcard)
         case nodes.Name(name) if names.is_symbol(name):
-            return SymbolPattern(name, 1)
+            return SymbolPattern(names.symbol(name), 1)
         case nodes.Power(nodes.Name(name), nodes.Wildcard(wildcard)) if names.is_symbol(name):
-            return SymbolPattern(name, wildcard)
+            return SymbolPattern(names.symbol(name), wildcard)
         case nodes.Power(nodes.Name(name), exponent) if names.is_symbol(name):
             value = formulas.integer(_fixed_value(exponent, names), exponent)
             if not value:
                 raise InputError("a pattern cannot hold the power 0", exponent.span)
-            return SymbolPattern(name, value)
+            return SymbolPattern(names.symbol(name), value)
     fixed = _fixed_value(node, names)
+    match fixed:
+        case [Word(left, (Symbol(name, power),))] if name == DIFFERENCE and left == ONE:
+            return SymbolPattern(name, power)
     if isinstance(fixed, Function) and not fixed.is_constant and fixed.coefficients() == [1]:
         return FixedFunction(fixed)
     raise InputError(_PATTERN_FORM, node.span)

@@ -12,14 +12,16 @@ from rewriter.algebra.functions.function import Function
 from rewriter.engine import agenda
 from rewriter.engine.formulas import Names
 from rewriter.engine.pattern import AnyFunction, FixedFunction, Match, SymbolPattern, kind
-from rewriter.engine.rule import Rule, compile_rule
+from rewriter.engine.rule import Rule, compile_rule, declared_letters, is_for_lattices
 from rewriter.engine.words import (
+    BUILT_IN_LETTERS,
     D_X,
     Letter,
+    S,
     Symbol,
     Word,
     Words,
-    has_only_derivatives,
+    has_declared_letter,
     monomial_parts,
     with_monomial_letters,
 )
@@ -29,6 +31,7 @@ from rewriter.syntax.parse.parser import parse_rules
 from rewriter.syntax.trees import walk
 
 _BUILT_IN_FILES = ("powers.rules", "leibniz.rules", "by_parts.rules")
+_LATTICE_FILES = ("shift.rules",)
 _CACHED_SPELLINGS = 512
 _RESERVED = frozenset({"x", "t", "i", "I", D_X, "series"})
 _STAND_IN = Function.variable("x")
@@ -47,6 +50,8 @@ class RuleSet:
     def extended(self, statements: Iterable[nodes.Node]) -> RuleSet:
         """With more rules and declarations, which come last."""
         rules, names, added = list(self.rules), self.names, tuple(statements)
+        if not names.is_lattice and is_for_lattices(added, names.letters):
+            return self._with_shift(added)
         for statement in added:
             if isinstance(statement, nodes.Declaration):
                 names = _declared(names, statement, rules)
@@ -60,6 +65,23 @@ class RuleSet:
                     )
             rules.append(compile_rule(statement, names))
         return RuleSet(tuple(rules), names, self.statements + added)
+
+    @cached_property
+    def on_lattice(self) -> RuleSet:
+        """With the built-in rules for S in place of those for D_x, and S and n in the others."""
+        return self if self.names.is_lattice else self._with_shift(())
+
+    def _with_shift(self, added: Sequence[nodes.Node]) -> RuleSet:
+        dropped = {r.name for r in self.rules if any(kind(e) == D_X for e in r.pattern)}
+        own = [each for each in self.statements if getattr(each, "name", None) not in dropped]
+        own += added
+        extends = dropped.issuperset(rule.name for rule in built_in_rules().rules)
+        base = (
+            built_in_rules(True)
+            if extends and "S" not in declared_letters(own)
+            else NO_LATTICE_RULES
+        )
+        return base.extended(own) if own else base
 
     def with_source(self, source: Source) -> RuleSet:
         return self.extended(parse_rules(source))
@@ -94,9 +116,14 @@ class RuleSet:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Compiled rules are closures, so they travel as their syntax trees.
-        if self is built_in_rules():
-            return built_in_rules, ()
-        return _from_statements, (self.statements,)
+        if self.is_shipped:
+            return built_in_rules, (self.names.is_lattice,)
+        return _from_statements, (self.statements, self.names.is_lattice)
+
+    @property
+    def is_shipped(self) -> bool:
+        """Whether nothing was given: no rule, and no declaration."""
+        return self is built_in_rules(self.names.is_lattice)
 
     @cached_property
     def _places(self) -> Callable[[tuple[str, ...]], list[tuple[int, int, Rule]]]:
@@ -121,8 +148,8 @@ class RuleSet:
     @cached_property
     def is_built_in(self) -> bool:
         """Whether these are the built-in rules, from whichever file and with any declarations."""
-        own, shipped = ([r.definition for r in each.rules] for each in (self, built_in_rules()))
-        return own == shipped
+        shipped = built_in_rules(self.names.is_lattice)
+        return [r.definition for r in self.rules] == [r.definition for r in shipped.rules]
 
     @cached_property
     def priority(self) -> agenda.Priority:
@@ -135,7 +162,7 @@ class RuleSet:
 
     @cached_property
     def tells_functions_apart(self) -> bool:
-        """Whether, in words of D_x with one integral at most, it matters which functions stand.
+        """Whether, in words of D_x or S with one integral at most, the functions matter.
 
         If it does not, a placeholder can stand for any function, and a sum is one letter.
         """
@@ -143,7 +170,7 @@ class RuleSet:
 
     def pieces(self, whole: Word) -> Words:
         """A word as patterns meet it: split into monomials wherever that could matter."""
-        if self.tells_functions_apart or not has_only_derivatives(whole.tail):
+        if self.tells_functions_apart or has_declared_letter(whole.tail):
             return with_monomial_letters(whole)
         return (whole,)
 
@@ -179,28 +206,35 @@ class RuleSet:
         return best
 
 
+NO_LATTICE_RULES = RuleSet(names=Names(is_lattice=True))
+
+
+def built_in_rules(is_lattice: bool = False) -> RuleSet:
+    return _loaded(_LATTICE_FILES if is_lattice else _BUILT_IN_FILES)
+
+
 @cache
-def built_in_rules() -> RuleSet:
+def _loaded(files: tuple[str, ...]) -> RuleSet:
     rules = RuleSet()
-    for name in _BUILT_IN_FILES:
+    for name in files:
         text = resources.files("rewriter.rules").joinpath(name).read_text(encoding="utf-8")
         rules = rules.with_source(Source(text, f"rules/{name}"))
     return rules
 
 
 def _outline(letters: Sequence[Letter]) -> tuple[Letter, ...] | None:
-    """A word of D_x with one integral at most, with the same stand-in for every function."""
+    """A word of D_x or S with one integral at most, with the same stand-in for every function."""
     integrals = 0
     for letter in letters:
         if isinstance(letter, Symbol):
-            integrals -= min(letter.exponent, 0)
-            if integrals > 1 or letter.name != D_X:
+            integrals += letter.integrals
+            if integrals > 1 or letter.name not in BUILT_IN_LETTERS:
                 return None
     return tuple([letter if isinstance(letter, Symbol) else _STAND_IN for letter in letters])
 
 
-def _from_statements(statements: tuple[nodes.Node, ...]) -> RuleSet:
-    return RuleSet().extended(statements)
+def _from_statements(statements: tuple[nodes.Node, ...], is_lattice: bool) -> RuleSet:
+    return (NO_LATTICE_RULES if is_lattice else RuleSet()).extended(statements)
 
 
 def _declared(names: Names, declaration: nodes.Declaration, rules: Sequence[Rule]) -> Names:
@@ -225,8 +259,8 @@ def _declared(names: Names, declaration: nodes.Declaration, rules: Sequence[Rule
 
 def _tells_functions_apart(rule: Rule) -> bool:
     symbols = [element for element in rule.pattern if isinstance(element, SymbolPattern)]
-    integrals = sum(isinstance(s.exponent, int) and s.exponent < 0 for s in symbols)
-    if integrals > 1 or any(symbol.name != D_X for symbol in symbols):
+    integrals = sum(isinstance(s.exponent, int) and s.exponent < 0 for s in symbols if s.name != S)
+    if integrals > 1 or any(symbol.name not in BUILT_IN_LETTERS for symbol in symbols):
         return False
     if any(isinstance(element, FixedFunction) for element in rule.pattern):
         return True

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from heapq import heappop, heappush
 from itertools import count
 from typing import Any, NamedTuple, Protocol
@@ -19,7 +19,7 @@ from rewriter.engine.rule import Rule
 from rewriter.engine.ruleset import RuleSet, built_in_rules
 from rewriter.engine.runaway import RunawayGuard
 from rewriter.engine.tensors import NO_CANONICAL_FORM, canonical, has_quotient_inside
-from rewriter.engine.words import Tail, Word, order
+from rewriter.engine.words import Tail, Word, has_lattice_letter, order
 from rewriter.errors import InputError, LimitError
 
 
@@ -76,12 +76,17 @@ def normalize(words: Iterable[Word], series: int | None = None) -> tuple[Word, .
 
 
 class Run:
-    """With `series`, words whose total power of D_x is below -series are dropped."""
+    """With `series`, words whose order is below -series are dropped.
+
+    Words in the letters of lattices bring the rules of lattices with them.
+    """
 
     def __init__(self, engine: Engine, words: Iterable[Word], series: int | None = None) -> None:
+        self.input = tuple(words)
+        if any(has_lattice_letter(tail) for _, tail in self.input):
+            engine = replace(engine, rules=engine.rules.on_lattice)
         self.engine = engine
         self.series = series
-        self.input = tuple(words)
         self.steps = 0
         # Like terms are collected as they arise: the sum, as left functions by tail.
         self.state: dict[Tail, Function] = {}

@@ -20,12 +20,12 @@ from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.algebra.terms import Terms, add_multiple
 from rewriter.algebra.work import spend
 from rewriter.engine.words import (
-    D_X,
+    BUILT_IN_LETTERS,
     Symbol,
     Tail,
     Word,
     Words,
-    has_only_derivatives,
+    has_declared_letter,
     order,
     split_last_function,
     with_monomial_letters,
@@ -34,7 +34,6 @@ from rewriter.engine.words import (
 from rewriter.errors import InputError
 
 _Pair = tuple[Function, Function]
-_INTEGRAL = Symbol(D_X, -1)
 
 NO_CANONICAL_FORM = (
     "a function with a sum in its denominator stays between two operator symbols; "
@@ -90,20 +89,21 @@ def has_quotient_inside(tail: Tail) -> bool:
 
 
 def _is_nested_once(whole: Word) -> bool:
-    return [s for s in whole.tail if isinstance(s, Symbol)] == [_INTEGRAL] * 2
+    return [s.integrals for s in whole.tail if isinstance(s, Symbol)] == [1, 1]
 
 
 def _collected(words: Words) -> list[Word]:
     """P*D_x^-1*Q*D_x^-1*S, with one Q for each pair from a basis of the P and one of the S."""
     stems, lasts = zip(*(split_last_function(tail) for _, tail in words), strict=True)
     middles: dict[_Pair, list[Function]] = {}
+    integral = words[0].tail[0]
     sides = _on_basis([left for left, _ in words]), _on_basis(lasts)
     for stem, lefts, rights in zip(stems, *sides, strict=True):
         middle = split_last_function(stem[:-1])[1]
         for (left, a), (right, b) in product(lefts, rights):
             middles.setdefault((left, right), []).append(middle.scaled(a * b))
     return [
-        word((left, _INTEGRAL, middle, _INTEGRAL, right))
+        word((left, integral, middle, integral, right))
         for (left, right), parts in middles.items()
         if (middle := Function.sum(parts))
     ]
@@ -124,9 +124,9 @@ def _with_monomials_between(stem: Word) -> Words:
 
 
 def _with_time_in_front(whole: Word) -> Words:
-    """t commutes with D_x, though not with declared letters."""
+    """t commutes with D_x and S, though not with declared letters."""
     functions = [letter for letter in whole.tail if isinstance(letter, Function)]
-    if not any(T in f.variables() for f in functions) or not has_only_derivatives(whole.tail):
+    if not any(T in f.variables() for f in functions) or has_declared_letter(whole.tail):
         return [whole]
     choices: list[list[tuple[Function, Any]]] = [
         [(ONE, letter)] if isinstance(letter, Symbol) else list(_time_parts(letter))
@@ -187,7 +187,7 @@ def _on_basis_of_second(pairs: list[_Pair]) -> list[_Pair]:
 
 def _writing_key(tail: Tail) -> tuple[Any, ...]:
     symbols = [letter for letter in tail if isinstance(letter, Symbol)]
-    declared = sum(abs(s.exponent) for s in symbols if s.name != D_X)
+    declared = sum(abs(s.exponent) for s in symbols if s.name not in BUILT_IN_LETTERS)
     spelling = [
         (0, letter.name, -letter.exponent) if isinstance(letter, Symbol) else (1, letter.sort_key())
         for letter in tail

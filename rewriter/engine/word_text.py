@@ -8,7 +8,7 @@ from rewriter.algebra.functions.function import ONE, Function
 from rewriter.algebra.monomials import writing_key
 from rewriter.algebra.scalars.rationals import is_rational
 from rewriter.engine.pattern import Match
-from rewriter.engine.words import Letter, Symbol, Word, Words, word
+from rewriter.engine.words import DIFFERENCE, Letter, S, Symbol, Word, Words, word
 from rewriter.notation import trees
 from rewriter.notation.text import function_text, to_text
 from rewriter.syntax import nodes
@@ -17,9 +17,15 @@ from rewriter.syntax.nodes import Node
 _SHOWN_WORDS, _SHOWN_CHARACTERS = 20, 200
 
 
+def symbol_tree(name: str) -> Node:
+    if name == DIFFERENCE:
+        return trees.summed([symbol_tree(S), trees.number(-1)])
+    return trees.name("S" if name == S else name)
+
+
 def letter_tree(letter: Letter) -> Node:
     if isinstance(letter, Symbol):
-        return trees.power(trees.name(letter.name), letter.exponent)
+        return trees.power(symbol_tree(letter.name), letter.exponent)
     return trees.function_tree(letter)
 
 

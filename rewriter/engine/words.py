@@ -12,13 +12,22 @@ from rewriter.algebra.monomials import Monomial, factors, writing_key
 from rewriter.algebra.work import spend
 
 D_X = "D_x"
+# The letters of lattices. No user's name has brackets, so a declared letter S is another letter.
+# S - 1 is a letter only with a negative exponent.
+S, DIFFERENCE = "(S)", "(S - 1)"
+BUILT_IN_LETTERS = frozenset({D_X, S, DIFFERENCE})
 
 
 class Symbol(NamedTuple):
-    """A power of D_x or of a declared letter. The exponent is never 0."""
+    """A power of a built-in or a declared letter. The exponent is never 0."""
 
     name: str
     exponent: int
+
+    @property
+    def integrals(self) -> int:
+        """How many times it integrates or sums."""
+        return -self.exponent if self.exponent < 0 and self.name in (D_X, DIFFERENCE) else 0
 
 
 Letter: TypeAlias = Symbol | Function
@@ -44,7 +53,7 @@ Words: TypeAlias = Sequence[Word]
 def word(letters: Iterable[Letter]) -> Word:
     """Multiply neighbouring functions and move constants to the front.
 
-    a*a is written a^2 for declared letters. Powers of D_x are left to the rules.
+    a*a is written a^2, except that powers of D_x are left to the rules.
     """
     left = ONE
     tail: list[Letter] = []
@@ -81,13 +90,22 @@ def split_last_function(tail: Tail) -> tuple[Tail, Function]:
     return (tail[:-1], last) if isinstance(last, Function) else (tail, ONE)
 
 
-def has_only_derivatives(tail: Tail) -> bool:
-    return all(letter.name == D_X for letter in tail if isinstance(letter, Symbol))
+def has_declared_letter(tail: Tail) -> bool:
+    return any(s.name not in BUILT_IN_LETTERS for s in tail if isinstance(s, Symbol))
+
+
+def depth(tail: Tail) -> int:
+    """The number of integrals or summations."""
+    return sum(letter.integrals for letter in tail if isinstance(letter, Symbol))
+
+
+def has_lattice_letter(tail: Tail) -> bool:
+    return any(s.name in (S, DIFFERENCE) for s in tail if isinstance(s, Symbol))
 
 
 def order(tail: Tail) -> int:
-    """The total power of D_x."""
-    return sum(s.exponent for s in tail if isinstance(s, Symbol) and s.name == D_X)
+    """The total power of D_x, or of S and S - 1."""
+    return sum(s.exponent for s in tail if isinstance(s, Symbol) and s.name in BUILT_IN_LETTERS)
 
 
 def size(letters: Iterable[Letter]) -> int:

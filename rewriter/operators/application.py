@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from rewriter.algebra.functions.function import Function, Vector, dot
 from rewriter.engine.tensors import canonical
 from rewriter.engine.word_text import letter_tree
-from rewriter.engine.words import Symbol, Word, Words, split_last_function, word
+from rewriter.engine.words import Symbol, Word, Words, depth, split_last_function, word
 from rewriter.errors import InputError
 from rewriter.notation.text import to_text
 from rewriter.operators.calculus import DERIVATIVE, Calculus
@@ -66,7 +66,7 @@ def _act(
             letter = rest[-1]
             if isinstance(letter, Function):
                 value = letter * value
-            elif not calculus.is_integral(letter):
+            elif not letter.integrals:
                 value = calculus.act(value, letter.exponent)
             else:
                 integrals.append(word((left, *rest, value)))
@@ -82,11 +82,11 @@ def _integrate(
     """Integrands are collected first: a sum may be exact when its terms are not."""
     unresolved: list[Word] = []
     while integrals:
-        deepest = max(map(_depth, integrals))
-        current = tuple(whole for whole in integrals if _depth(whole) == deepest)
+        deepest = max(depth(tail) for _, tail in integrals)
+        current = tuple(whole for whole in integrals if depth(whole.tail) == deepest)
         if len(current) > 1:
             current = canonical(current)
-        integrals = [whole for whole in integrals if _depth(whole) < deepest]
+        integrals = [whole for whole in integrals if depth(whole.tail) < deepest]
         for left, tail in current:
             stem, integrand = split_last_function(tail)
             *outer, symbol = stem
@@ -97,7 +97,3 @@ def _integrate(
             rest = word((left, *outer, Symbol(symbol.name, symbol.exponent + 1)))
             _act(calculus, [rest], integral, products, integrals)
     return canonical(unresolved)
-
-
-def _depth(whole: Word) -> int:
-    return -sum(s.exponent for s in whole.tail if isinstance(s, Symbol) and s.exponent < 0)

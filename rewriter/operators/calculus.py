@@ -55,9 +55,6 @@ class Calculus(ABC):
         """coefficient * letter^power"""
         return word((coefficient, Symbol(self.letter, power)))
 
-    def is_integral(self, symbol: Symbol) -> bool:
-        return symbol.name == self.integral.name and symbol.exponent < 0
-
     def __reduce__(self) -> str:
         return self.name.upper()
 

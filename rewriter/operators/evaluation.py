@@ -62,7 +62,7 @@ class Evaluator:
                 # What is too large is the formula, not the built-in rule that was at work.
                 if error.span and any(
                     error.span.source is rule.definition.span.source
-                    for rule in built_in_rules().rules
+                    for rule in built_in_rules(self.names.is_lattice).rules
                 ):
                     error.span = node.span
                 raise
@@ -163,7 +163,7 @@ class Evaluator:
 def new_allowance() -> Allowance:
     """A user's own rules are stopped by their steps first, with a message that names them."""
     engine = active_engine()
-    factor = 1 if engine.rules is built_in_rules() else limits.OWN_RULES_WORK_FACTOR
+    factor = 1 if engine.rules.is_shipped else limits.OWN_RULES_WORK_FACTOR
     return Allowance(factor * max(engine.max_steps, limits.DEFAULT_MAX_STEPS))
 
 

@@ -14,9 +14,11 @@ from rewriter.engine.tensors import canonical
 from rewriter.engine.words import (
     D_X,
     Letter,
+    S,
     Symbol,
     Word,
     concatenated,
+    depth,
     negated,
     with_monomial_letters,
     word,
@@ -121,9 +123,9 @@ class NormalForm:
         raise InputError(f"{purpose} is defined only for operators whose one letter is D_x")
 
     def local_part(self) -> dict[int, Function]:
-        """The coefficient of each power of D_x from 0 up."""
-        powers = ((power_of(tail), left) for left, tail in self.words)
-        return {power: left for power, left in powers if power is not None and power >= 0}
+        """The coefficient of each power of D_x from 0 up, or of each power of S."""
+        powers = ((power_of(tail), left) for left, tail in self.words if not depth(tail))
+        return {power: left for power, left in powers if power is not None}
 
     def as_function(self) -> Function | None:
         """The function that the operator multiplies by, if that is all it does."""
@@ -136,22 +138,22 @@ IDENTITY = NormalForm.multiplication(ONE)
 
 
 def power_of(tail: tuple[Letter, ...]) -> int | None:
-    """n if the tail is D_x^n."""
+    """n if the tail is D_x^n or S^n."""
     match tail:
         case ():
             return 0
-        case (Symbol(name, exponent),) if name == D_X:
+        case (Symbol(name, exponent),) if name in (D_X, S):
             return exponent
     return None
 
 
 def integral_chain(whole: Word) -> list[Function] | None:
-    """[P, Q, ...] if the word is P*D_x^-1*Q*D_x^-1*..., with one integral at least."""
+    """[P, Q, ...] if the word is P*D_x^-1*Q*D_x^-1*..., with one integral or summation at least."""
     chain = [whole.left]
     for letter in whole.tail:
         if isinstance(letter, Function):
             chain[-1] = letter
-        elif letter == INTEGRAL:
+        elif letter.integrals == 1:
             chain.append(ONE)
         else:
             return None

@@ -18,8 +18,9 @@ from rewriter.engine.pattern import (
 from rewriter.engine.rule import Rule, environment
 from rewriter.engine.ruleset import RuleSet
 from rewriter.engine.template import SERIES, Environment, compile_condition, compile_template
-from rewriter.engine.word_text import bindings_text, letters_text, words_text
+from rewriter.engine.word_text import bindings_text, letters_text, symbol_tree, words_text
 from rewriter.engine.words import Letter, Symbol, Word, Words
+from rewriter.notation.text import to_text
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 
@@ -85,9 +86,7 @@ def _mismatch(
     element, at = pattern[index], position + index
     wanted = _element_text(element)
     if index == 0 and kind(letters[at]) != kind(element):
-        return (
-            f"the pattern starts with {wanted}, and the term has no {kind(element) or 'function'}"
-        )
+        return f"the pattern starts with {wanted}, and the term has no {_kind_text(element)}"
     lead = ""
     if index:
         done = "*".join(map(_element_text, pattern[:index]))
@@ -103,7 +102,7 @@ def _cause(element: Element, letter: Letter, *, is_inside: bool) -> str:
     if kind(element) != kind(letter):
         if not kind(element):
             return "that is not a function"
-        return f"that is not a power of {kind(element)}"
+        return f"that is not a power of {_kind_text(element)}"
     match element:
         case AnyFunction(wildcard) | SymbolPattern(_, str(wildcard)):
             return f"?{wildcard} already stands for something else"
@@ -117,6 +116,10 @@ def _cause(element: Element, letter: Letter, *, is_inside: bool) -> str:
     return "it is not a factor of that"
 
 
+def _kind_text(element: Element) -> str:
+    return to_text(symbol_tree(kind(element))) if kind(element) else "function"
+
+
 def _element_text(element: Element) -> str:
     match element:
         case AnyFunction(wildcard):
@@ -124,7 +127,7 @@ def _element_text(element: Element) -> str:
         case FixedFunction(monomial):
             return letters_text([monomial])
     if isinstance(element.exponent, str):
-        return f"{element.name}^?{element.exponent}"
+        return f"{_kind_text(element)}^?{element.exponent}"
     return letters_text([Symbol(element.name, element.exponent)])
 
 
