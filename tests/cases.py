@@ -1,4 +1,4 @@
-"""The reference equations of cases.toml."""
+"""The reference equations of cases.toml and wider_cases.toml."""
 
 import tomllib
 from dataclasses import dataclass, field
@@ -14,7 +14,8 @@ class Case:
     rank: str | None = None
     gap: int | None = None
     options: str = ""
-    operator: list[list[str]] | None = None
+    operator: list[list[str]] | str | None = None
+    definitions: dict[str, str] = field(default_factory=dict)
 
     def __str__(self):
         return self.name
@@ -27,12 +28,14 @@ class Case:
     @property
     def right_sides(self):
         """The system as the oracle takes it."""
+        if self.group == "mixed":
+            return self.text
         return right_sides(self.text)
 
     @property
     def operator_text(self):
-        if self.operator is None:
-            return None
+        if not isinstance(self.operator, list):
+            return self.operator
         if len(self.operator) == 1:
             return self.operator[0][0]
         return matrix_text(self.operator)
@@ -50,12 +53,15 @@ def matrix_text(rows):
 
 
 def in_groups(*groups):
-    return [case for case in CASES if case.group in groups]
+    return [case for case in CASES + WIDER_CASES if case.group in groups]
 
 
-CASES = [
-    Case(**entry)
-    for entry in tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))["case"]
-]
-BY_NAME = {case.name: case for case in CASES}
+def _load(name):
+    text = Path(__file__).with_name(name).read_text("utf-8")
+    return [Case(**entry) for entry in tomllib.loads(text)["case"]]
+
+
+CASES = _load("cases.toml")
+WIDER_CASES = _load("wider_cases.toml")
+BY_NAME = {case.name: case for case in CASES + WIDER_CASES}
 WITH_OPERATOR = [case for case in CASES if case.operator]

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests import oracle
-from tests.cases import BY_NAME, CASES, WITH_OPERATOR, in_groups, matrix_text
+from tests.cases import BY_NAME, CASES, WIDER_CASES, WITH_OPERATOR, in_groups, matrix_text
 from tests.oracle.series import Probe
 
 KDV = {"u": "6*u*u_x + u_3x"}
@@ -17,7 +17,8 @@ KINDS = ["recursion", "conjugate", "hamiltonian", "symplectic"]
 
 def test_every_case_is_in_a_known_group_and_has_its_own_name():
     assert in_groups("paper", "classic", "none", "wider") == CASES
-    assert len(BY_NAME) == len(CASES) == 28
+    assert in_groups("functions", "rational", "mixed", "lattice") == WIDER_CASES
+    assert (len(CASES), len(WIDER_CASES), len(BY_NAME)) == (28, 38, 66)
 
 
 @pytest.mark.parametrize("case", WITH_OPERATOR, ids=str)
@@ -159,11 +160,165 @@ def test_proportional_needs_one_nonzero_ratio():
 
 
 @pytest.mark.parametrize(
-    "text", ["", "2 u", "2u", "u +", "(u", "v_x", "u_t", "sin(u)", "u^u", "(D_x + u)^-1", "[u, u]"]
+    "text",
+    ["", "2 u", "2u", "u +", "(u", "v_x", "u_t", "[u, u]", "sin(D_x)", "u[n+1]", "u'", "D_x^u"]
+    + ["(D_x*u - u*D_x - u_x)^-1", "(D_x^2 + u)^(1/2)", "D_x + O(D_x^-1)", "1/(D_x + u)"],
 )
 def test_unreadable_operator_is_an_error(text):
     with pytest.raises(ValueError):
         oracle.satisfies(KDV, text)
+
+
+@pytest.mark.parametrize("case", [case for case in WIDER_CASES if case.operator], ids=str)
+def test_wider_operator_passes_and_its_near_misses_fail(case):
+    def passes(text):
+        return oracle.satisfies(case.right_sides, text, definitions=case.definitions)
+
+    text = case.operator_text
+    assert passes(text)
+    names = list(re.finditer(r"\b[uvmq](_\d?x|\[n.\d\])?(?![\w\[])", text))
+    for name in (names[0], names[-1]):
+        assert not passes(f"{text[: name.start()]}({name[0]} + 1){text[name.end() :]}")
+
+
+@pytest.mark.parametrize(
+    ("a", "b"),
+    [
+        ("sqrt(1 - u^2)", "sqrt(1 - u)*sqrt(1 + u)"),
+        ("(1 + u^2)^(-3/2)*(1 + u^2)^(1/3)", "(1 + u^2)^(-7/6)"),
+        ("exp(u/2)^2*exp(v - t)", "exp(u + v)/exp(t)"),
+        ("sqrt(exp(u))*exp(u/(1 + u))", "exp(u/2 + 1 - 1/(1 + u))"),
+        ("sin(2*u + x)", "2*sin(u)*cos(u)*cos(x) + (1 - 2*sin(u)^2)*sin(x)"),
+        ("exp(i*u)", "cos(u) + i*sin(u)"),
+        ("D_x*tan(u)", "tan(u)*D_x + u_x*sec(u)^2"),
+        ("(tanh(u))_x", "u_x*(cosh(u)^2 - sinh(u)^2)*sech(u)^2"),
+        ("log(4*(1 - u^2)/v^2)", "2*log(2) + log(1 - u) + log(1 + u) - 2*log(v)"),
+        ("log(1 + 1/u) + log(exp(v))", "log(1 + u) - log(u) + v"),
+        ("D_x*log(u)", "log(u)*D_x + u_x/u"),
+        ("exp(2*log(u) + alpha*log(v))", "u^2*v^alpha"),
+        ("u^(alpha/(alpha + 1))*u^(1/(alpha + 1))", "u"),
+        ("D_x*u^alpha", "u^alpha*D_x + alpha*u^(alpha - 1)*u_x"),
+        ("D_x*u^x", "u^x*(D_x + log(u) + x*u_x/u)"),
+        ("D_x^2*f(u)", "f(u)*D_x^2 + 2*f'(u)*u_x*D_x + f''(u)*u_x^2 + f'(u)*u_2x"),
+        ("(D_x + u)^-1 - (D_x + v)^-1", "(D_x + u)^-1*(v - u)*(D_x + v)^-1"),
+        ("(D_x + u_x)^-1", "exp(-u)*D_x^-1*exp(u)"),
+        ("(D_x*u - u*D_x + D_x^-1)^-2*(u_x + D_x^-1)", "(u_x + D_x^-1)^-1"),
+        ("(1 + (D_x + u)^-1)^-1", "1 - (D_x + u + 1)^-1"),
+    ],
+)
+def test_identities_of_functions_and_inverses(a, b):
+    assert oracle.same_operator(a, b)
+    assert not oracle.same_operator(a, f"-({b})")
+    assert not oracle.same_operator(a, f"{b} + D_x^-12")
+
+
+@pytest.mark.parametrize(
+    ("a", "b"),
+    [("exp(u)", "u"), ("f(u)", "f(v)"), ("f(u)", "g(u)"), ("u^alpha", "u^beta"), ("log(2)", "0")],
+)
+def test_different_functions_are_told_apart(a, b):
+    assert not oracle.same_operator(a, b)
+
+
+def test_inverse_of_a_matrix():
+    inverse = "[[D_x^-1, -D_x^-1*u*D_x^-1], [0, D_x^-1]]"
+    assert oracle.same_operator("[[D_x, u], [0, D_x]]^-1", inverse)
+    for matrix in ("[[D_x, D_x + u], [D_x + v, D_x]]", "[[0, D_x], [1 - D_x^2, u]]"):
+        assert oracle.same_operator(f"{matrix}^-1*{matrix} - I", "[[0, 0], [0, 0]]")
+        assert not oracle.same_operator(f"{matrix}^-1", f"{matrix}^-1 + [[0, 0], [D_x^-9, 0]]")
+    with pytest.raises(ValueError, match="singular"):
+        oracle.same_operator("[[D_x, u], [v*D_x, u*v]]^-1", inverse)
+
+
+def test_error_term_sets_the_depth():
+    assert oracle.same_operator("D_x^-1*u", "u*D_x^-1 - u_x*D_x^-2 + O(D_x^-3)")
+    assert not oracle.same_operator("D_x^-1*u", "u*D_x^-1 - u_x*D_x^-2 + O(D_x^-4)")
+    assert oracle.same_operator("D_x^2*u", "u*D_x^2 + O(D_x)")
+    assert not oracle.same_operator("D_x^2*u", "u*D_x^2 + O(1)")
+
+
+@pytest.mark.parametrize(
+    ("a", "b"),
+    [
+        ("S^2*u*S^-3", "u[n+2]*S^-1"),
+        ("(S - 1)^-1*u*S", "u[n-1] + (S - 1)^-1*u[n-1]"),
+        ("(S - 1)^-2", "n*(S - 1)^-1 - (S - 1)^-1*(n + 1)"),
+        ("(S + 1)^-1", "(-1)^n*(S - 1)^-1*(-1)^(n + 1)"),
+        ("S*sqrt(1 + u*u[n-1])*log(u)", "sqrt(1 + u*u[n+1])*log(u[n+1])*S"),
+        ("S*2^n*exp(u)", "2^(n + 1)*exp(u[n+1])*S"),
+    ],
+)
+def test_identities_on_a_lattice(a, b):
+    assert oracle.same_operator(a, b, lattice=True)
+    for error in ("S^-7", "(1 + (-1)^n)", "(1 - (-1)^n)"):
+        assert not oracle.same_operator(a, f"{b} + {error}", lattice=True)
+
+
+VOLTERRA = BY_NAME["Volterra"].right_sides
+SINE_GORDON = "u_xt = sin(u)"
+CAMASSA_HOLM = BY_NAME["Camassa-Holm"].right_sides
+CAMASSA_HOLM_IN_M = "m = u - u_2x; m_t = -u*m_x - 2*u_x*m"
+
+
+@pytest.mark.parametrize(
+    ("equations", "kind", "operator"),
+    [
+        (VOLTERRA, "hamiltonian", "u*(S - S^-1)*u"),
+        (VOLTERRA, "symplectic", "(u*(S - S^-1)*u)^-1"),
+        (SINE_GORDON, "hamiltonian", "D_x^-1"),
+        (SINE_GORDON, "symplectic", "D_x"),
+        (CAMASSA_HOLM_IN_M, "recursion", "(m*D_x + D_x*m)*(D_x - D_x^3)^-1"),
+        (CAMASSA_HOLM_IN_M, "hamiltonian", "D_x - D_x^3"),
+        ({"u": "u_2x + f'(u)*u_x^2"}, "recursion", "D_x + f'(u)*u_x"),
+        ({"u": "6*u*u_x + u_3x + x*u_x + 2*u"}, "recursion", f"exp(-2*t)*({KDV_OPERATOR})"),
+    ],
+)
+def test_wider_operator_is_of_its_own_kind_only(equations, kind, operator):
+    assert [k for k in KINDS if oracle.satisfies(equations, operator, k)] == [kind]
+
+
+@pytest.mark.parametrize(
+    ("check", "equations", "right", "wrong"),
+    [
+        (oracle.is_symmetry, VOLTERRA, "u + t*u*(u[n+1] - u[n-1])", "u"),
+        (oracle.is_cosymmetry, VOLTERRA, "(-1)^n/u", "(-1)^n"),
+        (oracle.is_conserved, VOLTERRA, "u^2/2 + u*u[n+1]", "u^2 + u*u[n+1]"),
+        (oracle.is_symmetry, SINE_GORDON, "u_3x + u_x^3/2", "u_3x - u_x^3/2"),
+        (oracle.is_cosymmetry, SINE_GORDON, "u_2x", "u_x"),
+        (oracle.is_conserved, SINE_GORDON, "u_2x^2 - u_x^4/4", "u_2x^2 + u_x^4/4"),
+        (oracle.is_conserved, CAMASSA_HOLM, "sqrt(u - u_2x)", "u^2"),
+        (oracle.is_symmetry, CAMASSA_HOLM, "((u - u_2x)^(-1/2))_x", "((u - u_2x)^(1/2))_x"),
+        (oracle.is_symmetry, CAMASSA_HOLM_IN_M, "(m^(-1/2))_x - (m^(-1/2))_3x", "(m^(-1/2))_x"),
+        (oracle.is_cosymmetry, CAMASSA_HOLM_IN_M, "m^(-1/2)", "m^(1/2)"),
+        (oracle.is_conserved, CAMASSA_HOLM_IN_M, "u*m", "m^2"),
+        (oracle.is_conserved, {"u": "f(u)*u_x + u_3x"}, "u^2", "u^3"),
+        (oracle.is_conserved, {"u": "u_2x + a*u_x^2/u"}, "u^(a + 1)", "u^a"),
+    ],
+)
+def test_wider_symmetries_and_densities(check, equations, right, wrong):
+    assert check(equations, right)
+    assert not check(equations, wrong)
+
+
+@pytest.mark.parametrize(
+    ("equations", "density", "flux"),
+    [
+        (VOLTERRA, "log(u)", "-u - u[n-1]"),
+        (SINE_GORDON, "u_x^2/2", "cos(u)"),
+        (SINE_GORDON, "u_x", "-u_t"),
+        (CAMASSA_HOLM_IN_M, "sqrt(m)", "u*sqrt(m)"),
+    ],
+)
+def test_wider_conservation_laws(equations, density, flux):
+    assert oracle.is_conservation_law(equations, density, flux)
+    assert not oracle.is_conservation_law(equations, density, f"2*({flux})")
+
+
+def test_obstruction():
+    equations = {"u": "u^2*u_x + u_2x"}
+    assert oracle.is_obstruction(equations, "u^2", "u_2x")
+    assert not oracle.is_obstruction(equations, "u^2", "u*u_2x")
+    assert not oracle.is_obstruction(equations, "u", "0")
 
 
 def test_lost_precision_is_an_error():

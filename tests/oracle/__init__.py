@@ -3,24 +3,33 @@
 Functions become seeded random power series modulo a large prime, and an operator's formal series
 in D_x is read off from its action on (x - x0)^s for a random s. There is no Leibniz rule and no
 integration by parts here. Series are taken deep enough to tell any nonzero operator from zero.
+On a lattice, fields are random numbers at the sites, and operators act on sequences.
 
-`equations` maps each field to the text of its right-hand side. Other names are parameters, with
-random values unless `parameters` gives their text; `i` is the imaginary unit. Text that cannot be
-read, or has the wrong shape, raises ValueError. Zero satisfies every linear condition: compare
-with a known answer, or use `proportional`, to rule it out.
+`equations` maps each field to the text of its right-hand side. It may also be whole equations, as
+a text or a list, such as "u_xt = sin(u)" or "m = u - u_2x; m_t = -u*m_x - 2*u_x*m". Other names
+are parameters, with random values unless `parameters` gives their text; `i` is the imaginary unit,
+and `f(u)` an arbitrary function. `definitions` maps names to the expressions that they stand for.
+A shifted field, as `u[n+1]`, makes a lattice.
+
+Text that cannot be read, or has the wrong shape, raises ValueError. Zero satisfies every linear
+condition: compare with a known answer, or use `proportional`, to rule it out.
 """
 
 import re
 
-from .field import PRIME
+from . import checks
+from .matrices import each
 from .reader import read
-from .sample import Sample, at_random_point
-from .system import System, resolver
-from .trees import Tree, add, compose, negate, number
+from .sample import Sample
+from .sites import Sites
+from .system import System, has_shift, resolver
+from .trees import add, negate
 
 __all__ = [
     "is_conservation_law",
+    "is_conserved",
     "is_cosymmetry",
+    "is_obstruction",
     "is_symmetry",
     "proportional",
     "same_operator",
@@ -31,123 +40,91 @@ GREEK = re.compile(
     r"(?i:alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|omicron|pi|rho"
     r"|sigma|tau|upsilon|phi|chi|psi|omega|[α-ω])(_?\d+)?"
 )
+ERROR_TERM = re.compile(r"\bO\((?:(1)|(?:D_x|S)(?:\^(-?\d+))?)\)")
 
 
-def satisfies(equations, operator, kind="recursion", parameters=None):
+def satisfies(equations, operator, kind="recursion", parameters=None, definitions=None):
     """Test the defining equation of that kind; not skew-adjointness, Jacobi or closedness."""
-    system = System(equations, parameters)
-    matrix = system.matrix(operator, columns=len(equations))
+    system = System(equations, parameters, definitions)
+    matrix = system.matrix(operator, columns=len(system.fields))
     on_symmetries = system.linearization()
-    on_cosymmetries = _each(negate, system.adjoint_linearization())
+    on_cosymmetries = each(negate, system.adjoint_linearization())
     source, target = {
         "recursion": (on_symmetries, on_symmetries),
         "conjugate": (on_cosymmetries, on_cosymmetries),
         "hamiltonian": (on_cosymmetries, on_symmetries),
         "symplectic": (on_symmetries, on_cosymmetries),
     }[kind]
-    evolved = _each(system.time_derivative, matrix)
-    return _vanishes([[evolved], [matrix, source], [_each(negate, target), matrix]])
+    evolved = each(system.time_derivative, matrix)
+    return checks.vanishes([[evolved], [matrix, source], [each(negate, target), matrix]], system)
 
 
-def is_symmetry(equations, components, parameters=None):
+def is_symmetry(equations, components, parameters=None, definitions=None):
     """Test D_t G = F' G. The components are a list of texts, or the text of a vector."""
-    system = System(equations, parameters)
-    vector = dict(zip(equations, system.vector(components), strict=True))
-
-    def residual(i):
-        terms = [
-            compose(c, Tree("derivative", (vector[j], k)))
-            for j in equations
-            for k, c in system.partials(i, j)
-        ]
-        return add(system.time_derivative(vector[i]), negate(add(*terms)))
-
-    return _functions_vanish(map(residual, equations))
+    system = System(equations, parameters, definitions)
+    return system.is_symmetry(system.vector(components))
 
 
-def is_cosymmetry(equations, components, parameters=None):
-    """Test D_t G + F'* G = 0."""
-    system = System(equations, parameters)
-    vector = dict(zip(equations, system.vector(components), strict=True))
-
-    def residual(i):
-        terms = [
-            Tree("derivative", (compose(number((-1) ** k), c, vector[j]), k))
-            for j in equations
-            for k, c in system.partials(j, i)
-        ]
-        return add(system.time_derivative(vector[i]), *terms)
-
-    return _functions_vanish(map(residual, equations))
+def is_cosymmetry(equations, components, parameters=None, definitions=None):
+    """Test D_t G + F'* G = 0, which the gradient of a conserved density satisfies."""
+    system = System(equations, parameters, definitions)
+    return system.is_cosymmetry(system.pulled_back(system.vector(components)))
 
 
-def is_conservation_law(equations, density, flux, parameters=None):
-    """Test D_t density + D_x flux = 0."""
-    system = System(equations, parameters)
+def is_conservation_law(equations, density, flux, parameters=None, definitions=None):
+    """Test D_t density + D_x flux = 0, with S - 1 for D_x on a lattice."""
+    system = System(equations, parameters, definitions)
     change = system.time_derivative(system.function(density))
-    return _functions_vanish([add(change, Tree("derivative", (system.function(flux), 1)))])
+    return checks.functions_vanish([add(change, system.divergence(system.function(flux)))], system)
 
 
-def same_operator(a, b, depth=None, constants=(), parameters=None):
+def is_conserved(equations, density, parameters=None, definitions=None):
+    """Test that the Euler operator of D_t density is zero. False proves that there is no flux."""
+    system = System(equations, parameters, definitions)
+    return system.is_cosymmetry(system.gradient(system.function(density)))
+
+
+def is_obstruction(equations, density, components, parameters=None, definitions=None):
+    """Test that the components are the Euler operator of D_t density, up to a constant factor.
+
+    Neither may be zero. The equations must be evolutionary.
+    """
+    system = System(equations, parameters, definitions)
+    residual = system.cosymmetry_residual(system.gradient(system.function(density)))
+    columns = ([[entry] for entry in vector] for vector in (residual, system.vector(components)))
+    return checks.proportional(*columns, system)
+
+
+def same_operator(a, b, depth=None, constants=(), parameters=None, definitions=None, lattice=False):
     """Compare operators, functions, vectors or matrices; with a depth, down to D_x^-depth only.
 
+    Without a depth, the highest `O(D_x^k)` in either text ends the comparison.
     Names are functions of x, except `t`, `i`, Greek letters, `constants` and `parameters`.
     """
-    first, second = _read_pair(a, b, constants, parameters)
-    return _vanishes([[first], [_each(negate, second)]], depth)
+    if depth is not None and depth < 0:
+        raise ValueError("the depth is negative")
+    errors = [0 if one else int(k or 1) for one, k in ERROR_TERM.findall(f"{a} {b}")]
+    if errors and depth is None:
+        depth = -1 - max(errors)
+        a, b = (ERROR_TERM.sub("0", text) for text in (a, b))
+    first, second, setting = _read_pair(a, b, constants, parameters, definitions, lattice)
+    return checks.vanishes([[first], [each(negate, second)]], setting, depth)
 
 
-def proportional(a, b, constants=(), parameters=None):
+def proportional(a, b, constants=(), parameters=None, definitions=None, lattice=False):
     """Test that neither is zero, and that their ratio depends on the parameters at most."""
-    first, second = _read_pair(a, b, constants, parameters)
-    top, depth = _bounds([[first], [second]])
-
-    def values(matrix, seed):
-        return [c for k in range(2) for c in Sample(seed, k).image([[matrix]], top, depth)]
-
-    left, right = at_random_point(lambda seed: (values(first, seed), values(second, seed)))
-    pairs = list(zip(left, right, strict=True))
-    p, q = max(pairs)
-    return p != 0 and q != 0 and all((p * s - q * r) % PRIME == 0 for r, s in pairs)
+    return checks.proportional(*_read_pair(a, b, constants, parameters, definitions, lattice))
 
 
-def _read_pair(a, b, constants, parameters):
+def _read_pair(a, b, constants, parameters, definitions, lattice):
+    lattice = lattice or has_shift(a, b)
     fixed = {"x", "t", "i", *constants, *(parameters or ())}
-    resolve = resolver(lambda name: name not in fixed and not GREEK.fullmatch(name), parameters)
-    first, second = read(a, resolve), read(b, resolve)
+
+    def is_function(name):
+        return name not in fixed and not name.endswith("_t") and not GREEK.fullmatch(name)
+
+    resolve = resolver(is_function, parameters, definitions, lattice)
+    first, second = read(a, resolve, lattice), read(b, resolve, lattice)
     if (len(first), len(first[0])) != (len(second), len(second[0])):
         raise ValueError("the two have different shapes")
-    return first, second
-
-
-def _each(function, matrix):
-    return [[function(entry) for entry in row] for row in matrix]
-
-
-def _bounds(chains):
-    """Bound the order of a sum of matrix products, and the count of D_x^-1 in any entry of it."""
-    top = max(
-        sum(max(0, *(entry.order for row in matrix for entry in row)) for matrix in chain)
-        for chain in chains
-    )
-    depth = 0
-    for first, *rest in chains:
-        if rest:
-            [second] = rest
-            for lines in (first, zip(*second, strict=True)):
-                depth += max(sum(entry.integrations for entry in line) for line in lines)
-        else:
-            depth += max(entry.integrations for row in first for entry in row)
-    return top, depth
-
-
-def _vanishes(chains, depth=None):
-    top, full_depth = _bounds(chains)
-    depth = full_depth if depth is None else depth
-    if depth < 0:
-        raise ValueError("the depth is negative")
-    return not any(at_random_point(lambda seed: Sample(seed).image(chains, top, depth)))
-
-
-def _functions_vanish(functions):
-    return _vanishes([[[[function] for function in functions]]])
+    return first, second, checks.Setting(Sites if lattice else Sample)

@@ -27,6 +27,39 @@ def differentiate(series):
     return [k * c % PRIME for k, c in enumerate(series)][1:]
 
 
+def exponential(series, head):
+    """The multiple of exp(series) that starts with `head`, from g' = series'*g."""
+    result = [head]
+    for n in range(1, len(series)):
+        total = sum(k * series[k] * result[n - k] for k in range(1, n + 1))
+        result.append(total * pow(n, -1, PRIME) % PRIME)
+    return result
+
+
+def logarithm(series, head):
+    """The integral of series'/series that starts with `head`."""
+    reciprocal = raise_to(series, -1)
+    slope = multiply(differentiate(series), reciprocal) if len(series) > 1 else []
+    return [head, *(c * pow(k, -1, PRIME) % PRIME for k, c in enumerate(slope, 1))]
+
+
+def taylor(derivatives):
+    series = []
+    factorial = 1
+    for k, value in enumerate(derivatives, 1):
+        series.append(value * pow(factorial, -1, PRIME) % PRIME)
+        factorial = factorial * k % PRIME
+    return series
+
+
+def substitute(outer, inner):
+    """The series `outer` at inner - inner[0], by Horner's rule."""
+    result = [0] * len(inner)
+    for c in reversed(outer):
+        result = [c, *multiply(result, [0, *inner[1:]])[1:]]
+    return result
+
+
 def raise_to(series, exponent):
     """Solve f*g' = exponent*f'*g for g = f^exponent, term by term."""
     if series[0] == 0:

@@ -1,21 +1,28 @@
 """Expression trees, kept as written: nothing is expanded, and products keep their order.
 
-| kind       | arguments          | meaning                                 |
-|------------|--------------------|-----------------------------------------|
-| number     | Fraction           |                                         |
-| constant   | name               | a parameter, `t` or `i`                 |
-| x          |                    |                                         |
-| jet        | name, order        | a derivative of an arbitrary function   |
-| D          | order              | a power of D_x                          |
-| sum        | trees              |                                         |
-| product    | trees              | composition                             |
-| power      | tree, Fraction     | of a function                           |
-| derivative | tree, order        | of a function, taken on its series      |
+| kind       | arguments          | meaning                                        |
+|------------|--------------------|------------------------------------------------|
+| number     | Fraction           |                                                |
+| constant   | name               | a parameter, `t` or `i`                        |
+| x          |                    |                                                |
+| jet        | name, order        | a derivative of an arbitrary function of x     |
+| D          | order              | a power of D_x                                 |
+| sum        | trees              |                                                |
+| product    | trees              | composition                                    |
+| power      | tree, Fraction     | of a function                                  |
+| symbolic   | tree, tree         | a power whose exponent is no number            |
+| exp, log   | tree               |                                                |
+| call       | name, primes, tree | a derivative of an arbitrary function, at tree |
+| derivative | tree, order        | of a function, taken on its series             |
+| inverse    | tree, order        | of an operator of exactly that order           |
+| bounded    | tree, count        | the tree, with a better bound of integrations  |
+
+On a lattice, x is the site n, D is the shift, and to differentiate is to shift.
 """
 
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,19 +43,24 @@ class Tree:
         """An upper bound of the order in D_x."""
         if self.kind == "D":
             return self.arguments[0]
+        if self.kind == "inverse":
+            return -self.arguments[1]
         orders = [child.order for child in self.children]
         return max(orders) if self.kind == "sum" else sum(orders)
 
     @cached_property
     def integrations(self):
-        """How often D_x^-1 occurs.
+        """How often D_x^-1 occurs, where any inverse counts as much as its order.
 
         An operator with n of them is a fraction A*B^-1 of differential operators with B of order
         at most n. So unless it is zero, its series has a term at D_x^-n or above.
         """
         if self.kind == "D":
             return max(0, -self.arguments[0])
-        return sum(child.integrations for child in self.children)
+        if self.kind == "bounded":
+            return self.arguments[1]
+        own = self.arguments[1] if self.kind == "inverse" else 0
+        return own + sum(child.integrations for child in self.children)
 
     @cached_property
     def jets(self):
@@ -56,9 +68,21 @@ class Tree:
             return frozenset([self.arguments])
         return frozenset().union(*(child.jets for child in self.children))
 
+    @cached_property
+    def roots(self):
+        """The powers that do not exist at every point of the finite field."""
+        is_root = self.kind == "symbolic" or (
+            self.kind == "power" and self.arguments[1].denominator > 1
+        )
+        return frozenset([self] if is_root else []).union(*(c.roots for c in self.children))
+
 
 ZERO = Tree("number", (Fraction(0),))
 ONE = Tree("number", (Fraction(1),))
+
+
+def bounded(tree, integrations):
+    return tree if tree.integrations <= integrations else Tree("bounded", (tree, integrations))
 
 
 def number(value):
@@ -110,21 +134,42 @@ def power(base, exponent):
 
 
 def derive(tree, derive_leaf):
-    """Extend a derivation from the leaves to the tree. D_x is a constant for it."""
-    parts = tree.arguments
-    if tree.kind == "sum":
-        return add(*(derive(term, derive_leaf) for term in parts))
-    if tree.kind == "product":
-        return add(
-            *(
-                compose(*parts[:k], derive(factor, derive_leaf), *parts[k + 1 :])
-                for k, factor in enumerate(parts)
-            )
-        )
-    if tree.kind == "power":
-        base, exponent = parts
-        return compose(number(exponent), power(base, exponent - 1), derive(base, derive_leaf))
-    return derive_leaf(tree)
+    """Extend a derivation from the leaves to the tree. It commutes with D_x."""
+
+    @cache
+    def visit(tree):
+        match tree.kind, *tree.arguments:
+            case "sum", *terms:
+                return add(*map(visit, terms))
+            case "product", *factors:
+                terms = (
+                    compose(*factors[:k], visit(factor), *factors[k + 1 :])
+                    for k, factor in enumerate(factors)
+                )
+                return bounded(add(*terms), 2 * tree.integrations)
+            case "power", base, exponent:
+                return compose(number(exponent), power(base, exponent - 1), visit(base))
+            case "symbolic", base, exponent:
+                return compose(tree, visit(compose(exponent, Tree("log", (base,)))))
+            case "exp", argument:
+                return compose(tree, visit(argument))
+            case "log", argument:
+                return compose(visit(argument), power(argument, Fraction(-1)))
+            case "call", name, primes, argument:
+                return compose(Tree("call", (name, primes + 1, argument)), visit(argument))
+            case "derivative", function, order:
+                return derivative(visit(function), order)
+            case "inverse", operator, _:
+                return negate(compose(tree, visit(operator), tree))
+            case "bounded", inner, count:
+                return bounded(visit(inner), 2 * count)
+        return derive_leaf(tree)
+
+    return visit(tree)
+
+
+def derivative(function, order):
+    return Tree("derivative", (function, order)) if order and function is not ZERO else function
 
 
 def partial(tree, jet):
