@@ -8,6 +8,13 @@ MAX_FACTORS = 1000
 MAX_EXPONENT = 1000
 MAX_OPERATOR_POWER = 100
 MAX_DERIVATIVE_ORDER = 200
+# Functions and roots inside each other, as in exp(sqrt(1 + exp(u))).
+MAX_GENERATOR_DEPTH = 5
+MAX_ARGUMENT_TERMS = 24
+# Of the angles in sines and cosines, over their greatest common divisor.
+MAX_ANGLE_MULTIPLE = 60
+# The q of a q-th root that stands in a sum in a denominator.
+MAX_ROOT_IN_DENOMINATOR = 12
 MAX_TIME_ORDER = 8
 MAX_NUMBER_DIGITS = 4000
 # Terms that one derivative of high order may be expected to have.

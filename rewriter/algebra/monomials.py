@@ -27,21 +27,28 @@ _LONGEST_SHARED_TAIL = 256
 
 
 class Variable(NamedTuple):
-    """`x`, `t`, or the derivative of the given order of a function of x."""
+    """`x`, `t`, a derivative of a function of x, or a lattice's field `shift` sites away."""
 
     name: str
     order: int = 0
+    shift: int = 0
 
-    def shifted(self, by: int) -> Variable:
-        return Variable(self.name, self.order + by)
+    def differentiated(self, times: int) -> Variable:
+        return Variable(self.name, self.order + times, self.shift)
 
     @property
     def is_jet(self) -> bool:
-        return self != X and self != T
+        """Whether it is a field, or a derivative or shift of one."""
+        return self.name not in _INDEPENDENT and self.name[0] != COMPOSITE
 
 
 X = Variable("x")
 T = Variable("t")
+# A lattice's n. Elsewhere n is a name like any other.
+SITE = Variable("<n>")
+_INDEPENDENT = {X.name, T.name, SITE.name}
+# The first character in the name of a `Generator`.
+COMPOSITE = "~"
 
 Exponent: TypeAlias = int | Fraction
 Factors: TypeAlias = tuple[tuple[Variable, Exponent], ...]
@@ -181,7 +188,10 @@ def factors(packed: Monomial) -> Factors:
 
 
 def exponent_of(packed: Monomial, variable: Variable) -> Exponent:
-    return dict(factors(packed)).get(variable, 0)
+    for own, exponent in factors(packed):
+        if own == variable:
+            return exponent
+    return 0
 
 
 def as_scalar(exponent: Exponent) -> Scalar:
@@ -190,13 +200,13 @@ def as_scalar(exponent: Exponent) -> Scalar:
 
 @lru_cache(maxsize=CACHED_MONOMIALS)
 def derivative(packed: Monomial) -> tuple[tuple[Monomial, Scalar], ...]:
-    """The terms of the total x-derivative."""
+    """The terms of the total x-derivative, with generators such as exp(u) held constant."""
     if type(packed) is int:
         return tuple([(packed // p * s, e) for p, e in _prime_powers(packed) if (s := _slope(p))])
     return tuple(
-        (without(packed, v) * _slope(_prime_of[v]), as_scalar(exponent))
+        (without(packed, v) * slope, as_scalar(exponent))
         for v, exponent in factors(packed)
-        if v != T
+        if (slope := _slope(_prime_of[v]))
     )
 
 
@@ -204,7 +214,15 @@ def derivative(packed: Monomial) -> tuple[tuple[Monomial, Scalar], ...]:
 def _slope(prime: int) -> int:
     """The derivative of a variable; 0 for t."""
     variable = _variable_of[prime]
-    return prime_of(variable.shifted(1)) if variable.is_jet else int(variable == X)
+    return prime_of(variable.differentiated(1)) if variable.is_jet else int(variable == X)
+
+
+@lru_cache(maxsize=CACHED_MONOMIALS)
+def shifted(packed: Monomial, sites: int) -> Monomial:
+    """With every field that many sites further on."""
+    return monomial(
+        (v._replace(shift=v.shift + sites) if v.is_jet else v, e) for v, e in factors(packed)
+    )
 
 
 @lru_cache(maxsize=CACHED_MONOMIALS)
@@ -218,7 +236,7 @@ def variable_key(variable: Variable) -> tuple[Any, ...]:
     """t and x, then by name with numbers read as numbers (u2 before u10), then by order."""
     pieces = re.split(r"([0-9]+)", variable.name)
     name = tuple((len(piece), piece) if k % 2 else piece for k, piece in enumerate(pieces))
-    return variable.is_jet, name, variable.order
+    return variable.is_jet, name, variable.order, variable.shift
 
 
 def _orders(packed: Monomial) -> list[tuple[int, Exponent]]:

@@ -10,6 +10,7 @@ from rewriter.algebra.monomials import (
     Variable,
     as_scalar,
     derivative,
+    exponent_of,
     factors,
     without,
 )
@@ -72,6 +73,12 @@ def total_derivative(terms: Terms) -> Terms:
         for key, factor in derivative(packed):
             result[key] = get(key, 0) + factor * coefficient
     return pruned(result)
+
+
+def partial_derivative(terms: Terms, variable: Variable) -> Terms:
+    spend_on_terms(terms, 10)
+    powers = ((packed, exponent_of(packed, variable), c) for packed, c in terms.items())
+    return {without(m, variable): simplest(c * as_scalar(e)) for m, e, c in powers if e}
 
 
 def partial_derivatives(terms: Terms) -> dict[Variable, Terms]:

@@ -12,8 +12,14 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from rewriter import limits
+from rewriter.algebra.functions import elementary, roots
 from rewriter.algebra.functions.function import ONE, ZERO, Function
-from rewriter.algebra.functions.sizes import check_derivative, check_power, check_product
+from rewriter.algebra.functions.sizes import (
+    check_argument,
+    check_derivative,
+    check_power,
+    check_product,
+)
 from rewriter.algebra.scalars.algebraic import IMAGINARY_UNIT
 from rewriter.algebra.scalars.parametric import parameter
 from rewriter.algebra.scalars.rationals import is_rational, rational, to_fraction
@@ -52,6 +58,8 @@ class Names:
     closed: bool = False
     # Whether S is the shift and n the site.
     is_lattice: bool = False
+    # Those that take an argument, as in f(u).
+    arbitrary: frozenset[str] = frozenset()
 
     def is_symbol(self, name: str) -> bool:
         return self.symbol(name) in (D_X, S) or name in self.letters
@@ -106,6 +114,9 @@ def combine(node: Node, values: Sequence[Value]) -> Value:
             return power(function(values[0], operand), Fraction(-1), operand)
         case nodes.Power(_, exponent):
             whole = values[1]
+            if isinstance(whole, Function) and not (whole.is_constant and is_rational(whole.value)):
+                with located(node):
+                    return elementary.symbolic_power(function(values[0], node), whole)
             return power(
                 values[0], whole if isinstance(whole, int) else number(whole, exponent), node
             )
@@ -145,7 +156,7 @@ def power(base: Value, exponent: Fraction | int, node: Node) -> Value:
     if not isinstance(base, list) or not any(tail for _, tail in base):
         with located(node):
             check_power(function(base, node), Fraction(exponent))
-            return function(base, node) ** exponent
+            return roots.power(function(base, node), exponent)
     if exponent.denominator != 1:
         raise InputError("an operator has only whole powers", node.span)
     match base:
@@ -176,6 +187,19 @@ def difference_factors(base: list[Word]) -> tuple[Function, int] | None:
         case [(low, a), (high, b)] if high == low + 1 and b.is_constant and a == -b:
             return b, low
     return None
+
+
+def is_function_name(name: str, names: Names) -> bool:
+    return name in elementary.ELEMENTARY or name.rstrip("'") in names.arbitrary
+
+
+def applied(name: str, argument: Value, node: Node) -> Function:
+    """An elementary function, or an arbitrary one with a prime for each derivative."""
+    inner = function(argument, node)
+    with located(node):
+        check_argument(inner)
+        known = elementary.ELEMENTARY.get(name)
+        return known(inner) if known else elementary.arbitrary(name, inner)
 
 
 def words(value: Value) -> list[Word]:

@@ -77,6 +77,7 @@ def _blank(letter: Letter) -> Letter | _Blank | None:
     if not isinstance(letter, Function) or not any(v.name[0] == "?" for v in letter.variables()):
         return letter
     (packed, factor), *others = letter.terms.items()
-    if others or letter.divisors or [exponent for _, exponent in factors(packed)] != [1]:
+    if others or not letter.is_plain or [exponent for _, exponent in factors(packed)] != [1]:
         return None
-    return _Blank(*factors(packed)[0][0], factor)
+    variable = factors(packed)[0][0]
+    return None if variable.shift else _Blank(variable.name, variable.order, factor)

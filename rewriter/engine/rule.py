@@ -199,7 +199,12 @@ def _compile_element(node: Node, names: Names) -> Element:
     match fixed:
         case [Word(left, (Symbol(name, power),))] if name == DIFFERENCE and left == ONE:
             return SymbolPattern(name, power)
-    if isinstance(fixed, Function) and not fixed.is_constant and fixed.coefficients() == [1]:
+    if (
+        isinstance(fixed, Function)
+        and not fixed.is_constant
+        and list(fixed.terms.values()) == [1]
+        and not fixed.divisors
+    ):
         return FixedFunction(fixed)
     raise InputError(_PATTERN_FORM, node.span)
 

@@ -97,6 +97,10 @@ def compile_template(node: Node, scope: RuleScope) -> Template:
             raise InputError(
                 "D_x(f) is ambiguous in a rule: write D_x*f to compose, or diff(f, x)", node.span
             )
+        case nodes.Call(name, (argument,), ()) if formulas.is_function_name(name, scope.names):
+            _require_functions(scope, argument)
+            inner = compile_template(argument, scope)
+            return lambda environment: formulas.applied(name, inner(environment), node)
         case nodes.Call(name, arguments, keywords):
             if name not in _FUNCTIONS:
                 known = ", ".join(sorted([*_FUNCTIONS, "diff", "sum"]))

@@ -12,9 +12,15 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from rewriter.algebra.functions.function import ONE, Function, over_common_denominator, quotient
+from rewriter.algebra.functions.function import (
+    ONE,
+    Function,
+    over_common_denominator,
+    quotient,
+    split_time,
+)
 from rewriter.algebra.linear.elimination import echelon, independent
-from rewriter.algebra.monomials import T, exponent_of, leading_key, monomial
+from rewriter.algebra.monomials import T, leading_key
 from rewriter.algebra.scalars.arithmetic import divide, parameter_denominator
 from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.algebra.terms import Terms, add_multiple
@@ -85,7 +91,9 @@ def coordinates(sums: Sequence[Words]) -> list[dict[Hashable, Scalar]]:
 
 
 def has_quotient_inside(tail: Tail) -> bool:
-    return len(tail) > 2 and any(isinstance(f, Function) and f.divisors for f in tail[1:-1])
+    """Whether a function between two symbols has no basis of monomials modulo derivatives."""
+    inside = (f for f in tail[1:-1] if isinstance(f, Function))
+    return any(f.divisors or (f.generators and not has_declared_letter(tail)) for f in inside)
 
 
 def _is_nested_once(whole: Word) -> bool:
@@ -147,10 +155,10 @@ def _time_parts(function: Function) -> Iterator[_Pair]:
         )
     by_power: dict[Any, Terms] = {}
     for packed, value in function.terms.items():
-        exponent = exponent_of(packed, T)
-        by_power.setdefault(exponent, {})[packed * monomial([(T, -exponent)])] = value
-    for exponent, terms in by_power.items():
-        yield Function({monomial([(T, exponent)]): 1}, of_time), quotient(terms, others)
+        time, rest = split_time(packed)
+        by_power.setdefault(time, {})[rest] = value
+    for time, terms in by_power.items():
+        yield Function({time: 1}, of_time), quotient(terms, others)
 
 
 def _fewest_terms(pairs: list[_Pair]) -> list[_Pair]:

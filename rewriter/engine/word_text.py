@@ -96,7 +96,7 @@ def _word_text(whole: Word) -> str:
 
 def _is_polynomial(function: Function) -> bool:
     terms = function.terms
-    return len(terms) > 1 and not function.divisors and all(map(is_rational, terms.values()))
+    return len(terms) > 1 and function.is_plain and all(map(is_rational, terms.values()))
 
 
 def _in_brackets(function: Function) -> Node:

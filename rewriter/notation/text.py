@@ -16,7 +16,7 @@ from rewriter.syntax.nodes import Node
 
 def function_text(function: Function) -> str:
     terms = function.terms
-    if function.divisors or not terms or any(type(packed) is not int for packed in terms):
+    if not function.is_plain or not terms or any(type(packed) is not int for packed in terms):
         return to_text(function_tree(function))
     # Polynomials can have many thousands of terms, and a tree for each costs most of the time.
     pieces = []
@@ -60,6 +60,8 @@ def to_text(tree: Node) -> str:
             return f"{name}_{'' if order == 1 else order}{variable}"
         case nodes.Derivative(operand, variable, order):
             return f"diff({to_text(operand)}, {variable}, {to_text(order)})"
+        case nodes.Shift(operand, offset):
+            return f"{to_text(operand)}[n{offset:+}]"
         case nodes.Sum(terms):
             return to_text(terms[0]) + "".join(map(_later_term, terms[1:]))
         case nodes.Negation(operand):
@@ -86,7 +88,9 @@ def is_atom(tree: Node) -> bool:
     """Whether the tree needs brackets nowhere."""
     if isinstance(tree, nodes.Number):
         return tree.value.denominator == 1
-    return isinstance(tree, nodes.Name | nodes.Wildcard | nodes.Derivative | nodes.Call)
+    return isinstance(
+        tree, nodes.Name | nodes.Wildcard | nodes.Derivative | nodes.Shift | nodes.Call
+    )
 
 
 def _is_power(tree: Node) -> bool:

@@ -9,12 +9,25 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
 
-from rewriter.algebra.functions.function import Function
-from rewriter.algebra.monomials import Exponent, Monomial, Variable, factors, writing_key
+from rewriter.algebra.functions.elementary import Alternation, Exponential, Logarithm
+from rewriter.algebra.functions.function import Function, Generator
+from rewriter.algebra.functions.roots import Radical
+from rewriter.algebra.monomials import (
+    SITE,
+    Exponent,
+    Factors,
+    Monomial,
+    Variable,
+    as_scalar,
+    factors,
+    prime_of,
+    writing_key,
+)
 from rewriter.algebra.scalars.arithmetic import expanded
 from rewriter.algebra.scalars.parametric import ParameterTerms, Powers
 from rewriter.algebra.scalars.rationals import Scalar, is_rational, to_fraction
 from rewriter.errors import COMPUTED, Span
+from rewriter.notation.surds import by_surds, is_surd
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 
@@ -75,36 +88,103 @@ def as_factor(tree: Node) -> Node:
     return tree
 
 
+def call(head: str, argument: Node) -> Node:
+    return nodes.Call(head, (argument,), span=NOWHERE)
+
+
 def function_tree(function: Function) -> Node:
-    ordered = sorted(function.terms, key=writing_key)
-    numerator = summed(_term(function.terms[packed], packed) for packed in ordered)
-    if not function.divisors:
-        return numerator
-    divisors = sorted(function.divisors.items(), key=lambda item: item[0].sort_key())
-    return _quotient([as_factor(numerator)], [power(function_tree(d), e) for d, e in divisors])
+    if not any(is_surd(g) for each in function.generators for g in each.family()):
+        return _fraction(function, [])
+    return summed(_fraction(rest, powers) for rest, powers in by_surds(function))
 
 
 def scalar_tree(value: Scalar) -> Node:
     return _term(value, 1)
 
 
+def _fraction(function: Function, powers: Sequence[tuple[Function, Exponent]]) -> Node:
+    divisors = sorted(function.divisors.items(), key=lambda item: item[0].sort_key())
+    powers = [*((d, -e) for d, e in divisors), *powers]
+    above = [_root(_sum(base), e) for base, e in powers if e > 0]
+    below = [_root(_sum(base), -e) for base, e in powers if e < 0]
+    if not below:
+        is_bracketed = any(e.denominator > 1 for _, e in powers) and len(function.terms) > 1
+        return (
+            multiplied([as_factor(_sum(function)), *above])
+            if is_bracketed
+            else _sum(function, above)
+        )
+    if len(function.terms) == 1 and function.generators | {
+        g for f, _ in powers for g in f.generators
+    }:
+        ((packed, coefficient),) = function.terms.items()
+        return _term(coefficient, packed, above, below)
+    return _quotient([as_factor(_sum(function)), *above], below)
+
+
+def _sum(function: Function, more: Sequence[Node] = ()) -> Node:
+    """The numerator, with further factors in each term."""
+    ordered = sorted(function.terms, key=writing_key)
+    return summed(_term(function.terms[packed], packed, more) for packed in ordered)
+
+
+def _root(base: Node, exponent: Exponent) -> Node:
+    return call("sqrt", base) if exponent == Fraction(1, 2) else power(base, exponent)
+
+
 @lru_cache(maxsize=4096)
 def _variable_power(variable: Variable, exponent: Exponent) -> Node:
-    base = name(variable.name)
+    if isinstance(variable, Alternation):
+        return nodes.Power(number(-1), name("n"), span=NOWHERE)
+    if isinstance(variable, Radical):
+        return _root(function_tree(variable.argument), exponent)
+    if isinstance(variable, Generator):
+        return power(call(variable.head, function_tree(variable.argument)), exponent)
+    base = name("n" if variable == SITE else variable.name)
+    if variable.shift:
+        base = nodes.Shift(base, variable.shift, span=NOWHERE)
     if variable.order:
         base = nodes.Derivative(base, "x", number(variable.order), span=NOWHERE)
     return power(base, exponent)
 
 
-def _term(coefficient: Scalar, packed: Monomial) -> Node:
-    above = [_variable_power(v, e) for v, e in factors(packed) if e > 0]
-    below = [_variable_power(v, -e) for v, e in factors(packed) if e < 0]
+@lru_cache(maxsize=4096)
+def _exponentials(powers: Factors) -> list[Node]:
+    """Symbolic powers, and one exponential for all the others."""
+    total = Function.sum(
+        v.argument.scaled(as_scalar(e)) for v, e in powers if isinstance(v, Exponential)
+    )
+    found: list[Node] = []
+    for each in sorted(g for g in total.generators if isinstance(g, Logarithm)):
+        exponent = total.terms.get(prime_of(each), 0)
+        if exponent and not total.divisors:
+            total -= each.power().scaled(exponent)
+            base = function_tree(each.argument)
+            found.append(nodes.Power(base, scalar_tree(exponent), span=NOWHERE))
+    return [*found, call("exp", function_tree(total))] if total else found
+
+
+def _term(
+    coefficient: Scalar, packed: Monomial, more: Sequence[Node] = (), under: Sequence[Node] = ()
+) -> Node:
+    powers, above = factors(packed), list(more)
+    if exponentials := tuple(pair for pair in powers if isinstance(pair[0], Exponential)):
+        powers = tuple(pair for pair in powers if pair not in exponentials)
+        above = _exponentials(exponentials) + above
+    # Generators come last, as in u_x*sin(u).
+    powers = tuple(sorted(powers, key=_place)) if Generator.exist else powers
+    above = [_variable_power(v, e) for v, e in powers if e > 0] + above
+    below = [*(_variable_power(v, -e) for v, e in powers if e < 0), *under]
     if is_rational(coefficient):
         return _quotient([number(to_fraction(coefficient)), *above], below)
     top, bottom = map(_parameter_sum, expanded(coefficient))
     if not (above or below) and bottom == number(1):
         return top
     return _quotient([as_factor(top), *above], [bottom, *below])
+
+
+def _place(factor: tuple[Variable, Exponent]) -> tuple[bool, bool]:
+    return isinstance(factor[0], Generator), is_surd(factor[0])
 
 
 def _parameter_sum(terms: ParameterTerms) -> Node:
@@ -117,7 +197,7 @@ def _constants(powers: Powers) -> list[Node]:
 
 def _constant(text: str) -> Node:
     if text.startswith("sqrt("):
-        return nodes.Call("sqrt", (number(int(text[5:-1])),), span=NOWHERE)
+        return call("sqrt", number(int(text[5:-1])))
     return name(text)
 
 

@@ -119,9 +119,15 @@ class Evaluator:
         return formulas.leaf(node, self.names)
 
     def call(self, node: nodes.Call) -> Value:
-        """sqrt(f), and D_x(A) as a composition where A is itself an operator."""
+        """Elementary functions, and D_x(A) as a composition where A is itself an operator."""
         if node.name in ("abs", "conj"):
             raise InputError(f"{node.name} needs a complex system: give --system", node.span)
+        if formulas.is_function_name(node.name, self.names):
+            if len(node.arguments) != 1 or node.keywords:
+                raise InputError(f"{node.name} takes one argument", node.span)
+            inner_function = self.function(node.arguments[0])
+            with self.arithmetic(node):
+                return formulas.applied(node.name, inner_function, node)
         if len(node.arguments) != 1 or node.keywords or node.name not in ("sqrt", D_X):
             raise InputError(f"unknown function {node.name}", node.span)
         argument = _scalar(self.value(node.arguments[0]), node)
@@ -172,8 +178,12 @@ def combine(node: Node, values: Sequence[Value]) -> Value:
     match node:
         case nodes.Product():
             return reduce(multiply, values)
-        case nodes.Power(_, exponent) if not _is_number(values[1]):
-            raise InputError("an exponent must be a number, such as 2 or -1/2", exponent.span)
+        case nodes.Power(_, exponent) if not (
+            _is_number(values[1]) or all(isinstance(each, int | Function) for each in values)
+        ):
+            raise InputError(
+                "the exponent of an operator must be a number, such as 2 or -1/2", exponent.span
+            )
         case nodes.Power(_, exponent) if isinstance(values[0], list | Matrix):
             return power(values[0], formulas.number(_scalar(values[1], exponent), exponent), node)
         case nodes.Sum():
@@ -187,7 +197,7 @@ def combine(node: Node, values: Sequence[Value]) -> Value:
             function, order = values[0], values[1]
             if isinstance(order, int) and 0 < order <= limits.MAX_DERIVATIVE_ORDER:
                 if variable := _as_variable(function):
-                    return Function.variable(*variable.shifted(order))
+                    return Function.variable(*variable.differentiated(order))
                 check_derivatives([function], order)
     return formulas.combine(node, [_scalar(value, node) for value in values])
 

@@ -18,7 +18,6 @@ SYSTEMS = [
     ("u_t = 6*u*u_x + «uxxx»", "write u_xxx"),
     ("D[u[x,t],t] == «uxxx»", "write u_xxx"),
     ("u_t = u «xxx»", "write u_xxx"),
-    ("u_t = u^«n»*u_x", "must be a number"),
     ("u_t = «u^1/2»", "write u^(1/2)"),
     ("u_t = «u^{(3)}»", "a power, a derivative or a label"),
     ("u_t = u_xxx   «(3)»", "equation's number"),

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import heapq
-from math import floor
-from operator import add, sub
+from functools import lru_cache
+from math import factorial, gcd, lcm
+from operator import itemgetter, sub
 from typing import Any
 
 from rewriter.algebra.monomials import (
+    CACHED_MONOMIALS,
     Exponent,
+    Laurent,
     Monomial,
     Variable,
     factors,
@@ -22,21 +25,24 @@ from rewriter.algebra.scalars.arithmetic import (
     parameter_denominator,
     parameters_of,
 )
-from rewriter.algebra.scalars.parametric import fraction, polynomial_ring
-from rewriter.algebra.scalars.rationals import simplest
+from rewriter.algebra.scalars.parametric import Parametric, fraction, polynomial_ring
+from rewriter.algebra.scalars.rationals import Scalar, simplest
 from rewriter.algebra.terms import Terms, add_multiple
-from rewriter.algebra.work import spend, spend_on_factoring, spend_on_terms
+from rewriter.algebra.work import spend_on_factoring, spend_on_terms
 from rewriter.budget import checkpoint
-from rewriter.errors import InputError, LimitError
+from rewriter.errors import LimitError
 
 # Factoring is slow beyond these, and cannot be interrupted.
 _MAX_DENOMINATOR_TERMS = 200
 _MAX_DENOMINATOR_DEGREE = 40
+# Each variable is evaluated at this power of its prime.
+_POINT = 11
+# These are taken out of a modulus, so that denominators have inverses.
+_SMALL_PRIMES = factorial(1000)
 
 
-def _variables(*polynomials: Terms) -> list[Variable]:
-    found = {v for terms in polynomials for packed in terms for v, _ in factors(packed)}
-    return sorted(found, key=variable_key)
+def _variables(terms: Terms) -> list[Variable]:
+    return sorted({v for packed in terms for v, _ in factors(packed)}, key=variable_key)
 
 
 def _exponents(packed: Monomial, variables: list[Variable]) -> tuple[Exponent, ...]:
@@ -44,48 +50,101 @@ def _exponents(packed: Monomial, variables: list[Variable]) -> tuple[Exponent, .
     return tuple(powers.get(variable, 0) for variable in variables)
 
 
-def exact_quotient(dividend: Terms, divisor: Terms) -> Terms | None:
-    """None if the divisor, a polynomial with no monomial factor, leaves a remainder."""
-    variables = _variables(dividend, divisor)
-    spend_on_terms(dividend, 40 + 4 * len(variables))
-    # Exponents are negated, so that the heap yields the lexicographically leading term.
-    rest, lower = (
-        {tuple(-e for e in _exponents(m, variables)): c for m, c in terms.items()}
-        for terms in (dividend, divisor)
-    )
-    bounds = [max(column) for column in zip(*rest, strict=True)]
-    leading = min(lower)
-    leading_coefficient = lower.pop(leading)
-    heap, quotient = sorted(rest), {}
-    while heap:
-        checkpoint()
-        top = heapq.heappop(heap)
-        if coefficient := rest.pop(top):
-            shift = tuple(map(sub, top, leading))
-            if any(e > bound for e, bound in zip(shift, bounds, strict=True)):
+class Divisor:
+    """A polynomial with no monomial factor, prepared for dividing many sums by it.
+
+    Most divisions fail, which one evaluation shows: at a point with whole coordinates, the value
+    of a multiple is a multiple of the divisor's value.
+    """
+
+    def __init__(self, terms: Terms) -> None:
+        self.terms = terms
+        # The order of the packed integers is an order of monomials.
+        *self._lower, self._leading = sorted(terms.items(), key=itemgetter(0))
+        self._modulus = abs(sum(value_at_point(c) * m**_POINT for m, c in terms.items())) or 1
+        while (shared := gcd(self._modulus, _SMALL_PRIMES)) > 1:
+            self._modulus //= shared
+        self._values = lru_cache(maxsize=CACHED_MONOMIALS // 4)(self._monomial_value)
+
+    def divide(self, dividend: Terms) -> Terms | None:
+        """None if there is a remainder."""
+        spend_on_terms(dividend, 40)
+        if len(dividend) < 2 or self._leaves_remainder(dividend):
+            return None
+        if all(type(packed) is int for packed in dividend):
+            return self._divide_polynomial(dict(dividend))
+        by_roots: dict[Any, list[tuple[int, int, Scalar]]] = {}
+        for packed, c in dividend.items():
+            top, bottom, roots = (packed, 1, ()) if type(packed) is int else packed
+            by_roots.setdefault(roots, []).append((top, bottom, c))
+        result: Terms = {}
+        for roots, terms in by_roots.items():
+            common = lcm(*(bottom for _, bottom, _ in terms))
+            part = self._divide_polynomial({a * (common // b): c for a, b, c in terms})
+            if part is None:
                 return None
-            spend_on_terms(divisor, 40 + 4 * len(variables))
-            spend(int(sum(map(abs, shift))) // 4)
-            ratio = divide(coefficient, leading_coefficient)
-            quotient[monomial(zip(variables, (-e for e in shift), strict=True))] = ratio
-            for powers, value in lower.items():
-                key = tuple(map(add, shift, powers))
-                if key not in rest:
-                    heapq.heappush(heap, key)
-                rest[key] = rest.get(key, 0) - ratio * value
-    return quotient
+            unit = Laurent(1, common, roots)
+            result.update((unit * packed, c) for packed, c in part.items())
+        return result
+
+    def _divide_polynomial(self, rest: Terms) -> Terms | None:
+        leading, leading_coefficient = self._leading
+        heap, quotient = sorted(-packed for packed in rest), {}
+        while heap:
+            top = -heapq.heappop(heap)
+            if coefficient := rest.pop(top):
+                shift, remainder = divmod(top, leading)
+                if remainder:
+                    return None
+                checkpoint()
+                spend_on_terms(self.terms, 40)
+                ratio = quotient[shift] = divide(coefficient, leading_coefficient)
+                for packed, value in self._lower:
+                    key = packed * shift
+                    if key not in rest:
+                        heapq.heappush(heap, -key)
+                    rest[key] = rest.get(key, 0) - ratio * value
+        return quotient
+
+    def _leaves_remainder(self, dividend: Terms) -> bool:
+        modulus, values = self._modulus, self._values
+        try:
+            total = sum(
+                (c if type(c) is int else value_at_point(c, modulus)) * values(packed)
+                for packed, c in dividend.items()
+            )
+        except ValueError:
+            return False  # Some denominator has no inverse at this point.
+        return bool(total % modulus)
+
+    def _monomial_value(self, packed: Monomial) -> int:
+        if type(packed) is int:
+            return pow(packed, _POINT, self._modulus)
+        # Terms with different roots are divided separately, so a root may have any value.
+        top, bottom = packed.numerator, packed.denominator
+        return int(pow(top, _POINT, self._modulus) * pow(bottom, -_POINT, self._modulus))
+
+
+def value_at_point(value: Scalar, modulus: int = 0) -> int:
+    """A scalar where each parameter is a power of its prime. With no modulus it must be whole."""
+    if isinstance(value, Algebraic):
+        return sum(value_at_point(c, modulus) << k for k, c in enumerate(value.coefficients))
+    if isinstance(value, Parametric):
+        top, bottom = (sum(c * m**_POINT for m, c in side.items()) for side in value.sides())
+    else:
+        top, bottom = int(value.numerator), int(value.denominator)
+    return int(top * pow(bottom, -1, modulus) if modulus else top // bottom)
 
 
 def irreducible_factors(terms: Terms) -> list[tuple[Terms, int]]:
-    """The primitive factors that are not monomials, with their multiplicities."""
+    """The primitive factors that are not monomials, with their multiplicities.
+
+    The exponents of each variable differ by whole numbers, and no coefficient is irrational.
+    """
     variables = _variables(terms)
     vectors = [_exponents(packed, variables) for packed in terms]
     lowest = [min(column) for column in zip(*vectors, strict=True)]
     shifted = [tuple(map(sub, vector, lowest)) for vector in vectors]
-    if any(e != floor(e) for vector in shifted for e in vector):
-        raise InputError("a sum in a denominator must have whole exponents")
-    if any(isinstance(c, Algebraic) for c in terms.values()):
-        raise InputError("a sum in a denominator must not hold i or a square root")
     if len(terms) > _MAX_DENOMINATOR_TERMS or max(map(sum, shifted)) > _MAX_DENOMINATOR_DEGREE:
         raise LimitError(
             f"a sum in a denominator may have at most {_MAX_DENOMINATOR_TERMS} terms "

@@ -1,16 +1,24 @@
-"""Differential functions: rational expressions in x, t, functions of x and their derivatives."""
+"""Differential functions: quotients of sums of monomials in variables and generators."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from fractions import Fraction
+from functools import cache, cached_property, lru_cache
 from math import prod
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, Self, TypeAlias
 
-from rewriter.algebra.functions.divisors import exact_quotient, irreducible_factors
+from rewriter.algebra import monomials
+from rewriter.algebra.functions.divisors import Divisor, irreducible_factors
 from rewriter.algebra.monomials import (
+    CACHED_MONOMIALS,
+    COMPOSITE,
+    SITE,
+    Exponent,
     Factors,
+    Monomial,
+    T,
     Variable,
+    exponent_of,
     factors,
     leading_key,
     monomial,
@@ -19,47 +27,124 @@ from rewriter.algebra.monomials import (
     writing_key,
 )
 from rewriter.algebra.scalars import arithmetic
-from rewriter.algebra.scalars.rationals import Scalar
+from rewriter.algebra.scalars.rationals import Scalar, lattice_step
 from rewriter.algebra.terms import (
     Terms,
     add_multiple,
     add_product,
+    partial_derivative,
     partial_derivatives,
     product,
     pruned,
     total_derivative,
 )
 from rewriter.algebra.work import spend_on_product
-from rewriter.errors import InputError
+from rewriter.errors import InputError, LimitError
+from rewriter.limits import MAX_GENERATOR_DEPTH, MAX_ROOT_IN_DENOMINATOR
 
 Divisors: TypeAlias = Mapping["Function", int]
 Vector: TypeAlias = tuple["Function", ...]
+# What each power of a variable or a generator is replaced by.
+PowerImage: TypeAlias = Callable[[Exponent], "Function"]
+
+UNDECIDED_ROOTS = (
+    "it cannot be decided whether these roots are independent of each other and of the cosines, "
+    "as with sqrt(u - 1) beside sqrt(1 - u), or sqrt(1 + cos(u))"
+)
 
 _NO_DIVISORS: Divisors = {}
+_NO_GENERATORS: frozenset[Generator] = frozenset()
+
+
+class Generator(Variable):
+    """A function of a differential function, such as exp(u), as one more variable of monomials.
+
+    Generators that occur together are algebraically independent, apart from the relation
+    generator^period = carry that some have. Their exponents then stay in [0, period).
+    """
+
+    # Until the first is made, no function needs to be searched for one.
+    exist: ClassVar[bool] = False
+    period: ClassVar[int] = 0
+    head: str
+    argument: Function
+
+    def __new__(cls, head: str, argument: Function) -> Self:
+        self = super().__new__(cls, f"{COMPOSITE}{head}({argument.spelling()})")
+        self.head, self.argument, Generator.exist = head, argument, True
+        if self.depth > MAX_GENERATOR_DEPTH:
+            raise LimitError(f"functions and roots may be nested {MAX_GENERATOR_DEPTH} deep")
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.head, self.argument)
+
+    @cached_property
+    def depth(self) -> int:
+        return 1 + max((inner.depth for inner in self.argument.generators), default=0)
+
+    @cached_property
+    def carry(self) -> Function:
+        return ONE
+
+    @cached_property
+    def branch_points(self) -> dict[Function, int]:
+        """For a root or a cosine, the irreducible factors of the norm of its carry."""
+        inverse = self.carry**-1
+        own = {v for packed in inverse.terms for v, _ in factors(packed)}
+        poles = {v: min(exponent_of(packed, v) for packed in inverse.terms) for v in own}
+        simple = {Function({prime_of(v): 1}): 1 for v in sorted(own) if poles[v] == -1}
+        return dict(inverse.divisors) or simple
+
+    @cached_property
+    def slope(self) -> Function:
+        """The derivative by the argument."""
+        raise NotImplementedError
+
+    def at(self, argument: Function, exponent: Exponent) -> Function:
+        """A power of the same function of another argument."""
+        raise NotImplementedError
+
+    def family(self) -> list[Generator]:
+        """Itself and those that its derivatives bring in, as sin(u) brings cos(u)."""
+        return [self]
+
+    def beside(self, others: frozenset[Generator]) -> PowerImage | None:
+        """How to write it where it meets these, as sinh(u) must be beside exp(u)."""
+        return None
+
+    def require_independent(self, others: frozenset[Generator]) -> None:
+        """Refuse a relation with the others that `beside` has not removed."""
+        if any(self.branch_points.keys() & other.branch_points.keys() for other in others - {self}):
+            raise InputError(UNDECIDED_ROOTS)
+
+    def power(self, exponent: Exponent = 1) -> Function:
+        return _reduced({monomial([(self, exponent)]): 1})
 
 
 class Function:
     """An immutable, canonical quotient `terms / prod(divisor^multiplicity)`.
 
     The terms may have negative and fractional exponents, so divisors are rare: they are primitive
-    irreducible sums such as 1 + u^2, and none divides the terms.
+    irreducible sums such as 1 + u^2, which hold no root, and none divides the terms.
     """
 
-    __slots__ = ("_derivative", "_hash", "divisors", "terms")
+    __slots__ = ("_derivative", "_generators", "_hash", "divisors", "terms")
 
     def __init__(self, terms: Terms, divisors: Divisors = _NO_DIVISORS) -> None:
         self.terms = terms
         self.divisors = divisors
         self._hash: int | None = None
         self._derivative: Function | None = None
+        self._generators: frozenset[Generator] | None = None
 
     @staticmethod
     def constant(value: Scalar) -> Function:
         return Function(pruned({1: value}))
 
     @staticmethod
-    def variable(name: str, order: int = 0) -> Function:
-        return Function({prime_of(Variable(name, order)): 1})
+    def variable(name: str, order: int = 0, shift: int = 0) -> Function:
+        return Function({prime_of(Variable(name, order, shift)): 1})
 
     @staticmethod
     def sum(functions: Iterable[Function]) -> Function:
@@ -85,13 +170,32 @@ class Function:
     def leading_coefficient(self) -> Scalar:
         return self.terms[min(self.terms, key=leading_key)]
 
+    @property
+    def generators(self) -> frozenset[Generator]:
+        """Those in the arguments of others too."""
+        if not Generator.exist:
+            return _NO_GENERATORS
+        if self._generators is None:
+            own = set(map(_generators_in, self.terms))
+            self._generators = _NO_GENERATORS.union(*own, *(d.generators for d in self.divisors))
+        return self._generators
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is a sum of products of powers of variables."""
+        return not (self.divisors or self.generators)
+
+    def _parts(self) -> list[Function]:
+        arguments = (each.argument for each in sorted(self.generators))
+        return [part for each in (self, *arguments) for part in (each, *each.divisors)]
+
     def variables(self) -> list[Variable]:
-        parts = (self, *self.divisors)
-        found = {v for part in parts for packed in part.terms for v, _ in factors(packed)}
-        return sorted(found, key=variable_key)
+        """Those on which it depends, also through generators."""
+        found = {v for part in self._parts() for packed in part.terms for v, _ in factors(packed)}
+        return sorted(found - self.generators, key=variable_key)
 
     def coefficients(self) -> list[Scalar]:
-        return [c for part in (self, *self.divisors) for c in part.terms.values()]
+        return [c for part in self._parts() for c in part.terms.values()]
 
     def parameters(self) -> set[str]:
         return {name for c in self.coefficients() for name in arithmetic.parameters_of(c)}
@@ -105,10 +209,25 @@ class Function:
     def __bool__(self) -> bool:
         return bool(self.terms)
 
+    def spelling(self) -> str:
+        """A text that tells it from every other function, in any process."""
+        terms = sorted(
+            "*".join(f"{v.name},{v.order},{v.shift}^{e}" for v, e in powers) + f":{c}"
+            for powers, c in self._portable_terms()
+        )
+        return "/".join(
+            ["+".join(terms), *sorted(f"({d.spelling()})^{e}" for d, e in self.divisors.items())]
+        )
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Function):
             return NotImplemented
-        return self.terms == other.terms and self.divisors == other.divisors
+        if self.terms == other.terms and self.divisors == other.divisors:
+            return True
+        own, others = self.generators, other.generators
+        return bool(own and others and own != others and _rewriting(own | others)) and not (
+            self - other
+        )
 
     def __hash__(self) -> int:
         if self._hash is None:
@@ -147,22 +266,22 @@ class Function:
             return self.scaled(other.value)
         if self.is_constant:
             return other.scaled(self.value)
-        if not (self.divisors or other.divisors):
+        if self.is_plain and other.is_plain:
             return Function(product(self.terms, other.terms))
-        # Each is in lowest terms, so it is enough to cancel crosswise, before the terms multiply.
+        self, other = in_common_generators([self, other])
+        # Cancelling crosswise first keeps the product small.
         left, right = quotient(self.terms, other.divisors), quotient(other.terms, self.divisors)
-        divisors = dict(left.divisors)
-        add_multiple(divisors, right.divisors)
-        return Function(product(left.terms, right.terms), divisors)
+        return dot([(left, right)])
 
     def __truediv__(self, other: Function) -> Function:
         return self * other**-1
 
-    def __pow__(self, exponent: int | Fraction) -> Function:
+    def __pow__(self, exponent: Exponent) -> Function:
+        """Only a product of variables has fractional powers here; others need `roots.power`."""
         if not self and exponent <= 0:
             raise InputError("division by zero" if exponent else "0^0 has no value")
         if len(self.terms) <= 1 and not self.divisors:
-            return Function(
+            return _reduced(
                 {
                     monomial((v, e * exponent) for v, e in factors(m)): arithmetic.power(
                         c, exponent
@@ -170,27 +289,28 @@ class Function:
                     for m, c in self.terms.items()
                 }
             )
-        if exponent.denominator != 1:
-            raise InputError("a fractional power is supported of a product, but not of a sum")
-        base = self if exponent >= 0 else self._inverse()
+        assert exponent.denominator == 1
+        base = self if exponent >= 0 else _inverse(Function(self.terms)) * _expanded(self.divisors)
         return prod([base] * abs(exponent.numerator), start=ONE)
 
-    def _inverse(self) -> Function:
-        found = irreducible_factors(self.terms) if len(self.terms) > 1 else []
-        divisors = {Function(factor): multiplicity for factor, multiplicity in found}
-        unit = Function(quotient(self.terms, divisors).terms)
-        return Function((_expanded(self.divisors) * unit**-1).terms, divisors)
-
     def derived(self, derivation: Callable[[Terms], Function]) -> Function:
-        """Extend a derivation from sums of monomials to quotients."""
-        result = derivation(self.terms)
-        if not self.divisors:
-            return result
-        logarithmic = Function.sum(
-            derivation(divisor.terms) * Function({1: multiplicity}, {divisor: 1})
-            for divisor, multiplicity in self.divisors.items()
-        )
-        return result * Function({1: 1}, self.divisors) - self * logarithmic
+        """Extend a derivation of the variables by the chain rule and the quotient rule."""
+        if self.is_plain:
+            return derivation(self.terms)
+        inner = cache(lambda generator: generator.slope * generator.argument.derived(derivation))
+
+        def of_sum(part: Function) -> list[tuple[Function, Function]]:
+            partials = partial_derivatives(part.terms) if part.generators else {}
+            return [(derivation(part.terms), ONE)] + [
+                (Function(terms), inner(v))
+                for v, terms in partials.items()
+                if isinstance(v, Generator) and inner(v)
+            ]
+
+        pairs = [(_over(first, self.divisors), second) for first, second in of_sum(self)]
+        for divisor, multiplicity in self.divisors.items():
+            pairs.append((_over(self, {divisor: 1}), dot(of_sum(divisor)).scaled(-multiplicity)))
+        return dot(pairs)
 
     def diff(self, times: int = 1) -> Function:
         """The total x-derivative."""
@@ -201,40 +321,71 @@ class Function:
             result = result._derivative
         return result
 
+    def shifted(self, sites: int) -> Function:
+        """The same function of the fields that many sites further on."""
+        if not sites:
+            return self
+        if self.generators or SITE in self.variables():
+            return self.rebuilt(lambda v: _shifted_power(v, sites))
+        terms = {monomials.shifted(m, sites): c for m, c in self.terms.items()}
+        return Function(terms, {d.shifted(sites): e for d, e in self.divisors.items()})
+
+    def partial(self, variable: Variable) -> Function:
+        return self.derived(lambda terms: Function(partial_derivative(terms, variable)))
+
     def partials(self) -> dict[Variable, Function]:
         """The nonzero partial derivatives."""
-        if not self.divisors:
+        if self.is_plain:
             return {v: Function(terms) for v, terms in partial_derivatives(self.terms).items()}
-        return {v: self.along({v: ONE}.get) for v in self.variables()}
+        return {v: partial for v in self.variables() if (partial := self.partial(v))}
 
     def along(self, image: Callable[[Variable], Function | None]) -> Function:
         """Apply the derivation that takes each variable to its image, or to 0 for None."""
 
         def derivation(terms: Terms) -> Function:
-            pairs = ((Function(p), image(v)) for v, p in partial_derivatives(terms).items())
+            partials = partial_derivatives(terms).items()
+            pairs = ((Function(p), image(v)) for v, p in partials if not isinstance(v, Generator))
             return dot((partial, value) for partial, value in pairs if value)
 
         return self.derived(derivation)
 
     def map_scalars(self, change: Callable[[Scalar], Scalar]) -> Function:
-        result = Function(pruned({m: change(c) for m, c in self.terms.items()}))
-        for divisor, multiplicity in self.divisors.items():
-            result = result * (divisor.map_scalars(change) ** -1) ** multiplicity
-        return result
+        if self.is_plain:
+            return Function(pruned({m: change(c) for m, c in self.terms.items()}))
+        return self.rebuilt(lambda _: None, change)
 
-    def substituted(self, image: Callable[[Variable], Function | None]) -> Function:
-        """Replace each variable by its image; None keeps it."""
-        images = {}
-        for variable in self.variables():
-            value = image(variable)
-            images[variable] = Function.variable(*variable) if value is None else value
-        result = Function.sum(
-            prod((images[v] ** e for v, e in factors(packed)), start=Function.constant(c))
-            for packed, c in self.terms.items()
-        )
-        for divisor, multiplicity in self.divisors.items():
-            result = result * (divisor.substituted(image) ** -1) ** multiplicity
-        return result
+    def rebuilt(
+        self,
+        image: Callable[[Variable], PowerImage | None],
+        change: Callable[[Scalar], Scalar] = lambda value: value,
+    ) -> Function:
+        """With other scalars, and with the variables and generators that have an image replaced."""
+
+        @cache
+        def replacement(variable: Variable) -> PowerImage | None:
+            found = image(variable)
+            if found is None and isinstance(variable, Generator):
+                argument, old = variable.argument.rebuilt(image, change), variable.argument
+                if (argument.terms, argument.divisors) != (old.terms, old.divisors):
+                    return cache(lambda exponent: variable.at(argument, exponent))
+            return found and cache(found)
+
+        def of_sum(terms: Terms) -> Function:
+            groups: dict[Factors, Terms] = {}
+            for packed, c in terms.items():
+                replaced = tuple(pair for pair in factors(packed) if replacement(pair[0]))
+                kept = packed * monomial((v, -e) for v, e in replaced)
+                groups.setdefault(replaced, {})[kept] = change(c)
+            return dot(
+                (
+                    Function(pruned(kept)),
+                    prod((power(e) for v, e in powers if (power := replacement(v))), start=ONE),
+                )
+                for powers, kept in groups.items()
+            )
+
+        inverses = ((of_sum(d.terms) ** -1) ** e for d, e in self.divisors.items())
+        return prod(inverses, start=of_sum(self.terms))
 
 
 ZERO = Function({})
@@ -247,7 +398,7 @@ def quotient(terms: Terms, divisors: Divisors) -> Function:
         return Function(terms)
     left = {}
     for divisor, multiplicity in divisors.items():
-        while multiplicity and (exact := exact_quotient(terms, divisor.terms)) is not None:
+        while multiplicity and (exact := _prepared(divisor).divide(terms)) is not None:
             terms, multiplicity = exact, multiplicity - 1
         if multiplicity:
             left[divisor] = multiplicity
@@ -255,15 +406,39 @@ def quotient(terms: Terms, divisors: Divisors) -> Function:
 
 
 def over_common_denominator(functions: Sequence[Function]) -> tuple[list[Terms], Divisors]:
+    """The numerators obey the same linear relations as the functions."""
+    functions = in_common_generators(functions)
     common: dict[Function, int] = {}
     for function in functions:
         for divisor, multiplicity in function.divisors.items():
             common[divisor] = max(common.get(divisor, 0), multiplicity)
     if not common:
         return [function.terms for function in functions], _NO_DIVISORS
-    missing = ({d: e - f.divisors.get(d, 0) for d, e in common.items()} for f in functions)
-    pairs = zip(functions, missing, strict=True)
-    return [product(f.terms, _expanded(divisors).terms) for f, divisors in pairs], common
+    numerators = []
+    for f in functions:
+        missing = {d: k for d, e in common.items() if (k := e - f.divisors.get(d, 0))}
+        numerators.append(product(f.terms, _expanded(missing).terms) if missing else f.terms)
+    return numerators, common
+
+
+def in_common_generators(functions: Sequence[Function]) -> Sequence[Function]:
+    """The same functions in generators that are independent, such as one base angle."""
+    while Generator.exist and (
+        images := _rewriting(_NO_GENERATORS.union(*(f.generators for f in functions)))
+    ):
+        functions = [f.rebuilt(images.get) if f.generators else f for f in functions]
+    return functions
+
+
+@lru_cache(maxsize=CACHED_MONOMIALS)
+def split_time(packed: Monomial) -> tuple[Monomial, Monomial]:
+    """The factors that depend on t alone, such as exp(t), and the others."""
+    time = [
+        (v, e)
+        for v, e in factors(packed)
+        if (v.argument.variables() if isinstance(v, Generator) else [v]) == [T]
+    ]
+    return monomial(time), packed * monomial((v, -e) for v, e in time)
 
 
 def vector_sum(vectors: Iterable[Sequence[Function]]) -> Vector:
@@ -271,20 +446,143 @@ def vector_sum(vectors: Iterable[Sequence[Function]]) -> Vector:
 
 
 def dot(pairs: Iterable[tuple[Function, Function]]) -> Function:
-    """The sum of the products."""
-    total: Terms = {}
-    quotients = []
-    for left, right in pairs:
-        if left.divisors or right.divisors:
-            quotients.append(left * right)
-        elif left.terms and right.terms:
-            add_product(total, left.terms, right.terms)
-    result = Function(pruned(total))
-    return Function.sum([result, *quotients]) if quotients else result
+    """The sum of the products. Common factors are cancelled only once, at the end."""
+    sides = in_common_generators([f for pair in pairs if all(pair) for f in pair])
+    totals: dict[frozenset[tuple[Function, int]], Terms] = {}
+    for left, right in zip(sides[::2], sides[1::2], strict=True):
+        divisors = _over(left, right.divisors).divisors if right.divisors else left.divisors
+        add_product(totals.setdefault(frozenset(divisors.items()), {}), left.terms, right.terms)
+    parts = [_over(_reduced(pruned(terms)), dict(key)) for key, terms in totals.items()]
+    return quotient(parts[0].terms, parts[0].divisors) if len(parts) == 1 else Function.sum(parts)
+
+
+def _over(function: Function, more: Divisors) -> Function:
+    """Divided by more divisors, with nothing cancelled: only for `dot` and `sum` to finish."""
+    if not more:
+        return function
+    divisors = dict(function.divisors)
+    for divisor, multiplicity in more.items():
+        divisors[divisor] = divisors.get(divisor, 0) + multiplicity
+    return Function(function.terms, divisors)
 
 
 def _expanded(divisors: Divisors) -> Function:
-    return prod((divisor**multiplicity for divisor, multiplicity in divisors.items()), start=ONE)
+    return prod((_whole_power(divisor, e) for divisor, e in divisors.items()), start=ONE)
+
+
+_whole_power = lru_cache(maxsize=512)(Function.__pow__)
+
+
+@lru_cache(maxsize=128)
+def _prepared(divisor: Function) -> Divisor:
+    return Divisor(divisor.terms)
+
+
+@lru_cache(maxsize=CACHED_MONOMIALS)
+def _generators_in(packed: Monomial) -> frozenset[Generator]:
+    own = [v for v, _ in factors(packed) if isinstance(v, Generator)]
+    return _shared(frozenset(own).union(*(each.argument.generators for each in own)))
+
+
+@lru_cache(maxsize=1024)
+def _shared(generators: frozenset[Generator]) -> frozenset[Generator]:
+    return generators
+
+
+@lru_cache(maxsize=1024)
+def _rewriting(generators: frozenset[Generator]) -> dict[Variable, PowerImage]:
+    ordered = sorted(generators)
+    images: dict[Variable, PowerImage] = {g: f for g in ordered if (f := g.beside(generators))}
+    for generator in ordered if len(ordered) > 1 and not images else ():
+        generator.require_independent(generators)
+    return images
+
+
+@lru_cache(maxsize=CACHED_MONOMIALS)
+def _overflow(packed: Monomial) -> tuple[Monomial, tuple[tuple[Generator, int], ...]]:
+    """The monomial with its exponents in their ranges, and the carries that make up for it."""
+    periodic = ((v, e) for v, e in factors(packed) if isinstance(v, Generator) and v.period)
+    carries = tuple((v, e // v.period) for v, e in periodic if e // v.period)
+    return packed * monomial((v, -k * v.period) for v, k in carries), carries
+
+
+def _reduced(terms: Terms) -> Function:
+    """With the relations of the generators applied."""
+    result = Function(terms)
+    if not any(generator.period for generator in result.generators):
+        return result
+    groups: dict[tuple[tuple[Generator, int], ...], Terms] = {}
+    for packed, c in terms.items():
+        kept, carries = _overflow(packed)
+        groups.setdefault(carries, {})[kept] = c
+    if list(groups) == [()]:
+        return result
+    return dot(
+        (Function(own), prod((_whole_power(g.carry, k) for g, k in carries), start=ONE))
+        for carries, own in groups.items()
+    )
+
+
+@lru_cache(maxsize=256)
+def _inverse(total: Function) -> Function:
+    if len(total.terms) == 1:
+        return total**-1
+    if (cofactor := _rationalizing_factor(total)) is not None:
+        return cofactor * (total * cofactor) ** -1
+    divisors = {Function(factor): e for factor, e in irreducible_factors(total.terms)}
+    return Function(quotient(total.terms, divisors).terms) ** -1 * Function({1: 1}, divisors)
+
+
+def _rationalizing_factor(total: Function) -> Function | None:
+    """A factor that rids a sum of its outermost root, or None if it has none."""
+    own = {v for packed in total.terms for v, _ in factors(packed)}
+    for variable in sorted(
+        own, key=lambda v: (-getattr(v, "depth", 0), -getattr(v, "period", 0), v)
+    ):
+        period = getattr(variable, "period", 0) or 1
+        exponents = {exponent_of(packed, variable) for packed in total.terms}
+        rests = {e % period for e in exponents}
+        if len(rests) > 1:
+            return _adjugate(total, variable, period, rests)
+        if any(rests):
+            return Function({monomial([(variable, period - min(rests))]): 1})
+    roots = {root for c in total.terms.values() for root in arithmetic.roots_of(c)}
+    if not roots:
+        return None
+    root = max(roots, key=lambda each: each.height)
+    if len(root.lower) > 2:
+        raise InputError("of irrational numbers, a sum in a denominator may hold only square roots")
+    other = {root.name: -root.value - root.lower[1]}
+    return Function(pruned({m: arithmetic.substitute(c, other) for m, c in total.terms.items()}))
+
+
+def _adjugate(
+    total: Function, variable: Variable, period: int, exponents: set[Exponent]
+) -> Function:
+    """By Faddeev and LeVerrier. The trace over the field below keeps the terms without the root."""
+    degree = int(period / lattice_step([period, *exponents]))
+    if degree > MAX_ROOT_IN_DENOMINATOR:
+        raise LimitError(f"a sum in a denominator may hold roots up to {MAX_ROOT_IN_DENOMINATOR}")
+    cofactor = ONE
+    for k in range(1, degree):
+        step = total * cofactor
+        whole = {m: c for m, c in step.terms.items() if not exponent_of(m, variable) % period}
+        cofactor = step - quotient(whole, step.divisors).scaled(arithmetic.divide(degree, k))
+    return cofactor
+
+
+def _shifted_power(variable: Variable, sites: int) -> PowerImage | None:
+    if variable.is_jet:
+        return Function({monomials.shifted(prime_of(variable), sites): 1}).__pow__
+    if variable != SITE:
+        return None
+
+    def power(exponent: Exponent) -> Function:
+        if exponent.denominator != 1:
+            raise InputError("the site n has only whole powers")
+        return Function({prime_of(SITE): 1, 1: sites}) ** exponent
+
+    return power
 
 
 def _unpickle(terms: list[tuple[Factors, Scalar]], divisors: Any) -> Function:

@@ -64,6 +64,12 @@ def check_power(base: Function, exponent: Fraction) -> None:
         _check_work(terms * (size + times) // 2)
 
 
+def check_argument(function: Function) -> None:
+    """Each term of an argument becomes a generator, and doubles the terms of a sine."""
+    if _size(function) > limits.MAX_ARGUMENT_TERMS:
+        raise LimitError(f"an argument may have at most {limits.MAX_ARGUMENT_TERMS} terms")
+
+
 def check_derivative(function: Function) -> None:
     size = _size(function) if function.divisors else len(function.terms)
     _check_work(size * 25)
@@ -82,7 +88,8 @@ def check_derivatives(functions: Iterable[Function], order: int) -> None:
 
 def _most_factors(function: Function) -> int:
     """A negative or fractional power, like a quotient, acts as any number of factors."""
-    if any(v.is_jet for divisor in function.divisors for v in divisor.variables()):
+    inner = (*function.divisors, *(each.argument for each in function.generators))
+    if any(v.is_jet for part in inner for v in part.variables()):
         return limits.MAX_EXPONENT
     return max(
         (

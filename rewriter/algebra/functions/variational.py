@@ -6,7 +6,9 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
-from rewriter.algebra.functions.function import ONE, ZERO, Function
+from rewriter.algebra.functions.antiderivatives import antiderivative_in
+from rewriter.algebra.functions.elementary import Logarithm
+from rewriter.algebra.functions.function import ZERO, Function
 from rewriter.algebra.monomials import (
     CACHED_MONOMIALS,
     Exponent,
@@ -16,9 +18,7 @@ from rewriter.algebra.monomials import (
     X,
     as_scalar,
     derivative,
-    exponent_of,
     factors,
-    monomial,
     prime_of,
     variable_key,
     without,
@@ -31,7 +31,7 @@ from rewriter.budget import checkpoint
 
 def directional_derivative(function: Function, direction: Mapping[str, Function]) -> Function:
     """The Fréchet derivative along a direction given by name. A key `t` moves t as well."""
-    return function.along(lambda v: direction.get(v.name, ZERO).diff(v.order))
+    return function.along(lambda v: direction.get(v.name, ZERO).diff(v.order).shifted(v.shift))
 
 
 def euler(function: Function, name: str) -> Function:
@@ -58,7 +58,7 @@ def _antiderivative(packed: Monomial) -> tuple[Variable, Monomial, Exponent] | N
     if top == X:
         below, rest = X, packed
     elif top.order and powers.pop(top) == 1:
-        below, rest = top.shifted(-1), without(packed, top)
+        below, rest = top.differentiated(-1), without(packed, top)
     else:
         return None
     exponent = powers.get(below, 0) + 1
@@ -76,11 +76,12 @@ def is_irreducible(packed: Monomial) -> bool:
 def split_total_derivative(function: Function) -> tuple[Function, Function]:
     """(g, r) with function = D_x(g) + r, and r = 0 just for total derivatives.
 
-    For sums of monomials r is canonical and linear in the function. For other quotients it is
+    For sums of monomials r is canonical and linear in the function. For other functions it is
     all or nothing.
     """
-    if function.divisors:
-        exact = _rational_integral(function)
+    if not function.is_plain:
+        has_logarithm = any(isinstance(each, Logarithm) for each in function.generators)
+        exact = antiderivative(function, with_logarithms=has_logarithm)
         return (ZERO, function) if exact is None else (exact, ZERO)
     integral: Terms = {}
     remainder: Terms = {}
@@ -106,55 +107,37 @@ def split_total_derivative(function: Function) -> tuple[Function, Function]:
     return Function(integral), Function(pruned(remainder))
 
 
-def _rational_integral(function: Function) -> Function | None:
-    """Remove the top variable, again and again, by integrating its coefficient."""
-    integral = ZERO
-    while function.divisors:
-        top = max(function.variables(), key=_ranking)
+def antiderivative(function: Function, *, with_logarithms: bool = True) -> Function | None:
+    """A g with D_x g = function, found by integrating away the top variable again and again."""
+    parts = []
+    while function:
+        checkpoint()
+        if function.is_plain:
+            exact, function = split_total_derivative(function)
+            parts.append(exact)
+            if not function or not with_logarithms:
+                break
+        top = max(function.variables(), key=_ranking, default=X)
         if not top.is_jet:
             below, coefficient = X, function
         elif top.order:
-            below, coefficient = top.shifted(-1), function.partials()[top]
+            below, coefficient = top.differentiated(-1), function.partial(top)
         else:
             return None
         if any(_ranking(v) > _ranking(below) for v in coefficient.variables()):
             return None
-        part = _partial_integral(coefficient, below)
-        if part is None:
+        part = antiderivative_in(coefficient, below, with_logarithms=with_logarithms)
+        if not part:
             return None
-        integral, function = integral + part, function - part.diff()
-    rest, remainder = split_total_derivative(function)
-    return None if remainder else integral + rest
+        parts.append(part)
+        function -= part.diff()
+    return None if function else Function.sum(parts)
 
 
-def _partial_integral(function: Function, variable: Variable) -> Function | None:
-    """A rational antiderivative in one variable, built from its highest power down.
-
-    Each divisor that holds the variable has a multiplicity one less in the antiderivative.
-    """
-    shape = Function({1: 1}, {d: e - 1 for d, e in function.divisors.items() if e > 1})
-    shape_degree, shape_leading = _at_infinity(shape, variable)
-    lowest = min(0, *(exponent_of(packed, variable) + 1 for packed in function.terms))
-    integral = ZERO
-    while function:
-        top, leading = _at_infinity(function, variable)
-        exponent = top + 1 - shape_degree
-        if top == -1 or exponent < lowest:
-            return None
-        term = Function({monomial([(variable, exponent)]): divide(1, as_scalar(top + 1))})
-        part = term * shape * (leading / shape_leading)
-        integral, function = integral + part, function - part.along({variable: ONE}.get)
-    return integral
+def is_exact(function: Function) -> bool:
+    """Whether it is the x-derivative of some function, even of one that cannot be written here."""
+    return not any(euler(function, name) for name in field_names(function))
 
 
-def _at_infinity(function: Function, variable: Variable) -> tuple[Exponent, Function]:
-    """(n, c) such that the function grows like c * variable^n."""
-    top = max(exponent_of(packed, variable) for packed in function.terms)
-    lowered = monomial([(variable, -top)])
-    leading = Function(
-        {m * lowered: c for m, c in function.terms.items() if exponent_of(m, variable) == top}
-    )
-    for divisor, multiplicity in function.divisors.items():
-        divisor_top, divisor_leading = _at_infinity(divisor, variable)
-        top, leading = top - multiplicity * divisor_top, leading * divisor_leading**-multiplicity
-    return top, leading
+def field_names(function: Function) -> list[str]:
+    return list(dict.fromkeys(v.name for v in function.variables() if v.is_jet))

@@ -10,7 +10,7 @@ from sympy.core.intfunc import integer_nthroot
 from sympy.ntheory import factorint
 
 from rewriter.algebra.scalars.algebraic import IMAGINARY_UNIT, Algebraic, Root, inverse
-from rewriter.algebra.scalars.parametric import ParameterTerms, Parametric, parameter
+from rewriter.algebra.scalars.parametric import ParameterTerms, Parametric, Powers, parameter
 from rewriter.algebra.scalars.rationals import Scalar, is_rational, rational, simplest, to_fraction
 from rewriter.errors import InputError
 
@@ -66,6 +66,10 @@ def flattened(value: Scalar) -> Scalar:
         return value
     name = parameter(value.root.name)
     return sum(flattened(c) * name**k for k, c in enumerate(value.coefficients))
+
+
+def parameter_product(powers: Powers) -> Scalar:
+    return prod(parameter(name) ** exponent for name, exponent in powers)
 
 
 def parameters_of(value: Scalar) -> set[str]:

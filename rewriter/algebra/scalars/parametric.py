@@ -67,6 +67,10 @@ class Parametric:
     def monomial_divisor(self) -> Scalar:
         return 1 if self._monomial == 1 else Parametric({self._monomial: 1}, 1, 1, ONE)
 
+    def sides(self) -> tuple[Sum, Sum]:
+        """The numerator and the denominator."""
+        return self._top, {m * self._monomial: c * self._number for m, c in self._divisor.items()}
+
     def integer_coefficients(self) -> tuple[list[int], list[int]]:
         """Those of the numerator and of the denominator, in no order."""
         return list(self._top.values()), [self._number * c for c in self._divisor.values()]
@@ -205,8 +209,7 @@ class Parametric:
         return -self + other
 
     def __pow__(self, exponent: int) -> Scalar:
-        top = self._top
-        bottom = {m * self._monomial: c * self._number for m, c in self._divisor.items()}
+        top, bottom = self.sides()
         if exponent < 0:
             top, bottom = bottom, top
         return _quotient(power(top, abs(exponent)), power(bottom, abs(exponent)))

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Unpack
 
 from rewriter.algebra.functions.function import Function
+from rewriter.algebra.monomials import Variable
 from rewriter.api.printable import Result
 from rewriter.api.registry import SearchSettings
 from rewriter.api.settings import computing, search_options
@@ -77,7 +78,7 @@ class Searched:
 
 
 def searched(ansatz: Ansatz, ranks: Sequence[Fraction]) -> Searched:
-    def listed(variables: Sequence[tuple[str, int]]) -> str:
+    def listed(variables: Sequence[Variable]) -> str:
         return ", ".join(function_text(Function.variable(*variable)) for variable in variables)
 
     parts = ["polynomials in the fields and their derivatives"]

@@ -16,10 +16,11 @@ from rewriter.algebra.functions.function import (
     dot,
     over_common_denominator,
     quotient,
+    split_time,
 )
 from rewriter.algebra.functions.variational import euler, split_total_derivative
 from rewriter.algebra.linear.elimination import echelon, nullspace
-from rewriter.algebra.monomials import Monomial, T, exponent_of, leading_key, monomial
+from rewriter.algebra.monomials import Monomial, T, leading_key
 from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.algebra.terms import Terms, add_multiple, add_product, pruned
 from rewriter.budget import checkpoint
@@ -104,7 +105,7 @@ def fresh_names(letters: str, vectors: int, size: int, taken: Collection[str]) -
 
 def _expanded(components: Sequence[Nonlocal]) -> tuple[list[_Expanded], Divisors]:
     remainders = _Remainders()
-    if any(c.divisors and not has_test_function(c) for c in _letters(components)):
+    if any(not c.is_plain and not has_test_function(c) for c in _letters(components)):
         components = [remainders.reduced(component) for component in components]
     letters = _letters(components)
     numerators, divisors = over_common_denominator(letters)
@@ -139,8 +140,8 @@ def _letters(components: Sequence[Nonlocal]) -> list[Function]:
 def _pieces(terms: Terms) -> Iterator[tuple[Monomial, Monomial, Scalar]]:
     """(monomial, power of t, coefficient): t is a constant to an integral."""
     for packed, coefficient in terms.items():
-        exponent = exponent_of(packed, T)
-        yield packed * monomial([(T, -exponent)]), monomial([(T, exponent)]), coefficient
+        time, rest = split_time(packed)
+        yield rest, time, coefficient
 
 
 class _Remainders:

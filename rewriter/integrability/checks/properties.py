@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from rewriter.algebra.functions.function import Function
+from rewriter.algebra.functions.substitution import substituted
 from rewriter.algebra.monomials import Variable
 from rewriter.algebra.scalars.arithmetic import divide
 from rewriter.budget import stage
@@ -130,13 +131,13 @@ def _failure(
     }
 
     def renamed(variable: Variable) -> Function:
-        return Function.variable(public.get(variable.name, variable.name), variable.order)
+        return Function.variable(public.get(variable.name, variable.name), *variable[1:])
 
     readable = Named(
         tuple(
-            component.substituted(renamed).scaled(divide(1, scale))
+            substituted(component, renamed).scaled(divide(1, scale))
             for component in value.components
         ),
-        tuple((name, derivative.substituted(renamed)) for name, derivative in value.variables),
+        tuple((name, substituted(derivative, renamed)) for name, derivative in value.variables),
     )
     return Failure(condition, readable, tuple(map(tuple, tests)))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from math import lcm, prod
 
-from rewriter.algebra.functions.function import Function
+from rewriter.algebra.functions.function import Function, Generator
 from rewriter.algebra.linear.elimination import independent
 from rewriter.algebra.monomials import X, factors
 from rewriter.algebra.scalars.arithmetic import divide, power
@@ -50,7 +50,7 @@ def spectrum_changes(matrix: Matrix, samples: int = 2) -> Iterator[Scalar]:
     """
     functions = [part for f in matrix.functions() for part in (f, *f.divisors)]
     powers = {p for function in functions for packed in function.terms for p in factors(packed)}
-    if any(v == X or (v.order and e < 0) for v, e in powers):
+    if any(v == X or isinstance(v, Generator) or (v.order and e < 0) for v, e in powers):
         return iter(())
     root = lcm(*(exponent.denominator for _, exponent in powers))
     names = sorted({variable.name for variable, _ in powers})

@@ -8,6 +8,7 @@ from fractions import Fraction
 from itertools import count
 
 from rewriter.algebra.functions.function import Function
+from rewriter.algebra.functions.substitution import substituted
 from rewriter.algebra.monomials import Variable
 from rewriter.algebra.scalars import arithmetic
 from rewriter.engine import formulas
@@ -34,11 +35,9 @@ def conjugate(function: Function, conjugates: Mapping[str, str]) -> Function:
     def image(variable: Variable) -> Function | None:
         if variable.is_jet and variable.name not in partner:
             raise InputError(f"the conjugate of {variable.name} is not known here")
-        return (
-            Function.variable(partner[variable.name], variable.order) if variable.is_jet else None
-        )
+        return Function.variable(partner[variable.name], *variable[1:]) if variable.is_jet else None
 
-    return function.map_scalars(arithmetic.conjugate).substituted(image)
+    return substituted(function.map_scalars(arithmetic.conjugate), image)
 
 
 class ComplexEvaluator(Evaluator):

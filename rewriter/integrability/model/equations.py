@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import count
 
 from rewriter.algebra.functions.function import ONE, ZERO, Function
+from rewriter.algebra.functions.substitution import substituted
 from rewriter.algebra.functions.variational import directional_derivative, split_total_derivative
 from rewriter.algebra.monomials import factors
 from rewriter.engine import formulas
@@ -206,7 +207,7 @@ def _solved(
 def _replaced(function: Function, values: dict[str, Function]) -> Function:
     if not any(variable.name in values for variable in function.variables()):
         return function
-    return function.substituted(lambda variable: values.get(variable.name))
+    return substituted(function, lambda variable: values.get(variable.name))
 
 
 def _first_order(

@@ -123,10 +123,10 @@ def _weighted_parameters(
 
 def _terms(system: Evolution, parameters: Sequence[str]) -> Iterator[_Term]:
     for name, flow in zip(system.fields, system.flows, strict=True):
-        if flow.divisors:
+        if not flow.is_plain:
             raise InputError(
-                f"the equation for {name} has a sum in a denominator. Such an equation can be "
-                "given to verify, but weights and searches need denominators that are products"
+                f"the equation for {name} has a function, or a sum in a denominator or a root. "
+                "Weights need sums of products of powers"
             )
         for packed, coefficient in flow.terms.items():
             parts = [(1, unknown(name)), (1, unknown(D_T))]

@@ -144,7 +144,7 @@ def _with_weightless_denominator(system: Evolution, weights: Weights, options: O
     light = [v for v in invertible_variables(system) if v.is_jet and weights.of_variable(v) < 0]
     if not light:
         return weights
-    name, order = max(light, key=lambda variable: variable.order)
+    name, order, _ = max(light, key=lambda variable: variable.order)
     try:
         chosen = find_weights(system, [(name, Fraction(-order))], options.weighted)
     except InputError:

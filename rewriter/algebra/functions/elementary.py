@@ -1,0 +1,340 @@
+"""exp, log, trigonometric and hyperbolic functions, symbolic powers and arbitrary functions.
+
+Arguments are taken apart by the addition theorems. By Risch's structure theorem the generators
+that remain are independent if their arguments and the logarithms are, over the rationals.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterator
+from fractions import Fraction
+from functools import cached_property, lru_cache, reduce
+from math import prod
+from typing import NamedTuple
+
+from rewriter.algebra.functions import roots
+from rewriter.algebra.functions.function import (
+    ONE,
+    ZERO,
+    Function,
+    Generator,
+    PowerImage,
+    in_common_generators,
+    over_common_denominator,
+)
+from rewriter.algebra.linear.elimination import independent
+from rewriter.algebra.monomials import SITE, Exponent, factors, prime_of, writing_key
+from rewriter.algebra.scalars import arithmetic
+from rewriter.algebra.scalars.algebraic import IMAGINARY_UNIT, Algebraic
+from rewriter.algebra.scalars.rationals import Scalar, lattice_step, rational, to_fraction
+from rewriter.errors import InputError, LimitError
+from rewriter.limits import MAX_ANGLE_MULTIPLE, MAX_EXPONENT
+
+_I = Function.constant(IMAGINARY_UNIT.value)
+_HALF = rational(1, 2)
+_Pair = tuple[Function, Function]
+
+
+class _Transcendental(Generator):
+    @property
+    def logarithm(self) -> Function:
+        """The element of the structure theorem: the logarithm itself, or what is exponentiated."""
+        return self.argument
+
+    def require_independent(self, others: frozenset[Generator]) -> None:
+        super().require_independent(others)
+        own = {g.family()[0] for g in others if isinstance(g, _Transcendental)}
+        _require_independent(tuple(sorted(g for g in own if isinstance(g, _Transcendental))))
+
+
+class Exponential(_Transcendental):
+    """It has any rational exponent. u^p is exp(p*log(u))."""
+
+    @cached_property
+    def slope(self) -> Function:
+        return self.power()
+
+    def at(self, argument: Function, exponent: Exponent) -> Function:
+        return exp(argument.scaled(rational(exponent)))
+
+
+class Logarithm(_Transcendental):
+    @property
+    def logarithm(self) -> Function:
+        return self.power()
+
+    @cached_property
+    def slope(self) -> Function:
+        return self.argument**-1
+
+    def at(self, argument: Function, exponent: Exponent) -> Function:
+        return roots.power(log(argument), exponent)
+
+
+class _Wave(_Transcendental):
+    """sin, cos, sinh or cosh of a base angle: a monomial over a whole number."""
+
+    @property
+    def sign(self) -> int:
+        """cosine^2 = 1 + sign*sine^2"""
+        return 1 if self.head.endswith("h") else -1
+
+    @property
+    def logarithm(self) -> Function:
+        return self.argument if self.sign > 0 else _I * self.argument
+
+    def family(self) -> list[Generator]:
+        return list(_waves(self.argument, self.sign))
+
+    def _own(self, pair: _Pair) -> PowerImage:
+        return lambda exponent: roots.power(pair[isinstance(self, Cosine)], exponent)
+
+    def at(self, argument: Function, exponent: Exponent) -> Function:
+        return self._own(_sine_and_cosine(argument, self.sign))(exponent)
+
+    def beside(self, others: frozenset[Generator]) -> PowerImage | None:
+        ratios = {g: r for g in others if (r := roots.rational_ratio(g.argument, self.argument))}
+        if self.sign > 0 and any(isinstance(g, Exponential) for g in ratios):
+            up, down = exp(self.argument).scaled(_HALF), exp(-self.argument).scaled(_HALF)
+            return self._own((up - down, up + down))
+        step = lattice_step(r for g, r in ratios.items() if getattr(g, "sign", 0) == self.sign)
+        if step == 1:
+            return None
+        return self._own(_multiple(self.argument.scaled(rational(step)), int(1 / step), self.sign))
+
+
+class Sine(_Wave):
+    @cached_property
+    def slope(self) -> Function:
+        return self.family()[1].power()
+
+
+class Cosine(_Wave):
+    period = 2
+
+    @cached_property
+    def carry(self) -> Function:
+        return ONE + self.family()[0].power(2).scaled(self.sign)
+
+    @cached_property
+    def slope(self) -> Function:
+        return self.family()[0].power().scaled(self.sign)
+
+
+class Arbitrary(Generator):
+    """f(u), or with primes in its head a derivative of f."""
+
+    @cached_property
+    def slope(self) -> Function:
+        return arbitrary(self.head + "'", self.argument)
+
+    def at(self, argument: Function, exponent: Exponent) -> Function:
+        return arbitrary(self.head, argument) ** exponent
+
+
+class Alternation(Generator):
+    """(-1)^n"""
+
+    period = 2
+
+    @cached_property
+    def slope(self) -> Function:
+        return ZERO
+
+    def at(self, argument: Function, exponent: Exponent) -> Function:
+        return alternation(argument) ** exponent
+
+
+def exp(argument: Function) -> Function:
+    result = ONE
+    for multiple, base, is_imaginary in _summands(argument, "exp"):
+        inner = _only_generator(base)
+        if is_imaginary:
+            sine, cosine = _sine_and_cosine(base.scaled(rational(multiple)), -1)
+            result *= cosine + _I * sine
+        elif isinstance(inner, Logarithm):
+            result *= roots.power(inner.argument, multiple)
+        else:
+            result *= Exponential("exp", base).power(multiple)
+    return _checked(result)
+
+
+def log(argument: Function) -> Function:
+    """The factors of a product count as positive. A constant factor stays inside one of them."""
+    if not argument or (argument.is_constant and argument != ONE):
+        raise _constant_error("log")
+    unit, parts = roots.with_unit_inside(*roots.factored(argument), can_leave=lambda c: c == 1)
+    if unit != 1:
+        return _checked(Logarithm("log", argument).power())
+    logarithms = (
+        (
+            inner.argument
+            if isinstance(inner := _only_generator(part), Exponential)
+            else Logarithm("log", part).power()
+        ).scaled(rational(times))
+        for part, times in parts
+    )
+    return _checked(Function.sum(logarithms))
+
+
+def symbolic_power(base: Function, exponent: Function) -> Function:
+    if base == -ONE and SITE in exponent.variables():
+        return alternation(exponent)
+    if base.is_constant:
+        raise InputError(
+            "a constant has only rational powers; write exp(...), and give a constant "
+            "such as a^p a name of its own"
+        )
+    return exp(exponent * log(base))
+
+
+def alternation(exponent: Function) -> Function:
+    """(-1)^(a*n + b), for whole a and b."""
+    site = prime_of(SITE)
+    if not (exponent.is_plain and exponent.terms.keys() <= {1, site}) or any(
+        type(c) is not int for c in exponent.terms.values()
+    ):
+        raise InputError("the exponent of -1 must be a number or n, up to whole numbers")
+    sign = Alternation("alternation", Function({site: 1})).power(exponent.terms.get(site, 0))
+    return sign.scaled(-1 if exponent.value % 2 else 1)
+
+
+def arbitrary(head: str, argument: Function) -> Function:
+    if argument.is_constant:
+        raise _constant_error(head)
+    return Arbitrary(head, argument).power()
+
+
+def _trigonometric(sign: int, sines: int, cosines: int) -> Callable[[Function], Function]:
+    def function(argument: Function) -> Function:
+        pair = zip(_sine_and_cosine(argument, sign), (sines, cosines), strict=True)
+        return _checked(prod((f**times for f, times in pair if times), start=ONE))
+
+    return function
+
+
+_POWERS = {
+    "sin": (1, 0),
+    "cos": (0, 1),
+    "tan": (1, -1),
+    "cot": (-1, 1),
+    "sec": (0, -1),
+    "csc": (-1, 0),
+}
+ELEMENTARY: dict[str, Callable[[Function], Function]] = {
+    "exp": exp,
+    "log": log,
+    **{name: _trigonometric(-1, *powers) for name, powers in _POWERS.items()},
+    **{f"{name}h": _trigonometric(1, *powers) for name, powers in _POWERS.items()},
+}
+
+
+def _checked(function: Function) -> Function:
+    return in_common_generators([function])[0]
+
+
+def _sine_and_cosine(argument: Function, sign: int) -> _Pair:
+    pairs = []
+    for multiple, base, is_imaginary in _summands(argument, "sin" if sign < 0 else "sinh"):
+        angle = base.scaled(rational(1, multiple.denominator))
+        sine, cosine = _multiple(angle, multiple.numerator, -sign if is_imaginary else sign)
+        pairs.append((_I * sine if is_imaginary else sine, cosine))
+    return reduce(lambda a, b: _added(a, b, sign), pairs, (ZERO, ONE))
+
+
+def _added(first: _Pair, second: _Pair, sign: int) -> _Pair:
+    (s, c), (other_s, other_c) = first, second
+    return s * other_c + c * other_s, c * other_c + (s * other_s).scaled(sign)
+
+
+def _multiple(angle: Function, times: int, sign: int) -> _Pair:
+    if abs(times) > MAX_ANGLE_MULTIPLE:
+        raise LimitError(f"an angle may be at most {MAX_ANGLE_MULTIPLE} times another")
+    sine, cosine = (wave.power() for wave in _waves(angle, sign))
+    step = (sine if times > 0 else -sine), cosine
+    return reduce(lambda a, b: _added(a, b, sign), [step] * abs(times))
+
+
+@lru_cache(maxsize=256)
+def _waves(angle: Function, sign: int) -> tuple[Sine, Cosine]:
+    suffix = "h" * (sign > 0)
+    return Sine(f"sin{suffix}", angle), Cosine(f"cos{suffix}", angle)
+
+
+class _Summand(NamedTuple):
+    multiple: Fraction
+    base: Function
+    is_imaginary: bool
+
+
+def _summands(argument: Function, name: str) -> list[_Summand]:
+    """Rational multiples of bases with leading coefficient 1. A constant stays with the first."""
+    if argument.is_constant and argument:
+        raise _constant_error(name)
+    if argument.divisors:
+        multiple, unit, is_imaginary = next(_rational_parts(argument.leading_coefficient))
+        scale = rational(multiple) * (IMAGINARY_UNIT.value if is_imaginary else 1)
+        return [_Summand(multiple, argument.scaled(arithmetic.divide(1, scale)), is_imaginary)]
+    found = [
+        _Summand(multiple, Function({packed: unit}), is_imaginary)
+        for packed in sorted(argument.terms.keys() - {1}, key=writing_key)
+        for multiple, unit, is_imaginary in _rational_parts(argument.terms[packed])
+    ]
+    if any(max(map(abs, each.multiple.as_integer_ratio())) > MAX_EXPONENT for each in found):
+        raise LimitError(f"a number in the argument of {name} may be at most {MAX_EXPONENT}")
+    if argument.value:
+        multiple, base, is_imaginary = found[0]
+        scale = rational(multiple) * (IMAGINARY_UNIT.value if is_imaginary else 1)
+        offset = Function.constant(arithmetic.divide(argument.value, scale))
+        found[0] = _Summand(multiple, base + offset, is_imaginary)
+    return found
+
+
+def _rational_parts(value: Scalar) -> Iterator[tuple[Fraction, Scalar, bool]]:
+    """(q, c, whether i is a further factor) for each term q*c of a constant."""
+    if isinstance(value, Algebraic):
+        for k, coefficient in enumerate(value.coefficients):
+            for multiple, unit, is_imaginary in _rational_parts(coefficient) if coefficient else ():
+                if value.root == IMAGINARY_UNIT:
+                    yield multiple, unit, bool(k)
+                else:
+                    yield multiple, unit * value.root.value**k, is_imaginary
+        return
+    top, bottom = arithmetic.expanded(value)
+    below = sum(c * arithmetic.parameter_product(powers) for powers, c in bottom)
+    for powers, c in top:
+        yield to_fraction(c), arithmetic.divide(arithmetic.parameter_product(powers), below), False
+
+
+def _only_generator(function: Function) -> Generator | None:
+    match [(factors(packed), c) for packed, c in function.terms.items()]:
+        case [(((Generator() as generator, 1),), 1)] if not function.divisors:
+            return generator
+    return None
+
+
+@lru_cache(maxsize=256)
+def _require_independent(generators: tuple[_Transcendental, ...]) -> None:
+    if len(generators) < 2:
+        return
+    gradients = [generator.logarithm.partials() for generator in generators]
+    columns: list[dict[Hashable, Scalar]] = [{} for _ in generators]
+    for variable in sorted({v for gradient in gradients for v in gradient}):
+        numerators = over_common_denominator([each.get(variable, ZERO) for each in gradients])[0]
+        scale = arithmetic.parameter_denominator(c for each in numerators for c in each.values())
+        for column, terms in zip(columns, numerators, strict=True):
+            for packed, c in terms.items():
+                own = arithmetic.expanded(c * scale)[0]
+                column.update(((variable, packed, powers), value) for powers, value in own)
+    if len(independent(columns)) < len(generators):
+        heads = " and ".join(dict.fromkeys(each.head for each in generators))
+        raise InputError(
+            f"these functions ({heads}) are related through a constant or in another hidden way, "
+            "as exp(u + 1) and exp(u) are: write them with one argument, and name the constant"
+        )
+
+
+def _constant_error(name: str) -> InputError:
+    return InputError(
+        f"{name} of a constant is not supported; give it a name, and it is a parameter"
+    )
