@@ -17,6 +17,8 @@ def show(node):
         case nodes.Derivative(operand, variable, order):
             count = show(order)
             return f"{bracketed(operand)}_{'' if count == '1' else count}{variable}"
+        case nodes.Shift(operand, offset):
+            return f"{show(operand)}[n{offset:+}]"
         case nodes.Sum(terms):
             text = " + ".join(bracketed(term, nodes.Sum) for term in terms)
             return text.replace("+ -", "- ")
@@ -46,14 +48,15 @@ def bracketed(node, kinds=nodes.Sum | nodes.Product | nodes.Negation | nodes.Pow
     return f"({show(node)})" if isinstance(node, kinds) else show(node)
 
 
-def system(text):
-    return resolve_system(parse_equations(Source(text)))
+def system(text, constants=(), arbitrary=()):
+    return resolve_system(parse_equations(Source(text)), constants, arbitrary)
 
 
-def equations(text):
-    return "; ".join(map(show, system(text).equations))
+def equations(text, constants=(), arbitrary=()):
+    resolved = system(text, constants, arbitrary)
+    return "; ".join(map(show, (*resolved.definitions.values(), *resolved.equations)))
 
 
-def operator(text, known=None):
+def operator(text, known=None, roles=None):
     node = parse_expression(Source(text))
-    return show(resolve_expression(node, known or (), closed=known is not None))
+    return show(resolve_expression(node, known or (), closed=known is not None, roles=roles))

@@ -36,14 +36,13 @@ def test_operator(text, meaning):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (r"\sin u", r"\\sin is not supported"),
+        (r"\arcsin u", r"\\arcsin is not supported"),
         (r"2\frac12 u", "operator is missing"),
         (r"\frac123", "operator is missing"),
         (r"\frac{1}uv", "first character"),
         (r"\alpha u^{(3)}", "a power, a derivative or a label"),
         (r"\alpha ux", "no underscore"),
         (r"\Delta u", "Laplacian"),
-        (r"\frac{\partial^2 u}{\partial x \partial t}", "mixed"),
         (r"\frac{\partial^2 u}{\partial x}", "one order"),
         (r"\frac{u}{dx}", "numerator"),
         (r"\R_{11} = u \\ \R_{12} = v", "square matrix"),

@@ -12,7 +12,7 @@ SYSTEMS = [
     ("u_t = u_x\n«u_t = u_xx»", "two equations for u"),
     ("«u_xt» = u", "mixed derivative"),
     ("u_t = u_x + «u_y»", "third independent variable"),
-    ("u_t = «sin(u)»", "function sin"),
+    ("u_t = «asin(u)»", "function asin"),
     ("u_t = u/«(u - u)»", "division by zero"),
     ("u_t = 6*u*«ux» + u_3x", "write u_x"),
     ("u_t = 6*u*u_x + «uxxx»", "write u_xxx"),
@@ -58,13 +58,13 @@ OPERATORS = [
     ("«D(u)»", "ambiguous"),
     (r"«(\partial_x u)» D_x^{-1}", "or (u)_x for the derivative"),
     (r"«\frac{D_x}{u}»", "ambiguous"),
-    ("D_x^2 + «u_1»*D_x^-1", "write u_1x"),
+    ("u_2x + «u_1»*D_x^-1", "write u_1x"),
     ("«D_t» + D_x", "D_t is not a letter"),
     ("«Dx»^2", "write D_x"),
     ("D - «1_x»", "not a number"),
     ("[[D_x, u], «[0]»]", "must be square"),
-    (r"R = D_x + «\sin» u", r"\sin is not supported"),
-    (r"R_{11} = u \\ R_{12} = «\sin» u", r"\sin is not supported"),
+    (r"R = D_x + «\arcsin» u", r"\arcsin is not supported"),
+    (r"R_{11} = u \\ R_{12} = «\arcsin» u", r"\arcsin is not supported"),
 ]
 
 

@@ -16,7 +16,7 @@ from rewriter.integrability.model.system import Evolution
 from rewriter.operators.evaluation import Evaluator
 from rewriter.syntax.nodes import Node
 from rewriter.syntax.parse.parser import parse_expression
-from rewriter.syntax.resolve.names import resolve_expression
+from rewriter.syntax.resolve.names import Roles, resolve_expression
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,12 +30,15 @@ class Scope:
     functions: frozenset[str] = frozenset()
     # The system that was left, which still says how its variables and conjugates are written.
     former: Evolution | None = None
+    # Functions of one argument, such as the f of f(u).
+    arbitrary: frozenset[str] = frozenset()
 
     @property
     def names(self) -> Names:
         base = self.system.names if self.system else Names(self.functions)
         constants = base.constants | self.constants | self.rules.names.constants
-        return replace(base, constants=constants, letters=self.rules.names.letters)
+        letters = self.rules.names.letters
+        return replace(base, constants=constants, letters=letters, arbitrary=self.arbitrary)
 
     def merged(self, other: Scope) -> Scope:
         """For reading a value from the other scope in this one."""
@@ -51,6 +54,7 @@ class Scope:
             tuple((dict(other.symbols) | own).items()),
             self.names.functions | other.names.functions,
             self.former or other.former,
+            self.arbitrary | other.arbitrary,
         )
 
     def opened(self) -> Scope:
@@ -110,14 +114,22 @@ class Scope:
         if shared := names.functions & (names.constants | names.letters):
             role = "a field of the system" if self.system else "a function"
             raise InputError(f"{min(shared)} is {role}, so it can be nothing else")
+        if shared := names.arbitrary & (names.functions | names.constants | names.letters):
+            raise InputError(f"{min(shared)} is an arbitrary function, so it can be nothing else")
         self.rules.require_same_roles(names)
         return SystemEvaluator(self.system, names) if self.system else Evaluator(names)
 
-    def resolved(self, tree: Node, more_names: frozenset[str] = frozenset()) -> Node:
+    def resolved(
+        self, tree: Node, more_names: Collection[str] = (), numbers: Collection[str] = ()
+    ) -> Node:
+        """`numbers` are those of `more_names` that stand for numbers."""
         names = self.names
-        known = names.functions | names.constants | names.letters | more_names
+        known = names.functions | names.constants | names.letters | {*more_names}
         space, time = (self.system.space, self.system.time) if self.system else ("x", "t")
-        return resolve_expression(tree, known, closed=names.closed, space=space, time=time)
+        roles = Roles(names.functions, names.constants, names.arbitrary, numbers, names.is_lattice)
+        return resolve_expression(
+            tree, known, closed=names.closed, space=space, time=time, roles=roles
+        )
 
     def parsed(self, source: Source) -> Node:
         return self.resolved(parse_expression(source))

@@ -167,11 +167,14 @@ class LatexBuilder(StatementBuilder):
         is_variable = is_named(split_power(bottom[1])[0], *USUAL_VARIABLES)
         if not (is_variable or is_named(bottom[0], PARTIAL)):
             return quotient(above, below, span)
-        if len(bottom) > 2:
-            raise InputError("mixed derivatives are not supported", span)
+        variables = [bottom[1]]
+        while bottom := bottom[2:]:
+            if not (bottom := differential(bottom))[1:]:
+                raise InputError("each variable of a derivative follows \\partial or d", span)
+            variables.append(bottom[1])
         if not top:
             raise InputError("the numerator of a derivative starts with \\partial or d", span)
-        return leibniz_quotient(top, bottom[1], span)
+        return leibniz_quotient(top, variables, span)
 
     def digits_fraction(self, parts: Parts) -> Node:
         span = parts[0].span

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from rewriter.errors import InputError, Span
 from rewriter.syntax.dialects.package_calls import translate_call
@@ -11,11 +12,12 @@ from rewriter.syntax.nodes import Call, Comparison, Equation, List, Name, Node, 
 from rewriter.syntax.parse.arguments import partial_derivative
 from rewriter.syntax.parse.builder import Parts, whole
 from rewriter.syntax.parse.calls import read_call, read_derivative
-from rewriter.syntax.parse.products import read_product
+from rewriter.syntax.parse.products import is_named, read_product
 from rewriter.syntax.parse.statements import Bare, StatementBuilder
-from rewriter.syntax.parse.words import GREEK, spelled
+from rewriter.syntax.parse.tokens import Token
+from rewriter.syntax.parse.words import GREEK, derivative, spelled
 from rewriter.syntax.resolve.vocabulary import is_symbol
-from rewriter.syntax.trees import map_children, quoted
+from rewriter.syntax.trees import integer, map_children, quoted
 
 _PACKAGE_FUNCTION = "RecursionOperator"
 
@@ -56,18 +58,25 @@ class MathematicaBuilder(StatementBuilder):
         head = self.word(parts)
         assert isinstance(head, Name)
         span = whole(parts)
-        brackets = [part.items for part in parts[1:]]
+        brackets = [part.items for part in parts[1:] if isinstance(part, List)]
+        primes = sum(len(part.text) for part in parts[1:] if isinstance(part, Token))
+        if primes:
+            return _primed(_applied(head.name, brackets, span), primes, brackets, span)
         match head.name, brackets:
             case "D", [arguments]:
                 return read_derivative(arguments, span)
+            case "Derivative", [(Number(order),), (function,), (argument,) as last] if (
+                order.denominator == 1 and not is_named(argument, "x")
+            ):
+                return _primed(_of(function, last, span), int(order), [last], span)
             case "Derivative", [orders, (Name() as function,), variables]:
                 return partial_derivative(orders, function, variables, span)
             case name, [arguments] if name == _PACKAGE_FUNCTION:
                 return Call(name, arguments, span=span)
             case "Subscript", [(Name(name), Number(index)), *rest] if index.denominator == 1:
                 return _applied(f"{name}{index}", rest, span)
-            case name, [(Number(index),), *rest] if is_symbol(name) and index.denominator == 1:
-                return _applied(f"{name}{index}", rest, span)
+            case "Subscript", [(Name(name), site), *rest] if rest:
+                return _applied(name, [(site,), *rest], span)
         return _applied(head.name, brackets, span)
 
 
@@ -81,6 +90,8 @@ def _package_call(statement: Node) -> Call | None:
 def _character(name: str, span: Span) -> str:
     if name == "ImaginaryI":
         return "I"
+    if name == "ExponentialE":
+        return "E"
     if name.startswith("Capital"):
         letter = name.removeprefix("Capital")
     else:
@@ -91,11 +102,29 @@ def _character(name: str, span: Span) -> str:
 
 
 def _applied(name: str, brackets: Sequence[Sequence[Node]], span: Span) -> Node:
-    if not brackets:
-        return Name(name, span=span)
-    # Unlike a(u + v), a[u + v] is never a product.
-    has_formula = not all(isinstance(argument, Name) for argument in brackets[0])
-    if len(brackets) > 1 or (has_formula and is_symbol(name)):
-        node = Name(name, span=span)
-        raise InputError(f"the function in {quoted(node)} is not supported", span)
-    return read_call(name, brackets[0], span)
+    match brackets:
+        case []:
+            return Name(name, span=span)
+        case [(Number(index),), *rest] if is_symbol(name) and index.denominator == 1:
+            return _applied(f"{name}{index}", rest, span)
+        case [(site,), (Name("t") as time,)]:
+            return Call(name, (site, time), span=span)
+        case [arguments]:
+            return read_call(name, arguments, span)
+    raise InputError(f"the function in {quoted(Name(name, span=span))} is not supported", span)
+
+
+def _of(function: Node, arguments: Sequence[Node], span: Span) -> Node:
+    """The `f[u]` of `Derivative[1][f][u]`, and the `u[n][t]` of `Derivative[1][u[n]][t]`."""
+    if not isinstance(function, Name | Call):
+        raise InputError("expected the name of a function", function.span)
+    own = [function.arguments] if isinstance(function, Call) else []
+    return _applied(function.name, [*own, arguments], span)
+
+
+def _primed(node: Node, order: int, brackets: Sequence[Sequence[Node]], span: Span) -> Node:
+    """`f'[u]`, or the derivative in t of `u[n]'[t]`."""
+    if not isinstance(node, Call) or len(brackets[-1]) != 1:
+        raise InputError("a prime goes on a function of one argument: f'[u] or u[n]'[t]", span)
+    in_time = derivative(node, "t", integer(order, span), span)
+    return in_time if node.arguments[1:] else replace(node, name=node.name + "'" * order)

@@ -42,11 +42,12 @@ def partial_derivative(
     orders: Sequence[Node], function: Name, variables: Sequence[Node], span: Span
 ) -> Node:
     """Mathematica's Derivative[1, 0][u][x, t]."""
-    names = [variable.name for variable in variables if isinstance(variable, Name)]
-    if not len(orders) == len(names) == len(variables):
+    if len(orders) != len(variables):
         raise InputError("a derivative needs one order for each variable", span)
     node: Node = Call(function.name, tuple(variables), span=span)
-    for order, name in zip(orders, names, strict=True):
+    for order, variable in zip(orders, variables, strict=True):
         if not (isinstance(order, Number) and order.value == 0):
-            node = enclose(derivative(node, name, order, span))
+            if not isinstance(variable, Name) or variable.name == "n":
+                raise InputError("expected the variable of the derivative", variable.span)
+            node = enclose(derivative(node, variable.name, order, span))
     return node

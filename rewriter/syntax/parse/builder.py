@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from dataclasses import replace
 from typing import Any
 
 from rewriter.errors import InputError, Span
@@ -12,7 +13,15 @@ from rewriter.syntax.nodes import Derivative, Name, Negation, Node, Power
 from rewriter.syntax.parse.calls import read_call, read_derivative, square_root
 from rewriter.syntax.parse.products import quotient, read_product
 from rewriter.syntax.parse.tokens import Token
-from rewriter.syntax.parse.words import PARTIAL, derivative, read_number, read_word, subscripted
+from rewriter.syntax.parse.words import (
+    PARTIAL,
+    Primed,
+    count_primes,
+    derivative,
+    read_number,
+    read_word,
+    subscripted,
+)
 from rewriter.syntax.trees import cover, enclose, gap, integer, is_enclosed, quoted, without_signs
 
 # The tokens and nodes of one rule, in the order of the grammar.
@@ -73,8 +82,10 @@ class ExpressionBuilder:
         # The subscript of u^2_x went to the exponent.
         if unsigned is not exponent or not self._stacks_scripts(base, span):
             raise _power_or_derivative(span)
-        subscript = span.source.text[exponent.operand.span.end : span.end]
-        return Power(subscripted(base, subscript, span), exponent.operand, span=span)
+        while isinstance(exponent, Derivative) and not is_enclosed(exponent):
+            exponent = exponent.operand
+        subscript = span.source.text[exponent.span.end : span.end]
+        return Power(subscripted(base, subscript, span), exponent, span=span)
 
     def _stacks_scripts(self, base: Node, whole: Span) -> bool:
         """Whether `base^2_x` can only mean `base_x^2`: with braces it is written as in LaTeX."""
@@ -94,6 +105,9 @@ class ExpressionBuilder:
             case nodes.Call("conj", (Name() as name,)) if not is_enclosed(operand):
                 inner = subscripted(name, subscript.text, cover(name, subscript))
                 return nodes.Call("conj", (inner,), span=span)
+            # So does that of a dotted letter.
+            case Derivative(Name() as name) if is_index and re.match(r"\\d+ot", span.text):
+                return replace(operand, operand=subscripted(name, subscript.text, span), span=span)
             # In q^2_1 this is an exponent, and `raised` gives the subscript to the base.
             case nodes.Number() if is_index and not operand.span.text.startswith("("):
                 return Derivative(operand, subscript.text, integer(1, span), span=span)
@@ -122,14 +136,21 @@ class ExpressionBuilder:
     def primed(self, parts: Parts) -> Node:
         """A prime is a derivative in x."""
         operand, primes = parts
-        order = len(re.findall("['’′]|prime", unicodedata.normalize("NFKC", primes.text)))
+        order = integer(
+            count_primes(primes.text),
+            Primed(primes.span.source, primes.span.start, primes.span.end),
+        )
         if isinstance(operand, Name) and operand.name.startswith(("D", PARTIAL)):
             raise InputError("a prime is a derivative, and goes on a function", whole(parts))
         if isinstance(operand, nodes.Number):
             raise InputError(
                 "a prime after a power is ambiguous: write u_x^2 or (u^2)_x", whole(parts)
             )
-        return derivative(operand, "x", integer(order, primes.span), whole(parts))
+        return derivative(operand, "x", order, whole(parts))
+
+    def dotted(self, parts: Parts) -> Node:
+        order = integer(1 if parts[1].text == "\u0307" else 2, parts[1].span)
+        return derivative(parts[0], "t", order, whole(parts))
 
     def indexed(self, parts: Parts) -> Node:
         return nodes.Index(parts[0], nodes_in(parts[1:]), span=whole(parts))
@@ -162,9 +183,11 @@ class ExpressionBuilder:
         return nodes.Text(parts[0].span.text[1:-1], span=parts[0].span)
 
     def call(self, parts: Parts) -> Node:
-        name = self.word(parts)
+        text, span = parts[0].text, parts[0].span
+        stem = text.rstrip("'")
+        name = read_word(stem, span)
         assert isinstance(name, Name)
-        return read_call(name.name, nodes_in(parts), whole(parts))
+        return read_call(name.name + text[len(stem) :], nodes_in(parts), whole(parts))
 
     def group(self, parts: Parts) -> Node:
         return enclose(parts[1], whole(parts)) if len(parts) == 3 else self.vector(parts)

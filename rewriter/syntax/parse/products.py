@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Sequence
+from dataclasses import replace
+from fractions import Fraction
 
 from rewriter.errors import COMPUTED, InputError, Span
 from rewriter.syntax.nodes import (
     Call,
     Derivative,
+    Index,
     List,
     Name,
     Negation,
@@ -20,7 +23,7 @@ from rewriter.syntax.nodes import (
 )
 from rewriter.syntax.parse.arguments import with_arguments
 from rewriter.syntax.parse.tokens import Token
-from rewriter.syntax.parse.words import PARTIAL, derivative
+from rewriter.syntax.parse.words import ELEMENTARY, PARTIAL, derivations, derivative
 from rewriter.syntax.resolve.vocabulary import is_symbol
 from rewriter.syntax.trees import (
     cover,
@@ -57,7 +60,8 @@ def read_product(
     """
     factors: list[Node] = []
     sign = "TIMES"
-    for part in parts:
+    for at, part in enumerate(parts):
+        continues = any(isinstance(p, Name) and p.name == PARTIAL for p in parts[at + 1 : at + 2])
         if isinstance(part, Token):
             sign = part.type
             continue
@@ -67,14 +71,29 @@ def read_product(
             _divide(factors, part)
         elif not sign and (applied := with_arguments(factors[-1], part)):
             factors[-1] = applied
-        elif sign or not _close_derivative(factors, part):
+        elif sign or not _close_derivative(factors, part, continues):
             if strict and not sign:
                 _check_juxtaposition(factors, part)
-            factors.append(part)
+            factors += _spread(part)
         sign = ""
     return product(
         _joined_partials(factors) if glued_partials else factors, cover(parts[0], parts[-1])
     )
+
+
+def _spread(node: Node) -> Sequence[Node]:
+    """The factors of `∂_{xt}`, `-∂_{xt}` and `∂^2_{xt}`. Any other node is one factor."""
+    if is_enclosed(node):
+        return [node]
+    match node:
+        case Product():
+            return node.factors
+        case Negation(operand) if len(factors := _spread(operand)) > 1:
+            return [replace(node, operand=factors[0]), *factors[1:]]
+        case Power(base, Number(order)) if len(factors := _spread(base)) == order > 1:
+            if all(isinstance(factor, Name) for factor in factors):
+                return factors
+    return [node]
 
 
 def _joined_partials(factors: list[Node]) -> list[Node]:
@@ -122,70 +141,105 @@ def is_named(node: Node, *names: str) -> bool:
     return isinstance(node, Name) and node.name in names
 
 
+def function_name(node: Node) -> str:
+    """The name in a factor such as the `-\\sin^2` of `-\\sin^2 u`, or the empty string."""
+    while isinstance(node, Negation | Reciprocal) and not is_enclosed(node):
+        node = node.operand
+    base = split_power(node)[0]
+    return base.name if isinstance(base, Name) else ""
+
+
 def differential(factors: Sequence[Node]) -> list[Node]:
     """The factors with the leading ∂ or d on its own (`dx^2` gives d and x^2), if there is one."""
     first, *rest = factors
     base, exponent = split_power(first)
     if is_named(base, PARTIAL, "d"):
         return [first, *rest]
-    if not (isinstance(base, Name) and re.fullmatch("d[A-Za-z][0-9]*", base.name)):
+    if not (letter := _after_d(base)):
         return []
-    letter: Node = Name(base.name[1:], span=base.span)
     if base is not first:
         letter = Power(letter, exponent, span=first.span)
     return [Name("d", span=base.span), letter, *rest]
+
+
+def _after_d(node: Node) -> Node | None:
+    """The `u` of `du`, also with a site or with arguments."""
+    match node:
+        case Name(name) | Call(name) if re.fullmatch("d[A-Za-z][0-9]*", name):
+            return replace(node, name=name[1:])
+        case Derivative(operand) | Index(operand) if inner := _after_d(operand):
+            return replace(node, operand=inner)
+    return None
 
 
 def _divide(factors: list[Node], below: Node) -> None:
     """Append a divisor, or finish the derivative du/dx or d^2u/dx^2."""
     if is_named(split_power(below)[0], "dx", "dy", "dz", "dt"):
         for at in reversed(range(len(factors))[-2:]):
-            if _replace_tail(factors, at, differential([below])[1], len(factors)):
+            if _replace_tail(factors, at, differential([below])[1:], len(factors)):
                 return
     factors.append(Reciprocal(below, span=below.span))
 
 
-def _replace_tail(factors: list[Node], start: int, below: Node, stop: int) -> bool:
+def _replace_tail(factors: list[Node], start: int, below: Sequence[Node], stop: int) -> bool:
     """Replace the last factors by a derivative, if those from `start` to `stop` are its top."""
     first = factors[start]
     unsigned = first.operand if isinstance(first, Negation) else first
     above = differential([unsigned, *factors[start + 1 : stop]])
     if above:
-        node = leibniz_quotient(above, below, cover(first, below))
+        node = leibniz_quotient(above, below, cover(first, below[-1]))
         factors[start:] = [node if unsigned is first else Negation(node, span=node.span)]
     return bool(above)
 
 
-def leibniz_quotient(above: Sequence[Node], below: Node, span: Span) -> Node:
-    """The derivative ∂ⁿf/∂xⁿ, or the operator ∂ⁿ/∂xⁿ, from (∂ⁿ, f) above and xⁿ below."""
-    order = split_power(above[0])[1]
-    variable, power = split_power(below)
-    if not isinstance(variable, Name) or not isinstance(order, Number) or power != order:
-        raise InputError("a derivative needs one variable, and one order above and below", span)
-    if not is_symbol(variable.name):
-        raise InputError(f"{quoted(variable)} is no variable: end it with a space", variable.span)
+def leibniz_quotient(above: Sequence[Node], below: Sequence[Node], span: Span) -> Node:
+    """The derivative ∂³f/∂x²∂t, or the operator ∂³/∂x²∂t, from (∂³, f) above and (x², t) below."""
+    steps = []
+    for variable, power in map(split_power, below):
+        if not isinstance(variable, Name) or not isinstance(power, Number):
+            raise InputError("expected the variable of the derivative", variable.span)
+        if not is_symbol(variable.name):
+            message = f"{quoted(variable)} is no variable: end it with a space"
+            raise InputError(message, variable.span)
+        steps.append((variable.name, power))
+    if split_power(above[0])[1] != Number(sum((k.value for _, k in steps), Fraction()), span=span):
+        raise InputError("a derivative needs one order above and below", span)
     if len(above) == 1:
-        letter = Name(f"D_{variable.name}", span=span)
-        return letter if order == integer(1, span) else Power(letter, order, span=span)
-    operand = enclose(product(above[1:], cover(above[1], above[-1])))
-    return enclose(derivative(operand, variable.name, order, span))
+        return derivations(steps, span)
+    node = enclose(product(above[1:], cover(above[1], above[-1])))
+    for name, power in steps:
+        node = enclose(derivative(node, name, power, span))
+    return node
 
 
-def _close_derivative(factors: list[Node], below: Node) -> bool:
-    """If `factors` end in ∂f/∂ and `below` is the variable, replace them by the derivative."""
-    last = factors[-1]
-    if not (isinstance(last, Reciprocal) and is_named(last.operand, PARTIAL)):
+def _close_derivative(factors: list[Node], below: Node, continues: bool) -> bool:
+    """If `factors` end in ∂f/∂ and `below` is the variable, replace them by the derivative.
+
+    If another ∂ `continues` the product, that may bring the second variable of ∂²f/∂x∂t.
+    """
+    bar = len(factors) - (3 if len(factors) > 3 and is_named(factors[-1], PARTIAL) else 1)
+    if not _is_partial_below(factors[bar]):
         return False
-    for at in range(len(factors) - 2, -1, -1):
+    variables = [*factors[bar + 1 : -1], below]
+    for at in range(bar - 1, -1, -1):
         first = factors[at]
-        unsigned = first.operand if isinstance(first, Negation) else first
-        if is_named(split_power(unsigned)[0], PARTIAL):
-            return _replace_tail(factors, at, below, len(factors) - 1)
+        head, order = split_power(first.operand if isinstance(first, Negation) else first)
+        if is_named(head, PARTIAL):
+            if continues and len(variables) == 1 and split_power(below)[1] != order:
+                factors.append(below)
+                return True
+            return _replace_tail(factors, at, variables, bar)
     return False
+
+
+def _is_partial_below(node: Node) -> bool:
+    return isinstance(node, Reciprocal) and is_named(node.operand, PARTIAL)
 
 
 def _check_juxtaposition(factors: list[Node], factor: Node) -> None:
     last = factors[-1]
+    if function_name(last) in ELEMENTARY:
+        return
     span = cover(last, factor)
     opening = span.source.text[factor.span.start]
     is_mixed_number = _is_literal(last) and _is_fraction(factor) and opening not in "([{"

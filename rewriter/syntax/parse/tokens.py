@@ -11,8 +11,8 @@ from typing import NamedTuple
 from rewriter.errors import InputError, LimitError, Span
 from rewriter.limits import MAX_EQUATIONS, MAX_NESTING
 from rewriter.syntax.nodes import Name
-from rewriter.syntax.parse.words import PARTIAL, read_word
-from rewriter.syntax.trees import quoted, too_deep
+from rewriter.syntax.parse.words import ELEMENTARY, PARTIAL, count_primes, read_word
+from rewriter.syntax.trees import cover, quoted, too_deep
 
 _CLOSERS = {
     "LPAR": "RPAR",
@@ -24,7 +24,7 @@ _CLOSERS = {
 }
 _CLOSING = frozenset(_CLOSERS.values())
 OPERAND_ENDS = _CLOSING | {"WORD", "NUMBER", "WILDCARD", "SUBSCRIPT", "SUPERSCRIPT", "STAR"}
-OPERAND_ENDS |= {"ATTRIBUTE", "ACCENTED_LETTER", "PRIMES", "STARRED_POWER"}
+OPERAND_ENDS |= {"ATTRIBUTE", "ACCENTED_LETTER", "PRIMES", "DOTS", "STARRED_POWER"}
 _SIGNS = frozenset({"PLUS", "MINUS"})
 _INFIX = frozenset({"TIMES", "DIVIDE", "CARET", "EQUALS", "RELATION", "ARROW", "IF", "AND", "OR"})
 _UNFINISHED = _INFIX | _SIGNS | {"COLON", "ASSIGN", "NOT"}
@@ -39,6 +39,10 @@ _KEYWORD_TYPES = frozenset(_KEYWORDS.values())
 _NEVER_FUNCTIONS = frozenset({PARTIAL, "x", "t", "dx", "dt"})
 _ARGUMENTS = re.compile(r"\(\s*(?:(\w+)\s*,\s*(\w+)|(x))\s*\)")
 _SQUARE_SUBSCRIPT = re.compile(r"\[([0-9]+|(?:[xt](?:, ?[xt])*)?)\]")
+_SQUARE_SITE = re.compile(
+    r"\[(?=[^\]]{0,40}?(?<![A-Za-z])[i-n](?![A-Za-z]))(?:[-+−*/., 0-9]|[a-z](?![a-z]))*\]"
+    r"|\[ *[a-z] *[-+−] *[0-9]+ *\]"
+)
 # How far a line is searched for its "=". One further on is refused as a second "=".
 _MAX_LOOKAHEAD = 5000
 
@@ -85,7 +89,8 @@ def depth_change(token: Token) -> int:
 
 def classify(tokens: Iterable[Token], *, indexing: bool) -> Iterator[Token]:
     """Give their types to the tokens of plain text and LaTeX that depend on their neighbours."""
-    stream = Stream(tokens)
+    stream = Stream(_with_sites(tokens))
+    last = None
     previous = before_previous = "NEWLINE"
     open_bars = [0]  # one count for each open bracket
     for token in stream:
@@ -96,7 +101,8 @@ def classify(tokens: Iterable[Token], *, indexing: bool) -> Iterator[Token]:
                 kind = _KEYWORDS[token.text]
             else:
                 token = token if indexing else _with_square_subscript(token, stream)
-                kind = _word_type(token, previous, stream)
+                token = _with_primes(token, previous, stream)
+                kind = "FUNCTION" if "'" in token.text[-1] else _word_type(token, previous, stream)
         elif kind == "ATTRIBUTE" and stream.peek_type() == "LPAR":
             kind = "METHOD"
         elif kind == "BAR":
@@ -107,7 +113,14 @@ def classify(tokens: Iterable[Token], *, indexing: bool) -> Iterator[Token]:
             kind = "BEGIN_BLOCK"
         elif kind in _CLOSERS:
             open_bars.append(0)
-            if kind == "LSQB" and indexing and previous in ("WORD", "RPAR", "RSQB", "ATTRIBUTE"):
+            if (
+                kind == "LSQB"
+                and indexing
+                and previous in ("WORD", "RPAR", "RSQB", "ATTRIBUTE")
+                or kind == "LSQB"
+                and last
+                and _opens_site(last, token)
+            ):
                 kind = "INDEX"
         elif kind in _CLOSING:
             if len(open_bars) > 1:
@@ -116,14 +129,70 @@ def classify(tokens: Iterable[Token], *, indexing: bool) -> Iterator[Token]:
                 kind = "END_BLOCK"
         if kind != "NEWLINE" or before_previous != "SYSTEM":
             before_previous, previous = previous, kind
-            yield token if kind == token.type else token.retyped(kind)
+            yield (last := token if kind == token.type else token.retyped(kind))
+
+
+def _opens_site(last: Token, bracket: Token) -> bool:
+    """Whether this is the bracket of u[n+1]. If it proves to be a factor, the resolver says so."""
+    is_name = last.type in ("WORD", "PRIMES", "ACCENTED_LETTER", "STAR")
+    if not is_name or re.match(r"D\b|D_|∂|\\partial", last.text):
+        return False
+    return _SQUARE_SITE.match(bracket.span.source.text, bracket.span.start) is not None
+
+
+def _with_sites(tokens: Iterable[Token]) -> Iterator[Token]:
+    """On a lattice, cut `u_nv_n` into its words, and drop the argument of `u_n(t)`."""
+    stream = Stream(tokens)
+    for token in stream:
+        source, start = token.span.source, token.span.start
+        letter = _site_letter(source.text)
+        if not letter:
+            yield token
+            yield from stream
+        elif token.type in ("LPAR", "LSQB") and start in _time_arguments(source.text):
+            next(stream), next(stream)
+        elif token.type in ("WORD", "SUBSCRIPT") and not re.match("[a-z]{3,}_n[ao]", token.text):
+            cut = rf"(?:(?<=_{letter})(?!t+$)|(?<=[ₐ-ₜ₀-₉]))(?=[A-Za-z])"
+            for piece in re.split(cut, token.text):
+                kind = token.type if start == token.span.start else "WORD"
+                yield Token(kind, piece, Span(source, start, start := start + len(piece)))
+        else:
+            yield token
+
+
+@lru_cache(maxsize=1)
+def _site_letter(text: str) -> str:
+    found = re.search(r"(?:_ ?\{(?:[0-9]+,)?|\w\[) *([i-n]) *[-+−] *[0-9]|ₙ[₊₋]", text)
+    return (found[1] or "n") if found else ""
+
+
+@lru_cache(maxsize=1)
+def _time_arguments(text: str) -> frozenset[int]:
+    """Where a `(t)` follows a site, or the power or prime after one."""
+    n = _site_letter(text)
+    site = rf"_{n}|_ ?\{{[0-9, ]*{n}[-+−0-9 ]*\}}|\[ *{n}[-+−0-9 ]*\]|ₙ[₊₋₀-₉]*"
+    script = r"['′²]*|\^[0-9*]|\^\{[^{}]{1,9}\}"
+    time = r"(\( *t *(?:\\right)?\)|\[t\])"
+    matches = re.finditer(rf"(?:{site})\}}?(?:{script})(?:\\left)?{time}", text)
+    return frozenset(found.start(1) for found in matches)
+
+
+def _with_primes(word: Token, previous: str, stream: Stream) -> Token:
+    """The `f''` of `f''(u)` as one word. If f is a field, the resolver takes it apart again."""
+    primes = stream.peek()
+    if not primes or primes.type != "PRIMES" or stream.peek_type(1) != "LPAR":
+        return word
+    is_name = isinstance(read_word(word.text, word.span), Name)
+    if not is_name or previous == "CARET" or word.text.startswith(("D", PARTIAL, "\\partial")):
+        return word
+    return Token("WORD", word.text + "'" * count_primes(primes.text), cover(word, next(stream)))
 
 
 def _with_square_subscript(word: Token, stream: Stream) -> Token:
     """Maple's a[1] and u[x,x] as one word. The second needs a u[t], or it may be u(x)."""
     source = word.span.source
     found = _SQUARE_SUBSCRIPT.match(source.text, word.span.end)
-    if found is None or "_" in word.text or word.text in _KEYWORDS:
+    if found is None or "_" in word.text or word.text.lstrip("\\") in (*_KEYWORDS, *ELEMENTARY):
         return word
     span = Span(source, word.span.start, found.end())
     inside = re.sub("[ ,]", "", found[1])
@@ -146,7 +215,9 @@ def _word_type(token: Token, previous: str, stream: Stream) -> str:
     if token.text in _CONNECTIVES:
         return token.text.upper()
     bracket = stream.peek()
-    if bracket is None or bracket.type != "LPAR" or previous == "CARET":
+    if bracket is None or bracket.type != "LPAR":
+        return "WORD"
+    if previous == "CARET" and token.text.lstrip("\\") not in ELEMENTARY:
         return "WORD"
     word = read_word(token.text, token.span)
     if isinstance(word, Name):

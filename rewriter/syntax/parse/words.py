@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import groupby
 
 from rewriter.errors import InputError, LimitError, Span
 from rewriter.limits import MAX_DERIVATIVE_ORDER, MAX_NESTING, MAX_NUMBER_DIGITS
-from rewriter.syntax.nodes import Derivative, Name, Node, Number, Power
+from rewriter.syntax.nodes import Derivative, Name, Node, Number, Power, Product
 from rewriter.syntax.trees import integer, is_enclosed, quoted, too_deep
 
 _LOWER_CASE = (
@@ -24,15 +25,33 @@ GREEK = frozenset(_SPELLINGS.values()) | {"varepsilon", "varkappa", "varphi", "v
 
 PARTIAL = "∂"
 USUAL_VARIABLES = frozenset({"x", "y", "z", "t", "X", "T", "xi", "eta", "zeta", "tau"})
+SITE_LETTERS = frozenset("ijklmn")
+
+_FUNCTIONS = [
+    "exp",
+    "log",
+    *(f + h for f in ["sin", "cos", "tan", "cot", "sec", "csc"] for h in ("", "h")),
+]
+ELEMENTARY = {written: name for name in _FUNCTIONS for written in (name, name.capitalize())}
+"""The names of the elementary functions, by their spellings."""
+ELEMENTARY |= {"ln": "log", "Ln": "log", "cosec": "csc", "cosech": "csch"}
 
 _GREEK_PATTERN = "|".join(sorted(GREEK, key=lambda name: (-len(name), name)))
 _STEP = re.compile(rf"([0-9]*)({_GREEK_PATTERN}|[A-Za-z])")
-_SUBSCRIPT = re.compile(r"_ ?\{(?:[^{}]|\{[^{}]*\})*\}|_[^_₀-₉ₐ-ₜᵣ]+|[₀-₉ₐ-ₜᵣ]+")
+_SUBSCRIPT = re.compile(r"_ ?\{(?:[^{}]|\{[^{}]*\})*\}|_[^_₀-₋ₐ-ₜᵣᵢⱼ]+|[₀-₋ₐ-ₜᵣᵢⱼ]+")
+# As in u_{n+1}, u_{-1}, u_{2,n} and u_{n,t}. The resolver refuses what is no site after all.
+_SITE = re.compile(r"(?:([0-9]+),)?([^,]*[-+].*?|[i-n](?=,)|(?<=,)[i-n])(?:,([0-9]?[xt]+))?")
 _FILLER = re.compile(r"\\[,;:! ]|\\(?:mathrm|mathit|text|rm)|[\\\s{}_]")
 
 
 class Counted(Span):
     """The span of an order written in digits. In `q_{2t}` they may yet prove to be an index."""
+
+    __slots__ = ()
+
+
+class Primed(Span):
+    """The span of an order written in primes. On a lattice they are derivatives in t."""
 
     __slots__ = ()
 
@@ -43,6 +62,10 @@ def spelled(text: str) -> str:
     if text.isascii():
         return text
     return "".join(_SPELLINGS.get(c, c) for c in unicodedata.normalize("NFKC", text))
+
+
+def count_primes(text: str) -> int:
+    return len(re.findall("['’′]|prime", unicodedata.normalize("NFKC", text)))
 
 
 def read_number(text: str, span: Span) -> Number:
@@ -95,6 +118,8 @@ def _whole_name(text: str, span: Span) -> Name:
 
 def _attach(operand: Node, subscript: str, span: Span) -> Node | None:
     text = _FILLER.sub("", spelled(subscript))
+    if site := _SITE.fullmatch(re.sub("[−–]", "-", text)):
+        return _at_site(operand, site, span)
     # The times of a hierarchy are t_1, t_2, ...
     is_numbered_time = re.fullmatch(r"t[0-9]+", text) and subscript.count("_") == 2
     # The letters of c_1u and q_1q_2 are the next factor.
@@ -115,16 +140,28 @@ def _attach(operand: Node, subscript: str, span: Span) -> Node | None:
     if not steps:
         return None
     if isinstance(operand, Name) and operand.name in ("D", PARTIAL):
-        if len(steps) > 1:
-            raise InputError(f"write the mixed derivative {span.text[:40]} as a product", span)
-        variable, order = steps[0]
-        letter = Name(f"D_{variable}", span=span)
-        return letter if order.value == 1 else Power(letter, order, span=span)
+        return derivations(steps, span)
     if isinstance(operand, Power) and not is_enclosed(operand):
         return None
     for variable, order in steps:
         operand = derivative(operand, variable, order, span)
     return operand
+
+
+def derivations(steps: Sequence[tuple[str, Node]], span: Span) -> Node:
+    """The operator `D_x^2*D_t` for the variables and orders of a derivative."""
+    letters = [(Name(f"D_{variable}", span=span), order) for variable, order in steps]
+    one = integer(1, span)
+    factors = [name if order == one else Power(name, order, span=span) for name, order in letters]
+    return Product(tuple(factors), span=span) if len(factors) > 1 else factors[0]
+
+
+def _at_site(operand: Node, parts: re.Match[str], span: Span) -> Node | None:
+    """Like the n of `u_n`, a site stands where the variable of a derivative does."""
+    index, site, rate = parts.groups()
+    indexed = _attach(operand, f"_{index}", span) if index else operand
+    node = indexed and Derivative(indexed, site, integer(1, span), span=span)
+    return _attach(node, f"_{rate}", span) if node and rate else node
 
 
 def _steps(text: str, span: Span) -> list[tuple[str, Number]]:

@@ -34,6 +34,8 @@ _LETTERS = {"D": "D_x", "Id": "I", "id": "I"}
 class OperatorResolver(Resolver):
     def name(self, node: Name) -> list[Node]:
         if node.name in _LETTERS and node.name not in self.known:
+            if node.name == "D" and self.roles.is_lattice:
+                raise InputError("the shift of a lattice is written S", node.span)
             return [replace(node, name=_LETTERS[node.name])]
         return super().name(node)
 
@@ -52,6 +54,12 @@ class OperatorResolver(Resolver):
         is_derivative = node.name == "D" and "D" not in self.known
         if is_derivative and len(node.arguments) == 1 and not node.keywords:
             return self.applied("x", enclose(node.arguments[0]), node)
+        if node.name == "S" and self.roles.is_lattice and len(node.arguments) == 1:
+            inner = self.resolve(enclose(node.arguments[0]))
+            if node.keywords or not any(is_named(each, "S") for each in walk(inner)):
+                message = "this is ambiguous: write S*(...) for the composition"
+                raise InputError(f"{message}, or each field at its site, as in u[n+1]", node.span)
+            return [Name("S", span=node.span), inner]
         return super().call(node, subscripted=subscripted)
 
     def applied(self, variable: str, argument: Node, node: Call) -> list[Node]:

@@ -22,13 +22,12 @@ from rewriter.syntax.nodes import (
 from rewriter.syntax.parse.products import are_side_by_side, is_named, split_power
 from rewriter.syntax.resolve.resolver import Resolver, no_equation, spelling, unsupported_function
 from rewriter.syntax.resolve.vocabulary import is_symbol
-from rewriter.syntax.trees import cover, enclose, integer, is_enclosed, quoted, walk, without_signs
+from rewriter.syntax.trees import cover, enclose, integer, is_enclosed, quoted, without_signs
 
 _FOREIGN = (
     nodes.List,
     nodes.Text,
     nodes.Wildcard,
-    nodes.Index,
     nodes.Attribute,
     nodes.Comparison,
     nodes.Logic,
@@ -47,12 +46,15 @@ class EquationResolver(Resolver):
             case Product(factors):
                 for first, second in pairwise(factors):
                     _check_reach_of_partial(first, second)
-        if isinstance(node, _FOREIGN):
+        if isinstance(node, _FOREIGN) or (isinstance(node, nodes.Index) and node.indices[1:]):
             raise InputError(f"{quoted(node)} cannot be part of an equation", node.span)
         return super().factors(node)
 
     def name(self, node: Name) -> list[Node]:
         name = node.name
+        if name == "S" and self.roles.is_lattice:
+            message = "S is the shift of the lattice: write each field at its site, as in u[n+1]"
+            raise InputError(f"{message}, and give a parameter another name", node.span)
         if name in self.known:
             return [node]
         if name == "I":
@@ -76,7 +78,9 @@ class EquationResolver(Resolver):
         name = node.name
         if name in ("abs", "conj") and len(node.arguments) == 1 and not node.keywords:
             return super().function(node)
-        if name in self.vocabulary.functions:
+        if name in self.vocabulary.functions and self.roles.is_lattice:
+            message = f"write {name}[n] for the variable, or {name}*(...) for a product"
+        elif name in self.vocabulary.functions:
             space, time = self.renaming
             message = (
                 f"write {name}({space}, {time}) for the variable, or {name}*(...) for a product"
@@ -92,12 +96,6 @@ class EquationResolver(Resolver):
         node = Derivative(operand, variable, order, span=span)
         if isinstance(operand, Name) and operand.name not in {"x", "t", *self.known}:
             raise no_equation(operand.name, node)
-        if any(isinstance(n, Derivative) and n.variable != variable for n in walk(operand)):
-            raise InputError(
-                f"{quoted(node)} is a mixed derivative in space and time; "
-                "only evolution equations, u_t = F(u, u_x, ...), are supported",
-                span,
-            )
         return super().differentiate(operand, variable, order, span)
 
     def combine(self, factors: list[Node]) -> list[Node]:

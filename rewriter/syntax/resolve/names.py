@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rewriter.errors import InputError, LimitError
 from rewriter.limits import MAX_EQUATIONS
@@ -12,41 +12,84 @@ from rewriter.syntax.nodes import Equation, Name, Node
 from rewriter.syntax.parse.grammars import dialect_of
 from rewriter.syntax.parse.words import GREEK
 from rewriter.syntax.resolve.composition import OperatorResolver
+from rewriter.syntax.resolve.definitions import auxiliary_fields, in_order, split_definitions
 from rewriter.syntax.resolve.evolution import EquationResolver
+from rewriter.syntax.resolve.functions import with_calls
 from rewriter.syntax.resolve.pitfalls import check_equations
-from rewriter.syntax.resolve.resolver import TRANSCENDENTAL
-from rewriter.syntax.resolve.variables import find_variables
-from rewriter.syntax.resolve.vocabulary import stands_between_signs
-from rewriter.syntax.trees import map_children, walk
+from rewriter.syntax.resolve.resolver import TRANSCENDENTAL, Roles
+from rewriter.syntax.resolve.sites import Sites, system_sites
+from rewriter.syntax.resolve.variables import find_variables, has_no_orders
+from rewriter.syntax.resolve.vocabulary import is_symbol, stands_between_signs
+from rewriter.syntax.trees import map_children, quoted, walk
 
-__all__ = ["GREEK", "ResolvedSystem", "resolve_expression", "resolve_system"]
+__all__ = ["GREEK", "ResolvedSystem", "Roles", "has_sites", "resolve_expression", "resolve_system"]
 
 # A leading i is the imaginary unit.
 _LATIN_WORD = re.compile(r"(?![iI])[A-Za-z]{2,}")
+_NO_FIELDS = GREEK.union("DIOSinxt")
 
 
 @dataclass(frozen=True, slots=True)
 class ResolvedSystem:
     equations: tuple[Equation, ...]
-    """In terms of x and t, whatever the input calls them."""
+    """In terms of x, t and n, whatever the input calls them."""
     fields: tuple[str, ...]
+    """The names that have a time derivative."""
     space: str
     time: str
+    is_lattice: bool
+    definitions: dict[str, Equation]
+    """Such as `m = u - u_2x`, each after those that it uses. The name may be a field."""
+    auxiliary: tuple[str, ...]
+    """The functions that only the definition of a field determines: u, beside `m_t`."""
+    notes: tuple[str, ...]
 
 
-def resolve_system(equations: Sequence[Equation], declared: Collection[str] = ()) -> ResolvedSystem:
-    """Find the variables of a system. The names in `declared` are never taken apart."""
+def resolve_system(
+    equations: Sequence[Equation],
+    declared: Collection[str] = (),
+    arbitrary: Collection[str] = (),
+    *,
+    lattice: bool = False,
+) -> ResolvedSystem:
+    """Find the variables of a system. The constants in `declared` are never taken apart."""
     if not equations:
         raise InputError("the input is empty; expected an equation, such as u_t = u_xx")
     if len(equations) > MAX_EQUATIONS:
         message = f"a system may have at most {MAX_EQUATIONS} equations"
         raise LimitError(message, equations[MAX_EQUATIONS].span)
-    fields, space, time = find_variables(equations)
-    known = {*fields, *declared, *_whole_parameters(equations, (*fields, space, time))}
-    resolver = EquationResolver(equations, known, fields, {space: "x", time: "t"})
-    resolved = tuple(map_children(equation, resolver.resolve) for equation in equations)
-    check_equations(resolved, fields, declared)
-    return ResolvedSystem(resolved, fields, space, time)
+    equations = [with_calls(each, declared, arbitrary) for each in equations]
+    equations, sites = system_sites(equations, declared, arbitrary, is_lattice=lattice)
+    site = sites.letter
+    fields, space, time = find_variables(equations, is_lattice=bool(site))
+    equations, definitions = split_definitions(equations, fields, time)
+    auxiliary = auxiliary_fields(definitions, fields)
+    functions = (*fields, *auxiliary, *definitions)
+    for name in functions:
+        if name in arbitrary or (site and name in ("n", "S")):
+            role = "an arbitrary function" if name in arbitrary else "a letter of the lattice"
+            raise InputError(f"{name} is {role}; rename this variable", equations[0].span)
+    written = [*equations, *definitions.values()]
+    known = {*functions, *declared, *_whole_parameters(written, (*functions, space, time))}
+    roles = Roles(functions, declared, arbitrary, is_lattice=bool(site))
+    known = known.union("n" if site else "").difference(arbitrary)
+    resolver = EquationResolver(written, known, functions, {space: "x", time: "t"}, roles)
+    resolver.reads_digits = not sites.is_lettered if site else has_no_orders(written, fields, space)
+    resolved = tuple(map_children(equation, resolver.resolve) for equation in written)
+    resolver.check_exponentials(*resolved)
+    check_equations(resolved, functions, declared)
+    definitions = in_order(dict(zip(definitions, resolved[len(equations) :], strict=True)))
+    notes = (f"Here n stands for the site {site}." if site and site != "n" else "", resolver.note)
+    return ResolvedSystem(
+        resolved,
+        fields,
+        space,
+        time,
+        bool(site),
+        definitions,
+        auxiliary,
+        tuple(filter(None, notes)),
+    )
 
 
 def _whole_parameters(equations: Sequence[Equation], variables: Collection[str]) -> set[str]:
@@ -65,9 +108,44 @@ def _whole_parameters(equations: Sequence[Equation], variables: Collection[str])
 
 
 def resolve_expression(
-    node: Node, known: Collection[str], *, closed: bool, space: str = "x", time: str = "t"
+    node: Node,
+    known: Collection[str],
+    *,
+    closed: bool,
+    space: str = "x",
+    time: str = "t",
+    roles: Roles | None = None,
 ) -> Node:
     """Resolve a function or an operator. If `closed`, only `known` names have derivatives."""
+    roles = roles or Roles(fields=known if closed else ())
+    node = with_calls(node, known, roles.arbitrary)
+    sites = _sites(node, roles, closed=closed)
+    if sites.first and closed and not roles.is_lattice:
+        message = f"{quoted(sites.first)} is a field at a site, but the system is no lattice"
+        raise InputError(f"{message}; a product needs a '*'", sites.first.span)
+    if sites.letter:
+        node, known = sites.rewritten(node), {*known, "n", "S"}
+        roles = replace(roles, is_lattice=True)
     # Results are printed in x and t, so those names are understood beside the user's own.
     renaming = {name: name for name in "xt" if name not in (space, time)} | {space: "x", time: "t"}
-    return OperatorResolver([node], known, known if closed else None, renaming).resolve(node)
+    resolver = OperatorResolver([node], known, known if closed else None, renaming, roles)
+    resolver.reads_digits = (
+        not sites.is_lettered if sites.letter else has_no_orders([node], roles.fields, space)
+    )
+    resolved = resolver.resolve(node)
+    resolver.check_exponentials(resolved)
+    return resolved
+
+
+def has_sites(node: Node, roles: Roles) -> bool:
+    """Whether a tree as parsed has a field at a site, so that S is the shift in it."""
+    return _sites(node, roles, closed=False).first is not None
+
+
+def _sites(node: Node, roles: Roles, *, closed: bool) -> Sites:
+    def is_field(name: str) -> bool:
+        is_other = name in roles.arbitrary or name in roles.constants or name in _NO_FIELDS
+        return name in roles.fields or (not closed and is_symbol(name) and not is_other)
+
+    taken = {*roles.fields, *roles.constants, *roles.arbitrary}
+    return Sites([node], is_field, taken, is_lattice=roles.is_lattice, is_system=False)

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-from rewriter.errors import InputError, Span
+from rewriter.errors import InputError, LimitError, Span
+from rewriter.limits import MAX_DERIVATIVE_ORDER
 from rewriter.syntax.nodes import (
     Call,
     Derivative,
+    Index,
     Name,
     Negation,
     Node,
@@ -17,11 +19,22 @@ from rewriter.syntax.nodes import (
     Power,
     Product,
     Reciprocal,
+    Shift,
     Sum,
 )
 from rewriter.syntax.parse.grammars import dialect_of
 from rewriter.syntax.parse.products import ambiguous_quotient, is_argument, product
-from rewriter.syntax.parse.words import PARTIAL, USUAL_VARIABLES, Counted, derivative, read_word
+from rewriter.syntax.parse.words import (
+    ELEMENTARY,
+    GREEK,
+    PARTIAL,
+    USUAL_VARIABLES,
+    Counted,
+    derivative,
+    read_word,
+)
+from rewriter.syntax.resolve.functions import Unbracketed, unclear_argument
+from rewriter.syntax.resolve.sites import at_site, no_field
 from rewriter.syntax.resolve.vocabulary import Vocabulary, is_symbol
 from rewriter.syntax.trees import enclose, integer, is_enclosed, map_children, quoted, walk
 
@@ -37,10 +50,25 @@ TRANSCENDENTAL = frozenset(
 _FUNCTION_LETTERS = frozenset("fghFGHO")
 
 
+@dataclass(frozen=True, slots=True)
+class Roles:
+    """What is settled about names before a text is read."""
+
+    fields: Collection[str] = ()
+    constants: Collection[str] = ()
+    arbitrary: Collection[str] = ()
+    """Functions of one argument, such as the f of f(u)."""
+    numbers: Collection[str] = ()
+    """Names that stand for numbers, so that `e^k` is a power of a parameter."""
+    is_lattice: bool = False
+
+
 def unsupported_function(name: str, span: Span) -> InputError:
-    return InputError(
-        f"the function {name} is not supported: use sums, products, quotients and powers", span
-    )
+    message = f"the function {name} is not supported"
+    if name.lower() in TRANSCENDENTAL:
+        known = "exp, log and the trigonometric and hyperbolic functions"
+        return InputError(f"{message}; those that are: {known}", span)
+    return InputError(f"{message} unless it is declared, with --functions {name}", span)
 
 
 class Resolver:
@@ -53,11 +81,13 @@ class Resolver:
         known: Collection[str],
         functions: Collection[str] | None,
         renaming: dict[str, str],
+        roles: Roles,
     ) -> None:
         """`functions` are the names that have derivatives; None means all."""
         self.known = frozenset(known)
         self.closed = functions is not None
         self.renaming = renaming
+        self.roles = roles
         names = {node.name for node in walk(*roots) if isinstance(node, Name)}
         symbols = set(filter(is_symbol, names)) - {"D", "I", "i", *renaming}
         if functions is None:
@@ -72,6 +102,13 @@ class Resolver:
             whole_names=dialect == "mathematica",
         )
         self._families = tuple({n.rstrip("0123456789") for n in self.known} - self.known)
+        # Whether u_1 is u_x, or u[n+1] on a lattice. `note` says so once it has been met.
+        self.reads_digits = False
+        self.note = ""
+        self.exponentials: set[str] = set()
+        self.has_digits = roles.is_lattice or any(
+            name.rstrip("0123456789") in roles.fields and name[-1] in "123456789" for name in names
+        )
         self._splits: dict[tuple[str, bool], list[str]] = {}
 
     def resolve(self, node: Node) -> Node:
@@ -94,11 +131,17 @@ class Resolver:
                 return [node]
             case Derivative():
                 return self._derivative(node)
+            case Shift():
+                return self._shift(node)
+            case Index(operand, (index,)) if not isinstance(index, Name):
+                return [*self.inner_factors(operand), self.resolve(enclose(index))]
+            case Index(Name(name)):
+                raise unsupported_function(name, node.span)
             case Product(factors):
                 return [each for factor in factors for each in self.inner_factors(factor)]
             case Power(base, exponent):
                 *front, last = self.inner_factors(base)
-                return [*front, Power(last, self._exponent(exponent), span=node.span)]
+                return [*front, self._power(last, self._exponent(exponent), node.span)]
             case Negation(operand):
                 return self.negated(self.inner_factors(operand), node.span)
             case Reciprocal(operand):
@@ -115,6 +158,37 @@ class Resolver:
 
     def negated(self, factors: list[Node], span: Span) -> list[Node]:
         return [Negation(factors[0], span=span), *factors[1:]]
+
+    def _shift(self, node: Shift) -> list[Node]:
+        assert isinstance(node.operand, Name)
+        *words, name = self._split(node.operand, differentiated=True)
+        is_constant = name in self.roles.constants or name in ("n", "t", "S", "i", "I")
+        if name not in self.roles.fields and (self.closed or is_constant or name in GREEK):
+            raise no_field(node)
+        field = Name(name, span=node.span)
+        return [
+            *self._words(words, node.span),
+            replace(node, operand=field) if node.offset else field,
+        ]
+
+    def _power(self, base: Node, exponent: Node, span: Span) -> Node:
+        """`e^u` is exp(u), but `e^2` is the square of a parameter."""
+        if isinstance(base, Name) and base.name in ("e", "E") and base.name not in self.known:
+            names = (part.name for part in walk(exponent) if isinstance(part, Name))
+            if any(name not in self.roles.numbers for name in names):
+                self.exponentials.add(base.name)
+                return Call("exp", (exponent,), span=span)
+        return Power(base, exponent, span=span)
+
+    def check_exponentials(self, *resolved: Node) -> None:
+        """Beside `e^u`, the e of `e*u` or `e^2` may be Euler's number or a parameter."""
+        for node in walk(*resolved) if self.exponentials else ():
+            if isinstance(node, Name) and node.name in self.exponentials:
+                raise InputError(
+                    f"{node.name} is both a name and the base of an exponential: "
+                    "write exp(...) for the exponential",
+                    node.span,
+                )
 
     def _exponent(self, exponent: Node) -> Node:
         factors = self.inner_factors(exponent)
@@ -133,14 +207,44 @@ class Resolver:
             return [replace(node, name=self.renaming[name])]
         if name.startswith("D_") and name[2:] in USUAL_VARIABLES.union(self.renaming):
             return [replace(node, name=f"D_{self.variable(name[2:], node.span)}")]
+        if name in ELEMENTARY or name in self.roles.arbitrary:
+            raise InputError(f"{name} is a function: write {name}(...)", node.span)
         if name.lower() in TRANSCENDENTAL:
             raise unsupported_function(name, node.span)
+        if re.match(r"\\?(log|ln)_", node.span.text):
+            raise InputError("write a logarithm to a base b as log(...)/log(b)", node.span)
+        if self.reads_digits and (numbered := self._numbered(node)):
+            return numbered
         self._check_numbered(node)
         words = self._split(node, differentiated=False)
         return [node] if len(words) == 1 else self._words(words, node.span)
 
+    def _numbered(self, node: Name) -> list[Node]:
+        """The factors of `u_3` or `uu_1u_2`, whose digits are orders or, on a lattice, shifts."""
+        parts = re.findall("([A-Za-z]+)_?([0-9]{0,9})", node.name)
+        is_whole = "".join(map("".join, parts)) == node.name.replace("_", "")
+        if not is_whole or not re.search("[_₀-₉]", node.span.text):
+            return []
+        pieces = [self._counted(stem, digits, node.span) for stem, digits in parts]
+        if all(isinstance(piece, Name) for piece in pieces):
+            return []
+        return [factor for piece in pieces for factor in self.factors(piece)]
+
+    def _counted(self, stem: str, digits: str, span: Span) -> Node:
+        is_open_lattice = self.roles.is_lattice and not self.closed and stem in "pqruvw"
+        fields = (stem,) if is_open_lattice else tuple(self.roles.fields)
+        is_field = stem in fields or (stem.endswith(fields) and stem not in GREEK)
+        is_family = any(name.rstrip("0123456789") == stem != name for name in self.known)
+        if not digits or not is_field or is_family or (digits == "0" and not self.has_digits):
+            return Name(stem + digits, span=span)
+        name, count = Name(stem, span=span), int(digits)
+        if self.roles.is_lattice:
+            return at_site(name, count, span)
+        self.note = "Here digits in a subscript are orders of derivatives in x."
+        return derivative(name, list(self.renaming)[-2], integer(count, span), span)
+
     def _check_numbered(self, node: Name) -> None:
-        """Many papers write u_3 for the third derivative."""
+        """Beside u_x, a u_3 may be the third derivative or a constant."""
         numbered = re.fullmatch(r"(.*[^0-9])([1-9][0-9]*)", node.name)
         if numbered and self.may_be_derivative(numbered[1], node):
             field, number = numbered.groups()
@@ -248,8 +352,16 @@ class Resolver:
 
     def call(self, node: Call, *, subscripted: bool = False) -> list[Node]:
         head = Name(node.name, span=_head_span(node))
-        if node.name.lower() in TRANSCENDENTAL and node.name not in self.known:
-            raise unsupported_function(node.name, node.span)
+        stem = node.name.rstrip("'")
+        if stem in self.roles.arbitrary or (stem in ELEMENTARY and stem not in self.known):
+            return [self._application(node)]
+        if stem.lower() in TRANSCENDENTAL and stem not in self.known:
+            raise unsupported_function(stem, node.span)
+        if front := self._before_function(stem):
+            rest = replace(node, name=node.name.removeprefix(front))
+            return [*self._words([front], head.span), *self.call(rest)]
+        if stem != node.name:
+            return self._primed(node, replace(head, name=stem))
         if not node.keywords and self._is_evaluated_field(node):
             return [Name(node.name, span=node.span)]
         if not node.keywords and len(node.arguments) == 1:
@@ -259,6 +371,45 @@ class Resolver:
             if self.is_factor(node, subscripted):
                 return [*self.name(head), self.resolve(argument)]
         return [self.function(node)]
+
+    def _application(self, node: Call) -> Node:
+        """An elementary or arbitrary function of its argument."""
+        stem = node.name.rstrip("'")
+        if len(node.arguments) != 1 or node.keywords:
+            raise InputError(f"the function {stem} takes one argument", node.span)
+        if len(node.name) - len(stem) > MAX_DERIVATIVE_ORDER:
+            message = f"the order of a derivative is at most {MAX_DERIVATIVE_ORDER}"
+            raise LimitError(message, node.span)
+        if stem != node.name and stem not in self.roles.arbitrary:
+            raise InputError(f"write the derivative of {stem} out", node.span)
+        (written,) = node.arguments
+        argument = self.resolve(written)
+        if isinstance(node.span, Unbracketed) and _length(argument) > _length(written):
+            raise unclear_argument(stem, node.span)
+        name = node.name if stem in self.roles.arbitrary else ELEMENTARY[stem]
+        return Call(name, (argument,), span=node.span)
+
+    def _before_function(self, name: str) -> str:
+        """The factor that is run into a function, as in `u_xf(u)` and `uexp(u)`."""
+        for function in (*sorted(self.roles.arbitrary), *ELEMENTARY):
+            front = name.removesuffix(function)
+            stem = re.sub(r"_[0-9]*[xt]+$", "", front)
+            is_factor = stem in self.roles.fields or (self.vocabulary.typeset and is_symbol(stem))
+            if front != name and is_factor and name not in self.known:
+                return front
+        return ""
+
+    def _primed(self, node: Call, head: Name) -> list[Node]:
+        """With a field u, `u'(u + 1)` is a product."""
+        is_field = head.name[-1] in self.vocabulary.functions or not self.closed
+        if head.name in _FUNCTION_LETTERS - self.known or not (is_field or head.name in self.known):
+            raise unsupported_function(head.name, node.span)
+        argument = enclose(node.arguments[0]) if len(node.arguments) == 1 else None
+        if not argument or node.keywords or is_argument(argument, self.renaming):
+            message = "this bracket may be an argument: write a '*' before it for a product"
+            raise InputError(message, replace(node.span, start=head.span.end))
+        order = integer(len(node.name) - len(head.name), head.span)
+        return [*self.factors(derivative(head, "x", order, head.span)), self.resolve(argument)]
 
     def applied(self, variable: str, argument: Node, node: Call) -> list[Node]:
         """The meaning of `D_x(argument)`."""
@@ -277,6 +428,8 @@ class Resolver:
     def is_factor(self, node: Call, subscripted: bool) -> bool:
         """Whether `a(...)` is a product, rather than a function that is not known here."""
         name, argument = node.name, node.arguments[0]
+        if self.vocabulary.whole_names:
+            return False
         if name in ("i", "I", *self.renaming):
             return True
         if name == "Delta" or is_argument(argument, self.renaming):
@@ -302,6 +455,10 @@ def no_equation(name: str, node: Derivative) -> InputError:
         f"({name}_t = ...)",
         node.span,
     )
+
+
+def _length(node: Node) -> int:
+    return len(node.factors) if isinstance(node, Product) else 1
 
 
 def spelling(node: Node) -> str:

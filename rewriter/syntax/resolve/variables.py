@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from rewriter.errors import InputError, Span
-from rewriter.syntax.nodes import Call, Derivative, Equation, Name, Negation, Node, Number, Product
+from rewriter.syntax.nodes import Call, Derivative, Equation, Name, Node, Number, Product, Shift
 from rewriter.syntax.parse.products import is_named, split_power
 from rewriter.syntax.parse.words import GREEK, USUAL_VARIABLES, Counted
 from rewriter.syntax.resolve.vocabulary import is_symbol
-from rewriter.syntax.trees import walk
+from rewriter.syntax.trees import is_enclosed, walk, without_signs
 
 _RESERVED = {"I": "the identity operator", "x": "the space variable", "t": "time"}
 
@@ -34,16 +33,18 @@ class Variables(NamedTuple):
     time: str
 
 
-def find_variables(equations: Sequence[Equation]) -> Variables:
-    uses = _without_labels([use for node in walk(*equations) for use in _uses(node)])
-    space, time = _independent(uses)
+def find_variables(equations: Sequence[Equation], *, is_lattice: bool = False) -> Variables:
+    """The fields are the names that have a time derivative, in the order of the equations."""
+    uses = _without_labels(derivatives_in(*equations))
+    space, time = ("x", _lattice_time(uses)) if is_lattice else _independent(uses)
     names = {node.name for node in walk(*equations) if isinstance(node, Name | Call)}
     evolving = [use for use in uses if use.variable == time]
     simple = {use.name for use in evolving}
     compound = [use for use in evolving if _is_compound(use, simple)]
     fields = _fields([use for use in evolving if not _is_compound(use, simple)], uses, names)
-    if compound and len(fields) < len(equations):
-        fields = _with_hidden_fields(fields, compound, uses, len(equations), (space, time))
+    count = sum(evolves(equation, time) for equation in equations) if compound else 0
+    if len(fields) < count:
+        fields = _with_hidden_fields(fields, compound, uses, count, (space, time))
     if not fields:
         message = "no variable has a time derivative: write an evolution equation, u_t = ..."
         glued = [n for n in walk(equations[0].left) if isinstance(n, Name) and n.name[1:] == "t"]
@@ -72,6 +73,7 @@ def _with_hidden_fields(
     """In conservation form, as in (rho*u)_t, a field may have no time derivative of its own."""
     inside = walk(*(use.operand for use in compound))
     written = [_core(n) for n in inside if isinstance(n, Name | Call)]
+    written = [name for name in written if name != "e" or name in {use.name for use in uses}]
     letters = (part for name in written for part in ([name] if is_symbol(name) else name))
     others = [n for n in dict.fromkeys(letters) if n not in (*fields, *variables, *_RESERVED, "i")]
     differentiated = {use.name for use in uses}
@@ -86,8 +88,28 @@ def _with_hidden_fields(
 
 def first_evolving(equation: Equation, time: str) -> str:
     """The name under the equation's first time derivative."""
-    uses = (use for node in walk(equation) for use in _uses(node))
-    return next((use.name for use in uses if use.variable == time), "")
+    return next((use.name for use in derivatives_in(equation) if use.variable == time), "")
+
+
+def evolves(equation: Equation, time: str) -> bool:
+    """Whether the equation has a time derivative."""
+    return any(use.variable == time for use in derivatives_in(equation))
+
+
+def has_no_orders(roots: Sequence[Node], fields: Collection[str], space: str) -> bool:
+    """Whether no field has a subscript such as that of `u_x`, so that `u_1` may stand for it."""
+    return not any(
+        isinstance(node, Derivative)
+        and node.variable == space
+        and isinstance(node.operand, Name)
+        and node.operand.name.endswith(tuple(fields))
+        and not is_enclosed(node.operand)
+        for node in walk(*roots)
+    )
+
+
+def derivatives_in(*roots: Node) -> list[Use]:
+    return [use for node in walk(*roots) for use in _uses(node)]
 
 
 def _uses(node: Node) -> Iterator[Use]:
@@ -98,12 +120,16 @@ def _uses(node: Node) -> Iterator[Use]:
         case Call(name, (operand,)) if name.startswith("D_"):
             yield Use(_core(operand), name[2:], 1, False, node.span, operand)
         case Product(factors):
-            for factor, operand in pairwise(factors):
-                unsigned = factor.operand if isinstance(factor, Negation) else factor
-                base, order = split_power(unsigned)
+            waiting: list[tuple[Name, Node]] = []
+            for factor in factors:
+                base, order = split_power(without_signs(factor))
                 if isinstance(base, Name) and _is_derivation(base.name):
-                    variable = base.name[2:]
-                    yield Use(_core(operand), variable, _whole(order), False, base.span, operand)
+                    waiting.append((base, order))
+                    continue
+                for letter, order in waiting:
+                    variable = letter.name[2:]
+                    yield Use(_core(factor), variable, _whole(order), False, letter.span, factor)
+                waiting = []
 
 
 def _is_derivation(name: str) -> bool:
@@ -122,7 +148,7 @@ def _core(node: Node) -> str:
     """The name under derivatives, conjugation and the arguments (x, t)."""
     while True:
         match node:
-            case Derivative(operand) | Call("conj", (operand,)):
+            case Derivative(operand) | Shift(operand) | Call("conj", (operand,)):
                 node = operand
             case Call(name, (operand,)) if name.startswith("D_"):
                 node = operand
@@ -137,6 +163,15 @@ def _without_labels(uses: list[Use]) -> list[Use]:
     functions = {u.name for u in uses if u.variable in USUAL_VARIABLES or u.order > 1} - {""}
     variables = {use.variable for use in uses if use.name in functions} | USUAL_VARIABLES
     return [use for use in uses if use.variable in variables] if functions else uses
+
+
+def _lattice_time(uses: list[Use]) -> str:
+    time = min((use.variable for use in uses), key=lambda name: not _is_time(name), default="t")
+    for use in uses:
+        if use.variable != time:
+            message = f"shifts do not mix with derivatives in {use.variable}"
+            raise InputError(f"{message}: a lattice has only its site and {time}", use.span)
+    return time
 
 
 def _independent(uses: list[Use]) -> tuple[str, str]:

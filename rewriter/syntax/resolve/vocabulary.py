@@ -46,6 +46,10 @@ class Vocabulary:
 
     def split(self, name: str, span: Span, *, differentiated: bool) -> list[str]:
         """The words in `name`. If `differentiated`, a subscript follows the last one."""
+        # With fields m and u, the mu of 2mu_x is no Greek letter.
+        is_run = name in GREEK and name not in self.functions and set(name) <= self.functions
+        if is_run and span.text.startswith(name) and (differentiated or self.typeset):
+            return list(name)
         if name in self.known or is_symbol(name) or name.endswith(("tilde", "hat")):
             return [name]
         if len(name) > _MAX_LENGTH or name in ("hbar", "ell"):

@@ -1,0 +1,69 @@
+"""The names that a system gives to expressions, as in `m = u - u_2x` and `a = 2`."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
+
+from rewriter.errors import InputError
+from rewriter.syntax.nodes import Call, Equation, Name, Shift
+from rewriter.syntax.parse.words import USUAL_VARIABLES
+from rewriter.syntax.resolve.variables import derivatives_in, evolves
+from rewriter.syntax.resolve.vocabulary import is_symbol
+from rewriter.syntax.trees import walk
+
+
+def split_definitions(
+    equations: Sequence[Equation], fields: Collection[str], time: str
+) -> tuple[list[Equation], dict[str, Equation]]:
+    """The equations proper, and the definitions by name. A field may stand on either side."""
+    proper, definitions = [], {}
+    for equation in equations:
+        turned = replace(equation, left=equation.right, right=equation.left)
+        is_turned = not _defined(equation) and _defined(turned) in fields
+        name = _defined(turned if is_turned else equation)
+        if not name or evolves(equation, time):
+            proper.append(equation)
+        elif name in definitions:
+            raise InputError(f"{name} is defined twice", equation.span)
+        elif name in ("x", "t", "i", "I", time) or name.startswith("D_"):
+            raise InputError(f"{name} has a fixed meaning, and cannot be defined", equation.span)
+        else:
+            definitions[name] = turned if is_turned else equation
+    return proper, definitions
+
+
+def _defined(equation: Equation) -> str:
+    """The name on the left side: `m`, `m(x, t)` or `m[n]`. The empty string if there is none."""
+    match equation.left:
+        case Name(name) | Shift(Name(name), 0) | Call(name, (Name(), Name())):
+            return name
+    return ""
+
+
+def auxiliary_fields(
+    definitions: Mapping[str, Equation], fields: Collection[str]
+) -> tuple[str, ...]:
+    """The names without an equation that have an x-derivative where a field is defined."""
+    if definitions.keys().isdisjoint(fields):
+        return ()
+    uses = derivatives_in(*definitions.values())
+    names = [use.name for use in uses if use.name and use.variable in USUAL_VARIABLES]
+    alone = {node.name for node in walk(*definitions.values()) if isinstance(node, Name)}
+    # In u - au_xx the function is u.
+    names = [name[-1] if name[-1] in alone and not is_symbol(name) else name for name in names]
+    return tuple(n for n in dict.fromkeys(names) if n not in fields and n not in definitions)
+
+
+def in_order(definitions: Mapping[str, Equation]) -> dict[str, Equation]:
+    """Resolved definitions, each after those that it uses."""
+    uses = {
+        name: [n.name for n in walk(each.right) if isinstance(n, Name) and n.name in definitions]
+        for name, each in definitions.items()
+    }
+    try:
+        return {name: definitions[name] for name in TopologicalSorter(uses).static_order()}
+    except CycleError as error:
+        name = error.args[1][0]
+        raise InputError(f"{name} is defined in terms of itself", definitions[name].span) from None

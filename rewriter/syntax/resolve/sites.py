@@ -1,0 +1,296 @@
+"""The fields of a lattice at their sites: `u[n+1]`, `u(n+1)` and `u_{n+1}` as `Shift` nodes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+from rewriter.errors import InputError, LimitError, Span
+from rewriter.limits import MAX_SHIFT
+from rewriter.syntax.nodes import (
+    Call,
+    Derivative,
+    Equation,
+    Index,
+    Name,
+    Negation,
+    Node,
+    Number,
+    Product,
+    Shift,
+    Sum,
+)
+from rewriter.syntax.parse.products import is_named, split_power
+from rewriter.syntax.parse.words import (
+    ELEMENTARY,
+    SITE_LETTERS,
+    USUAL_VARIABLES,
+    Primed,
+    derivative,
+)
+from rewriter.syntax.resolve.variables import derivatives_in
+from rewriter.syntax.resolve.vocabulary import is_symbol
+from rewriter.syntax.trees import (
+    gap,
+    integer,
+    is_enclosed,
+    map_children,
+    quoted,
+    walk,
+    without_signs,
+)
+
+_SUBSCRIPT = re.compile(r"([A-Za-z]?)([-+][0-9]{1,9})?")
+
+
+class Site(NamedTuple):
+    """`operand` at the site `letter + offset`. The letter is empty in `u_{-1}`."""
+
+    operand: Node
+    letter: str
+    offset: int
+
+
+class Sites:
+    """Finds out whether trees are those of a lattice, and rewrites them if so.
+
+    `letter` is the site as written, or None if they are not. `is_field` tells the names for which
+    `u(n+1)` is no product, and `taken` are names that have another meaning than a site.
+    """
+
+    def __init__(
+        self,
+        roots: Sequence[Node],
+        is_field: Callable[[str], bool],
+        taken: Collection[str],
+        *,
+        is_lattice: bool,
+        is_system: bool,
+    ) -> None:
+        self._is_field, self._taken = is_field, taken
+        nodes = [n for n in walk(*roots) if not isinstance(n, Number | Sum | Product | Negation)]
+        found = [(node, site) for node in nodes if (site := self._site(node))]
+        variables = {use.variable for use in derivatives_in(*roots)} & USUAL_VARIABLES
+        has_space = not is_system or len(variables) > 1 or any(map(_is_in_space, nodes))
+        offsets: dict[tuple[Node, str], set[int]] = {}
+        for _, site in found:
+            offsets.setdefault(site[:2], set()).add(site.offset)
+
+        def is_certain(node: Node, site: Site) -> bool:
+            if isinstance(node, Derivative):
+                return bool(site.offset)
+            is_usual = site.letter in SITE_LETTERS
+            if isinstance(node, Index) and is_usual or _arguments(node)[1:]:
+                return True
+            is_repeated = len(offsets[site[:2]]) > 1
+            if not has_space:
+                return is_usual or is_repeated or isinstance(node, Index)
+            return bool(site.offset) and site.letter == "n" or (is_usual and is_repeated)
+
+        certain = [(node, site) for node, site in found if is_certain(node, site)]
+        self.first = certain[0][0] if certain else None
+        self.letter = next((site.letter for _, site in certain if site.letter), None)
+        self.is_lettered = self.letter is not None
+        if self.letter is None and (certain or is_lattice):
+            self.letter = "n"
+        for node in nodes:
+            self._check(node, has_space and self.letter is None)
+
+    def rewritten(self, node: Node) -> Node:
+        """With `Shift` nodes, of offset 0 too, with n for the site, and with primes as times."""
+        site = self._site(node)
+        if site and site.letter in (self.letter, ""):
+            return at_site(self.rewritten(site.operand), site.offset, node.span)
+        match node:
+            case Name(self.letter):
+                return replace(node, name="n")
+            case Name("n"):
+                message = f"the site {self.letter} is printed as n: rename this parameter"
+                raise InputError(message, node.span)
+            case Name(name) if rate := re.fullmatch(f"(.+)_{self.letter}(t+)", name):
+                field = Shift(replace(node, name=rate[1]), 0, span=node.span)
+                return derivative(field, "t", integer(len(rate[2]), node.span), node.span)
+            case Derivative(_, _, order) if isinstance(order.span, Primed):
+                node = replace(node, variable="t")
+            case Product(factors):
+                for first, second in pairwise(factors):
+                    self._check_argument(first, second)
+        if _is_in_space(node):
+            message = f"{quoted(node)} cannot stand in a lattice: shifts do not mix with x"
+            raise InputError(f"{message} and its derivatives{self._advice()}", node.span)
+        return map_children(node, self.rewritten)
+
+    def _advice(self) -> str:
+        match self.first:
+            case Call(name, (_,)):
+                return f"; if {quoted(self.first)} is a product, write {name}*(...)"
+        return ""
+
+    def _site(self, node: Node) -> Site | None:
+        if isinstance(node, Derivative):
+            parts = _SUBSCRIPT.fullmatch(node.variable)
+            if parts and (parts[2] or parts[1] in SITE_LETTERS) and _is_one(node.order):
+                return Site(node.operand, parts[1], int(parts[2] or 0))
+        arguments = _arguments(node)
+        if not arguments or arguments[2:] or not all(is_named(a, "t") for a in arguments[1:]):
+            return None
+        letter, offset = _letter_and_offset(arguments[0])
+        operand = self._head(node)
+        if not operand or not letter or letter in "xt" or letter in self._taken:
+            return None
+        return Site(operand, letter, offset)
+
+    def _head(self, node: Node) -> Node | None:
+        """What stands before the bracket, if that is a field or its derivative."""
+        if isinstance(node, Index):
+            return node.operand if self._is_field(field_name(node.operand)) else None
+        if not isinstance(node, Call) or not self._is_field(name := node.name.rstrip("'")):
+            return None
+        head, primes = Name(name, span=node.span), len(node.name) - len(name)
+        return derivative(head, "t", integer(primes, node.span), node.span) if primes else head
+
+    def _check(self, node: Node, is_continuous: bool) -> None:
+        """Refuse what looks like a field at a site, and is at none of this lattice."""
+        site = self._site(node)
+        if site and site.letter in (self.letter, ""):
+            return
+        if isinstance(node, Derivative):
+            is_foreign = self.letter and node.variable in (self.letter, *SITE_LETTERS)
+            is_wrong = not node.variable.isalnum() or bool(is_foreign)
+        else:
+            is_square = isinstance(node, Index)
+            is_wrong = self._has_site(node) and (is_square or not is_continuous)
+            if is_wrong and not self._head(node):
+                head, is_wrong = field_name(node), False
+                is_plain = is_symbol(head) and head not in (*self._taken, "i", "I", "S")
+                if self.letter and (is_square or is_plain):
+                    raise no_field(node)
+        if is_wrong:
+            n = self.letter or "n"
+            raise InputError(
+                f"cannot read the site of {quoted(node)}: a lattice has one index, and its sites "
+                f"are {n}, {n}+1, {n}-1, ...; a product needs a '*'",
+                node.span,
+            )
+
+    def _has_site(self, node: Node) -> bool:
+        """Whether the bracket after a name holds a letter of sites, and no function."""
+        inside = list(walk(*_arguments(node)))
+        if not inside or any(isinstance(n, Call | Index | Derivative) for n in inside):
+            return False
+        names = {n.name for n in inside if isinstance(n, Name)}
+        has_field = any(name in self._taken and self._is_field(name) for name in names)
+        letters = {*SITE_LETTERS, self.letter} - {*self._taken, "i"}
+        return not has_field and "S" not in names and not names.isdisjoint(letters)
+
+    def _check_argument(self, first: Node, second: Node) -> None:
+        """The bracket of `u^2(n+1)` or `u_n^2(t)` is no factor."""
+        bracket = split_power(second)[0]
+        is_glued = is_enclosed(bracket) and not gap(first, second)
+        if is_glued and _letter_and_offset(bracket)[0] in (self.letter, "t"):
+            last = without_signs(first)
+            if any(isinstance(n, Name) and self._is_field(n.name) for n in walk(last)):
+                message = f"{quoted(bracket)} may be an argument: write it right after the field"
+                raise InputError(f"{message}, or a '*' before it", bracket.span)
+
+
+def system_sites(
+    equations: Sequence[Equation],
+    constants: Collection[str],
+    arbitrary: Collection[str] = (),
+    *,
+    is_lattice: bool = False,
+) -> tuple[list[Equation], Sites]:
+    """The equations with `Shift` nodes, if they are those of a lattice."""
+    moving = [use.operand for use in derivatives_in(*equations) if _may_be_time(use.variable)]
+    moving += [each.left for each in equations if re.search("['′]|prime", each.left.span.text)]
+    # A name under a time derivative, without the arguments of u(n, t).
+    names = {field_name(n) for n in walk(*moving) if not is_named(n, *SITE_LETTERS, "t")}
+    fields = {*names, *map(field_name, moving)}.difference(arbitrary, ELEMENTARY, [""])
+    fields |= {name[1:] for name in fields if name.startswith("i")} - {""}
+
+    def is_field(name: str) -> bool:
+        """Also the last factor of `au`."""
+        return name in fields or (name[-1:] in fields and len(name) < 4 and not is_symbol(name))
+
+    taken = {*fields, *constants, *arbitrary}
+    sites = Sites(equations, is_field, taken, is_lattice=is_lattice, is_system=True)
+    if not sites.letter:
+        return list(equations), sites
+    return [map_children(each, sites.rewritten) for each in equations], sites
+
+
+def no_field(node: Node) -> InputError:
+    return InputError(
+        f"{quoted(node)} is at a site, but is no field with an equation; "
+        "write a product with '*', and a coefficient that varies as a formula in n",
+        node.span,
+    )
+
+
+def field_name(node: Node) -> str:
+    """The name under sites, derivatives and conjugation, or the empty string."""
+    while True:
+        match node:
+            case Derivative(operand) | Index(operand) | Shift(operand) | Call("conj", (operand,)):
+                node = operand
+            case Name(name) | Call(name):
+                return name.rstrip("'")
+            case _:
+                return ""
+
+
+def _arguments(node: Node) -> Sequence[Node]:
+    """What the bracket after a name holds, with t last."""
+    found = node.indices if isinstance(node, Index) else getattr(node, "arguments", ())
+    return found[::-1] if found and is_named(found[0], "t") else found
+
+
+def _letter_and_offset(node: Node) -> tuple[str, int]:
+    """Of `n`, `n + 1` or `-1 + n`. The letter is empty for anything else."""
+    letters, offset = [], 0
+    for term in node.terms if isinstance(node, Sum) else (node,):
+        sign = 1
+        while isinstance(term, Negation):
+            term, sign = term.operand, -sign
+        if isinstance(term, Name) and sign > 0 and len(term.name) == 1:
+            letters.append(term.name)
+        elif isinstance(term, Number) and term.value.denominator == 1:
+            offset += sign * int(term.value)
+        else:
+            return "", 0
+    return (letters[0], offset) if len(letters) == 1 else ("", 0)
+
+
+def at_site(operand: Node, offset: int, span: Span) -> Node:
+    """A field, its conjugate or its derivative in t, with the field shifted."""
+    if abs(offset) > MAX_SHIFT:
+        raise LimitError(f"a field may be shifted by at most {MAX_SHIFT} sites", span)
+    match operand:
+        case Name():
+            return Shift(operand, offset, span=span)
+        case Derivative(inner):
+            return replace(operand, operand=at_site(inner, offset, span), span=span)
+        case Call("conj", (inner,)):
+            return replace(operand, arguments=(at_site(inner, offset, span),), span=span)
+    raise InputError("only a field has a site: give each field its own", span)
+
+
+def _may_be_time(variable: str) -> bool:
+    return variable in USUAL_VARIABLES - {"x"}
+
+
+def _is_one(node: Node) -> bool:
+    return isinstance(node, Number) and node.value == 1
+
+
+def _is_in_space(node: Node) -> bool:
+    match node:
+        case Derivative(_, "x", order):
+            return not isinstance(order.span, Primed)
+        case Name("x" | "D_x" | "∂") | Call("D_x"):
+            return True
+    return False
