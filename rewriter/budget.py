@@ -1,4 +1,4 @@
-"""The time limit, progress reports and current stage of one computation.
+"""The time limit, progress reports, current stage and partial result of one computation.
 
 They live in context variables, so deep code can consult them and threads do not share them.
 """
@@ -7,14 +7,24 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import Context, ContextVar, copy_context
 from dataclasses import dataclass, field
+from types import NoneType
+from typing import Any, TypeVar
 
-from rewriter.errors import Cancelled, InputError, LimitError
+from rewriter.errors import Cancelled, InputError, LimitError, RewriterError
 
 _HEARTBEAT_SECONDS = 0.1
 _RANKS_LISTED = 24
+# The time for putting together what a stopped computation has.
+_GRACE_SECONDS = 1
+
+# What cuts a computation short. Each carries what was finished as its `partial`.
+STOPS = (LimitError, KeyboardInterrupt)
+
+_Outcome = TypeVar("_Outcome")
+_Presented = TypeVar("_Presented")
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +52,8 @@ class Budget:
     # A call with limits of its own, in a script for one, stays under those around it.
     outer: Budget | None = None
     is_cancelled: bool = False
+    is_grace: bool = False
+    on_note: Callable[[str], object] | None = None
     _outside: Context = field(default_factory=copy_context)
 
     def __post_init__(self) -> None:
@@ -102,6 +114,14 @@ def checkpoint(message: str = "") -> None:
         budget.check(message)
 
 
+def note(message: str) -> None:
+    """A remark on the input that changes no result: for the command line, or else the log."""
+    budget = _budget.get()
+    while budget is not None and budget.on_note is None:
+        budget = budget.outer
+    (budget.on_note if budget and budget.on_note else checkpoint)(message)
+
+
 def finish_rank(rank: object) -> None:
     budget = _budget.get()
     if budget is not None and str(rank) not in budget.finished_ranks:
@@ -112,6 +132,42 @@ def forget_ranks() -> None:
     """A new search starts under the same budget."""
     if (budget := _budget.get()) is not None:
         budget.finished_ranks.clear()
+
+
+@contextmanager
+def offering(so_far: Callable[[Any], object], inner: type = NoneType) -> Iterator[None]:
+    """If the block is cut short, the error's `partial` becomes what `so_far` gives.
+
+    That is given what the interrupted part offered, if it is an `inner`, and else None. It must
+    claim nothing about unfinished work.
+    """
+    try:
+        yield
+    except STOPS as stop:
+        offer = getattr(stop, "partial", None)
+        token = _budget.set(Budget(_GRACE_SECONDS, is_grace=True))
+        try:
+            vars(stop)["partial"] = None
+            with suppress(RewriterError):
+                vars(stop)["partial"] = so_far(offer if isinstance(offer, inner) else None)
+        finally:
+            _budget.reset(token)
+        raise
+
+
+def presented(
+    kind: type[_Outcome], search: Callable[[], _Outcome], present: Callable[[_Outcome], _Presented]
+) -> _Presented:
+    """`present(search())`. If that is cut short, what the search has is presented as the offer."""
+    with offering(lambda offer: None if offer is None else present(offer), kind):
+        outcome = search()
+        with offering(lambda _: outcome):
+            return present(outcome)
+
+
+def is_stopping() -> bool:
+    """Whether a partial result is being put together, which leaves out whatever takes long."""
+    return (budget := _budget.get()) is not None and budget.is_grace
 
 
 def current_stage() -> str:

@@ -57,7 +57,7 @@ class RewriterError(Exception):
     `message` is the text without the position. `str(error)` adds that, and the line with a caret.
     """
 
-    # The result of `run` up to the error.
+    # The finished part of the result at a limit, or the result of `run` up to any error.
     partial: Any = None
 
     def __init__(self, message: str, span: Span | None = None) -> None:

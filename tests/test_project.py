@@ -4,6 +4,7 @@ import ast
 import subprocess
 import sys
 from collections import Counter
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -47,6 +48,20 @@ def test_imports_point_down():
         and HEIGHT.get(name.split(".")[1], 0) > HEIGHT[part_of(path)]
     ]
     assert upward == []
+
+
+def test_imports_form_no_cycle():
+    paths = {
+        ".".join(p.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): p
+        for p in MODULES
+    }
+    graph = {
+        module: {n if n in paths else n.rpartition(".")[0] for n in imports(path)} & paths.keys()
+        for module, path in paths.items()
+    }
+    assert graph["rewriter.cli.program"] > {"rewriter.api.printable", "rewriter.cli.traces"}
+    # It raises CycleError, which lists the cycle.
+    assert set(TopologicalSorter(graph).static_order()) == paths.keys()
 
 
 def test_a_class_name_has_one_meaning():

@@ -7,11 +7,15 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
-from rewriter.export.document import Document
+from rewriter.engine.ruleset import RuleSet
+from rewriter.export.document import Document, Formula, Remark
 from rewriter.export.formats import SCHEMA, Format, render
 from rewriter.export.json_data import Json
 
 Status: TypeAlias = Literal["found", "none", "holds", "fails", "ok"]
+
+OWN_RULES = "Your own rules are in force: this result rests on them."
+_PARTIAL = "Partial result: the work was stopped, and this is only what it had finished."
 
 
 class Printable(ABC):
@@ -19,7 +23,7 @@ class Printable(ABC):
         """What the command line prints under `--format name`."""
         if name == "json":
             return json.dumps(self.to_json(), indent=2)
-        return render(self._document(), name)
+        return render(self._whole_document(), name)
 
     def to_json(self) -> Json:
         """The JSON document as a dict. Its schema is `schema.json` in this package."""
@@ -34,7 +38,10 @@ class Printable(ABC):
     def _repr_latex_(self) -> str | None:
         from rewriter.export.latex import for_notebook
 
-        return for_notebook(self._document())
+        return for_notebook(self._whole_document())
+
+    def _whole_document(self) -> Document:
+        return self._document()
 
     @abstractmethod
     def _document(self) -> Document: ...
@@ -49,6 +56,9 @@ class Result(Printable):
 
     status: Status
     notes: tuple[str, ...] = field(default=())
+    _is_partial: bool = field(default=False, compare=False)
+    # Needed only by a result that holds no system or formula, since those know their rules.
+    _rules: RuleSet | None = field(default=None, compare=False)
 
     def __bool__(self) -> bool:
         return self.status not in ("none", "fails")
@@ -57,4 +67,19 @@ class Result(Printable):
         return self.format()
 
     def to_json(self) -> Json:
-        return {**super().to_json(), "status": self.status, "notes": list(self.notes)}
+        notes = [_PARTIAL] * self._is_partial + list(self.notes)
+        own = {"own_rules": True} if self._has_own_rules() else {}
+        return {**super().to_json(), "status": self.status, "notes": notes, **own}
+
+    def _has_own_rules(self) -> bool:
+        values = (v for own in vars(self).values() for v in (own if type(own) is tuple else [own]))
+        rules = self._rules or next((v._scope.rules for v in values if hasattr(v, "_scope")), None)
+        return rules is not None and not rules.is_built_in
+
+    def _whole_document(self) -> Document:
+        """A formula that is the whole result stays bare, so that it reads back."""
+        blocks = self._document()
+        if len(blocks) == 1 and isinstance(blocks[0], Formula):
+            return blocks
+        preface = [_PARTIAL] * self._is_partial + [OWN_RULES] * self._has_own_rules()
+        return [*map(Remark, preface), *blocks]

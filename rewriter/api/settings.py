@@ -9,6 +9,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from rewriter.api.printable import Result
 from rewriter.api.registry import (
     FindSettings,
     NameList,
@@ -19,7 +20,7 @@ from rewriter.api.registry import (
     options_of,
 )
 from rewriter.api.values.scope import Scope
-from rewriter.budget import Budget
+from rewriter.budget import Budget, note, offering
 from rewriter.engine.ruleset import RuleSet
 from rewriter.engine.run import Engine, Observer, active_engine
 from rewriter.engine.words import D_X
@@ -58,7 +59,7 @@ def computing(
             outer.max_steps if steps is None else steps,
             _observer(settings.get("trace"), outer.observer),
         )
-        with engine.active():
+        with engine.active(), offering(_marked, Result):
             yield scope
 
 
@@ -141,6 +142,10 @@ def plain_name(text: str, what: str) -> str:
     return tree.name
 
 
+def _marked(result: Result | None) -> Result | None:
+    return None if result is None else replace(result, _is_partial=True)
+
+
 def _name_of(item: object) -> str:
     """SymPy's u(x, t) is named u."""
     return str(getattr(item, "name", item))
@@ -163,7 +168,11 @@ def _rules(settings: Settings, scope: Scope) -> RuleSet:
         if isinstance(text, str) and text.endswith(".rules") and "\n" not in text:
             raise InputError(f"a string is the text of rules; for a file, give Path({text!r})")
         # What is a constant in the input is one in the rules too.
-        rules = rules.with_parameters(scope.names.constants).with_source(source_of(text, "<rules>"))
+        source, before = source_of(text, "<rules>"), rules.with_parameters(scope.names.constants)
+        rules = before.with_source(source)
+        if len(rules.statements) == len(before.statements):
+            effect = "adds nothing" if rules.rules else "leaves no rule in force"
+            note(f"{source.name} holds no rule, so it {effect}")
     return rules
 
 

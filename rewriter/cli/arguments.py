@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 import rewriter
 from rewriter import limits
 from rewriter.api.registry import COMMANDS, TEXTS, Command, Option, Settings
+from rewriter.cli.outputs import require_no_input
 from rewriter.errors import InputError, Source
 from rewriter.export.formats import FORMATS
 
@@ -113,6 +114,7 @@ def keywords(command: Command, options: dict[str, Any]) -> dict[str, Any]:
     for option, given in words.items():
         sources = [source(word, option.takes) for word in given]
         result[option.key] = sources if option.occurs == "many" else sources[0]
+    require_no_input(command, result)
     if "weights" in options:
         result["weights"] = _weights(options["weights"])
     return result

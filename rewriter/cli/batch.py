@@ -28,7 +28,8 @@ def run_batch(command: Command, options: dict[str, Any], reporter: Reporter) -> 
     def show(record: dict[str, Any]) -> None:
         fresh.append(record["key"])
         if "output" in options:
-            print(f"{record['status']:5}  {record['name']}", file=sys.stderr)
+            own = "  (own rules)" if record.get("own_rules") else ""
+            print(f"{record['status']:5}  {record['name']}{own}", file=sys.stderr)
         else:
             emit(json.dumps(record))
 

@@ -8,15 +8,16 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from itertools import pairwise
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 from rewriter.api.registry import Command
-from rewriter.budget import Budget
+from rewriter.budget import Budget, is_stopping
 from rewriter.cli.arguments import keywords, parse
-from rewriter.cli.terminal import Reporter, emit, require_writable
+from rewriter.cli.outputs import require_writable
+from rewriter.cli.terminal import Reporter, emit
 from rewriter.errors import Cancelled, InputError, LimitError, NotLocalError, RewriterError
 from rewriter.export.errors import error_document
 
@@ -39,21 +40,25 @@ _HANDLERS = {
 def main(words: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if words is None else words
     wants_json = "--format=json" in words or ("--format", "json") in pairwise(words)
-    budget = Budget()
+    format_name, budget = "json" if wants_json else "text", Budget()
     try:
         try:
-            return _run(*parse(words), budget)
+            command, options = parse(words)
+            format_name = options["format"]
+            return _run(command, options, budget)
         except SystemExit:
             # The help may go to a closed pipe too.
             print(end="", flush=True)
             raise
         except RewriterError as error:
-            return _report(error, budget, wants_json)
+            return _report(error, budget, format_name)
         except MemoryError:
-            return _report(LimitError(f"out of memory. {budget.finished()}"), budget, wants_json)
+            return _report(LimitError(f"out of memory. {budget.finished()}"), budget, format_name)
         except KeyboardInterrupt as interruption:
             finished = str(interruption) or budget.finished()
-            _report(Cancelled(f"interrupted. {finished}"), budget, wants_json)
+            stop = Cancelled(f"interrupted. {finished}")
+            stop.partial = getattr(interruption, "partial", None)
+            _report(stop, budget, format_name)
             return _INTERRUPTED
     except BrokenPipeError:
         # Python flushes both streams again at exit, and would complain then.
@@ -65,7 +70,14 @@ def main(words: Sequence[str] | None = None) -> int:
 def _run(command: Command, options: dict[str, Any], budget: Budget) -> int:
     reporter = Reporter(options.pop("verbose", False))
     budget.progress = reporter if reporter.is_wanted else None
+    budget.on_note = reporter.note
     require_writable(options.get("output"))
+    if (
+        str(options.get("output")).lower().endswith(".json")
+        and options["format"] != "json"
+        and command.name != "batch"
+    ):
+        reporter.note(f"{options['output']} gets {options['format']}; for JSON, add --format json")
     try:
         if command.name not in _HANDLERS:
             budget.timeout = _timeout(options.pop("timeout", None))
@@ -101,6 +113,8 @@ def print_result(
     text = result.format(format_name)
     reporter.clear()
     emit(text, path)
+    if format_name != "json" and result._has_own_rules() and len(result._whole_document()) == 1:
+        reporter.note("your own rules are in force")
     return 0 if result else 1
 
 
@@ -125,7 +139,7 @@ def _alarm(budget: Budget) -> Iterator[None]:
     if budget.timeout is None or not is_main or not hasattr(signal, "setitimer"):
         yield
         return
-    previous = signal.signal(signal.SIGALRM, lambda *_: budget.check(""))
+    previous = signal.signal(signal.SIGALRM, lambda *_: None if is_stopping() else budget.check(""))
     signal.setitimer(signal.ITIMER_REAL, budget.timeout + _ALARM_DELAY_SECONDS, 1)
     try:
         yield
@@ -134,9 +148,13 @@ def _alarm(budget: Budget) -> Iterator[None]:
         signal.signal(signal.SIGALRM, previous)
 
 
-def _report(error: RewriterError, budget: Budget, wants_json: bool) -> int:
+def _report(error: RewriterError, budget: Budget, format_name: Any) -> int:
     is_limit = isinstance(error, LimitError)
     print(f"{'stopped' if is_limit else 'error'}: {error}", file=sys.stderr)
-    if wants_json:
+    # The output file stays as it was: it may hold a whole result.
+    if format_name == "json":
         emit(json.dumps(error_document(error, budget.finished_ranks), indent=2))
+    elif error.partial is not None and error.partial.status != "none":
+        with suppress(RewriterError):
+            emit(error.partial.format(format_name))
     return 3 if is_limit else 1 if isinstance(error, NotLocalError) else 2

@@ -35,6 +35,8 @@ def repl(command: Command, options: dict[str, Any], reporter: Reporter) -> int:
     with time_limit(timeout):
         pass  # A faulty limit is refused now, rather than at every entry.
     with computing(settings) as scope:
+        if not scope.rules.is_built_in:
+            reporter.note("your own rules are in force")
         _Repl(scope, reporter, format_name, timeout).converse()
     return 0
 

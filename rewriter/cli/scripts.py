@@ -34,11 +34,19 @@ def run(command: Command, options: dict[str, Any], reporter: Reporter) -> int:
     try:
         with time_limit(settings.pop("timeout", None)):
             result = run_scripts(scripts, settings, show, note)
-    except RewriterError as error:
-        # The output file stays as it was. In JSON, the error's document holds the output.
-        if not is_streamed and format_name != "json" and getattr(error.partial, "output", ""):
-            emit(error.partial.format(format_name))
+    except (RewriterError, KeyboardInterrupt) as error:
+        # What was streamed is not printed again with the error.
+        partial = getattr(error, "partial", None)
+        if format_name != "json" and (is_streamed or not getattr(partial, "output", "")):
+            vars(error)["partial"] = None
         raise
+    # Rules that a script defines are there for its reader to see.
+    if (
+        format_name == "text"
+        and settings.keys() & {"rules", "add_rules"}
+        and result._has_own_rules()
+    ):
+        reporter.note("your own rules are in force")
     if not is_streamed:
         emit(result.format(format_name), path)
     return 0 if result else 1

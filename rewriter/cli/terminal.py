@@ -24,6 +24,7 @@ class Reporter:
         self._can_redraw = is_terminal and os.environ.get("TERM") != "dumb"
         self._started = time.monotonic()
         self._line = ""
+        self._noted: set[str] = set()
 
     @property
     def is_wanted(self) -> bool:
@@ -41,6 +42,12 @@ class Reporter:
                 self._line = line
                 shown = "".join(c if c.isprintable() else " " for c in line)
                 print(_ERASE_LINE + shown, end="", file=sys.stderr, flush=True)
+
+    def note(self, text: str) -> None:
+        if text not in self._noted:
+            self._noted.add(text)
+            self.clear()
+            print(f"note: {text}", file=sys.stderr)
 
     def restart(self) -> None:
         self._started = time.monotonic()
@@ -64,21 +71,6 @@ def emit(text: str, path: str | None = None) -> None:
         # Python would try to write the rest at exit, and fail again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         raise InputError(f"cannot write the output: {error.strerror}") from None
-
-
-def require_writable(path: str | None) -> None:
-    """Fail before a long computation, not after it."""
-    if path is None or path == "-":
-        return
-    if os.path.isdir(path or "."):
-        raise InputError(f"cannot write {path or '.'}: it is a folder")
-    folder = os.path.dirname(os.path.realpath(path))
-    is_special = os.path.exists(path) and not os.path.isfile(path)
-    if not is_special and not os.path.isdir(folder):
-        raise InputError(f"cannot write {path}: there is no folder {folder}")
-    needed = [path] * os.path.exists(path) + [folder] * (not is_special)
-    if not all(os.access(each, os.W_OK) for each in needed):
-        raise InputError(f"cannot write {path}: permission denied")
 
 
 def _columns() -> int:

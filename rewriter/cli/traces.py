@@ -13,7 +13,8 @@ from typing import Any
 from rewriter.api.registry import Command
 from rewriter.api.settings import computing
 from rewriter.api.values.trace import Trace, file_format
-from rewriter.cli.terminal import Reporter, require_writable
+from rewriter.cli.outputs import require_writable
+from rewriter.cli.terminal import Reporter
 from rewriter.engine.inspect.trace import Numbering, filtered
 from rewriter.engine.runaway import Runaway
 from rewriter.errors import InputError, NotLocalError
@@ -67,9 +68,8 @@ def _check(wishes: Wishes, command: Command, options: dict[str, Any]) -> None:
     for path in wishes.trace_file:
         file_format(path)
         require_writable(path)
-        for other in (options.get("output"), options.get("saved")):
-            if other and os.path.realpath(other) == os.path.realpath(path):
-                raise InputError(f"{path} has another use in this command; name a new trace file")
+        if os.path.realpath(options.get("output", "")) == os.path.realpath(path):
+            raise InputError(f"{path} has another use in this command; name a new trace file")
     # Scripts and saved traces bring rules of their own.
     if wishes.rules and command.name not in ("run", "repl", "replay", "rules"):
         settings: Any = {k: options[k] for k in ("rules", "add_rules", "constants") if k in options}

@@ -11,8 +11,12 @@ from rewriter.export.formats import SCHEMA
 
 def error_document(error: RewriterError, finished_ranks: Sequence[str] = ()) -> dict[str, Any]:
     is_limit = isinstance(error, LimitError)
-    # What a script printed before the error.
-    partial = {} if error.partial is None else error.partial._data()
+    partial = {} if error.partial is None else error.partial.to_json()
+    # A status would speak of the whole result.
+    partial = {key: value for key, value in partial.items() if key not in ("schema", "status")}
+    script = {
+        key: partial[key] for key in ("assertions", "output", "failures") if "output" in partial
+    }
     return {
         "schema": SCHEMA,
         "status": "limit" if is_limit else "error",
@@ -21,5 +25,6 @@ def error_document(error: RewriterError, finished_ranks: Sequence[str] = ()) -> 
         "line": error.line,
         "column": error.column,
         **({"finished_ranks": list(finished_ranks)} if is_limit else {}),
-        **partial,
+        **({"partial": partial} if is_limit and partial else {}),
+        **script,
     }

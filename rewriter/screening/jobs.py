@@ -31,12 +31,14 @@ class Job:
     system: Any
     options: Mapping[str, Any]
     timeout: float
+    has_own_rules: bool = False
 
     def record(self, document: Json) -> Json:
         return {"schema": document["schema"], "name": self.name, "key": self.key, **document}
 
     def failed(self, error: RewriterError, finished_ranks: Iterable[str] = ()) -> Json:
-        return self.record(error_document(error, list(finished_ranks)))
+        own = {"own_rules": True} if self.has_own_rules else {}
+        return self.record(error_document(error, list(finished_ranks)) | own)
 
 
 def screen(job: Job) -> Json:
@@ -54,7 +56,7 @@ def screen(job: Job) -> Json:
 
 
 def make_jobs(
-    systems: Any, options: Mapping[str, Any], timeout: float, skip: Path | None
+    systems: Any, options: Mapping[str, Any], timeout: float, skip: Path | None, has_own_rules: bool
 ) -> list[Job]:
     """A key names a system's text and the options, so a moved file still counts as done."""
     settings = repr(sorted((name, _content(value)) for name, value in options.items()))
@@ -64,7 +66,7 @@ def make_jobs(
         content = f"{settings}\n{_content(system)}".encode(errors="backslashreplace")
         digest = hashlib.sha256(content).hexdigest()[:16]
         seen[digest] += 1
-        jobs.append(Job(name, f"{digest}-{seen[digest]}", system, options, timeout))
+        jobs.append(Job(name, f"{digest}-{seen[digest]}", system, options, timeout, has_own_rules))
     return jobs
 
 

@@ -11,6 +11,8 @@ import subprocess
 import sys
 import threading
 from contextlib import suppress
+from math import ceil
+from pathlib import Path
 
 from rewriter.errors import LimitError, RewriterError
 from rewriter.export.json_data import Json
@@ -18,6 +20,19 @@ from rewriter.screening.jobs import Job
 
 # A worker first gets the chance to stop by itself, and say which ranks it finished.
 _GRACE_SECONDS = 2
+# A worker's first line of its own. Python's start-up may print others before it.
+READY = b"\0ready\n"
+
+
+def usable_processors() -> int:
+    """Those on which this process may run, and no more than its container's share."""
+    count = (
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    )
+    with suppress(OSError, ValueError):
+        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
+        count = min(count, ceil(quota / period))
+    return count
 
 
 class Workers:
@@ -73,7 +88,9 @@ class Workers:
                 start_new_session=True,
             )
         assert process.stdout
-        pickle.load(process.stdout)
+        if not any(line.endswith(READY) for line in process.stdout):
+            _end(process)
+            raise RewriterError(f"the worker ended with code {process.returncode} as it started")
         return process
 
 

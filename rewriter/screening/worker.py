@@ -9,6 +9,7 @@ import sys
 import threading
 
 from rewriter.screening.jobs import Job, screen
+from rewriter.screening.processes import READY
 
 
 def _receive(jobs: queue.SimpleQueue[Job]) -> None:
@@ -20,18 +21,17 @@ def _receive(jobs: queue.SimpleQueue[Job]) -> None:
         os._exit(0)
 
 
-def _send(value: object) -> None:
-    pickle.dump(value, sys.stdout.buffer)
-    sys.stdout.buffer.flush()
-
-
 def serve() -> None:
+    # Results get the pipe to themselves: whatever else is printed goes to standard error.
+    results = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
     jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
     threading.Thread(target=_receive, args=(jobs,), daemon=True).start()
     # Everything is loaded now, which keeps that out of the first job's time limit.
-    _send("ready")
+    results.write(READY)
     while True:
-        _send(screen(jobs.get()))
+        results.flush()
+        pickle.dump(screen(jobs.get()), results)
 
 
 if __name__ == "__main__":

@@ -97,6 +97,9 @@ def run_scripts(
             assertions=sum(session.assertions for session in sessions),
             _printed=tuple(printed),
             _failed=tuple(failed),
+            _rules=next(
+                (s.context.rules for s in sessions if not s.context.rules.is_built_in), None
+            ),
         )
 
     try:
@@ -109,8 +112,8 @@ def run_scripts(
                 except AssertionFailed as failure:
                     failed.append(failure.with_traceback(None))
                     on_note(str(failure))
-    except RewriterError as error:
-        error.partial = result()
+    except (RewriterError, KeyboardInterrupt) as error:
+        vars(error)["partial"] = result()
         raise
     return result()
 
@@ -128,7 +131,7 @@ def _blocks(printed: Sequence[Printed]) -> Iterator[Block]:
 
 def _value_blocks(name: str, value: object) -> Iterator[Block]:
     if isinstance(value, Printable):
-        blocks = value._document()
+        blocks = value._whole_document()
         if len(blocks) == 1 and isinstance(blocks[0], Formula):
             blocks = [replace(blocks[0], name=name)]
         yield from blocks

@@ -14,6 +14,7 @@ from rewriter.api.settings import computing
 from rewriter.api.values.formulas import System
 from rewriter.api.values.scope import Scope
 from rewriter.api.values.systems import declared_options, from_statements
+from rewriter.budget import STOPS
 from rewriter.engine.formulas import located
 from rewriter.errors import InputError, LimitError, Source, Span
 from rewriter.script import values
@@ -89,6 +90,11 @@ class Session:
                         self._execute(statement)
                     except RecursionError:
                         raise LimitError("calls or includes are nested too deeply") from None
+                    except STOPS as stop:
+                        # What the statement had finished is printed, since it has no other way out.
+                        if partial := vars(stop).pop("partial", None):
+                            self._show(Printed(statement.span, (partial,), ("",)))
+                        raise
         finally:
             self._open_files.pop()
             self.context.folder = folder

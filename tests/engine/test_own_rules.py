@@ -16,7 +16,11 @@ def normal(text, rules, **settings):
 
 def test_weyl_algebra():
     for option in ("--rules", "--add-rules"):
-        assert run("normalize", "a^2*b^2", option, WEYL) == (0, "b^2*a^2 + 4*b*a + 2\n", "")
+        assert run("normalize", "a^2*b^2", option, WEYL) == (
+            0,
+            "b^2*a^2 + 4*b*a + 2\n",
+            "note: your own rules are in force\n",
+        )
 
 
 def test_weyl_algebra_gives_the_normal_ordering_formula():

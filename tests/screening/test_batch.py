@@ -1,14 +1,17 @@
+import errno
 import json
+import os
 import signal
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import rewriter
 from rewriter.screening.jobs import Job
-from rewriter.screening.processes import Workers
+from rewriter.screening.processes import Workers, usable_processors
 from tests.benchmarks.systems import gelfand_dickey
 from tests.support import needs, run
 
@@ -136,3 +139,66 @@ def test_a_dask_cluster():
     with LocalCluster(host="127.0.0.1", **settings) as cluster, Client(cluster) as client:
         records = rewriter.batch(SYSTEMS, executor=client.get_executor())
     assert [record["status"] for record in records] == STATUSES
+
+
+def test_futures_that_the_executor_cancels_are_errors():
+    class Closing(ThreadPoolExecutor):
+        """It holds its first job back, and shuts down with the second still waiting."""
+
+        def submit(self, work, job):
+            if job.name == "kdv":
+                return super().submit(lambda: (released.wait(60), work(job))[1])
+            future = super().submit(work, job)
+            self.shutdown(wait=False, cancel_futures=True)
+            released.set()
+            return future
+
+    released = threading.Event()
+    records = rewriter.batch(SYSTEMS, executor=Closing(1))
+    assert all(record["message"].startswith("not run") for record in records[1:])
+
+
+def failing(number):
+    def call(*_):
+        raise OSError(number, os.strerror(number))
+
+    return call
+
+
+def test_a_failed_write_is_an_error(tmp_path, monkeypatch):
+    monkeypatch.setattr("os.fsync", failing(errno.ENOSPC))
+    code, _, err = run("batch", SYSTEMS["kdv"], "-o", tmp_path / "results.jsonl")
+    assert code == 2 and "cannot write" in err and "No space left" in err
+
+
+def test_a_file_system_without_locks_is_noted(tmp_path, monkeypatch):
+    monkeypatch.setattr("fcntl.flock", failing(errno.ENOLCK))
+    code, _, err = run("batch", SYSTEMS["kdv"], "-o", tmp_path / "results.jsonl")
+    assert code == 0 and "cannot be locked" in err
+    assert [record["status"] for record in lines(tmp_path / "results.jsonl")] == ["found"]
+
+
+def test_a_worker_may_print_as_it_starts(tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text(
+        "print('Welcome', flush=True); print('late', end='')"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    assert rewriter.batch([SYSTEMS["kdv"]], jobs=1)[0]["status"] == "found"
+
+
+def test_only_usable_processors_count(monkeypatch):
+    monkeypatch.setattr("os.cpu_count", lambda: 64)
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: {3}, raising=False)
+    assert usable_processors() == 1
+
+
+def test_a_resumed_journal_names_its_stale_lines(tmp_path):
+    listed, output = tmp_path / "list.txt", tmp_path / "results.jsonl"
+    listed.write_text(SYSTEMS["kdv"])
+    words = ["batch", listed, "-o", output]
+    assert "note" not in run(*words, "--max-steps", "0").err
+    err = run(*words, "--max-steps", "0").err
+    assert 'To retry, delete the lines with "status": "limit"' in err and "more than one" not in err
+    err = run(*words).err
+    assert f"more than one line for {listed}:1" in err and "To retry" not in err
+    assert [record["status"] for record in lines(output)] == ["limit", "found"]

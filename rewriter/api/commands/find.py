@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Unpack
 
 from rewriter.api.commands.lists import Symmetry, as_symmetries
 from rewriter.api.registry import FindSettings
-from rewriter.api.results.conjugates import find_conjugate
-from rewriter.api.results.findings import FindResult, HierarchyResult, result_fields
+from rewriter.api.results.conjugates import conjugate_result
+from rewriter.api.results.findings import (
+    FindResult,
+    HierarchyResult,
+    recursion_result,
+    result_fields,
+)
 from rewriter.api.results.structures import structures_result
 from rewriter.api.settings import whole_number
 from rewriter.api.values.systems import SystemLike, posed
+from rewriter.budget import is_stopping, offering, presented
 from rewriter.errors import InputError
 from rewriter.integrability.model.kinds import RECURSION, KindName, kind_named
 from rewriter.integrability.search import hierarchy as chains
 from rewriter.integrability.search.ranks import is_guided
-from rewriter.integrability.search.structures import find_family
-from rewriter.integrability.search.survey import survey
+from rewriter.integrability.search.structures import Family, find_family
+from rewriter.integrability.search.survey import Survey, survey
 
 
 def find(
@@ -29,13 +36,16 @@ def find(
     """
     with posed(system, settings, FindSettings) as (understood, problem):
         wanted = kind_named(kind)
-        if wanted == RECURSION:
-            return FindResult(**result_fields(understood, problem, survey(problem)))
         if not wanted.is_skew:
-            return find_conjugate(understood, problem)
+            result = recursion_result if wanted == RECURSION else conjugate_result
+            return presented(
+                Survey, lambda: survey(problem, wanted), partial(result, understood, problem)
+            )
         if is_guided(problem):
             raise InputError("a gap or a rank shift is only for recursion operators; use --rank")
-        return structures_result(understood, find_family(problem, wanted))
+        return presented(
+            Family, lambda: find_family(problem, wanted), partial(structures_result, understood)
+        )
 
 
 def hierarchy(
@@ -46,19 +56,25 @@ def hierarchy(
     With parameters, there are that many for each branch.
     """
     wanted = whole_number(count, "the count", least=1) or 1
-    members: list[Symmetry] = []
-    with posed(system, settings, FindSettings) as (understood, problem):
-        outcome = survey(problem)
+    made: list[chains.Hierarchy] = []
+
+    def result(outcome: Survey) -> HierarchyResult:
         fields = result_fields(understood, problem, outcome)
-        for case in outcome.cases:
-            made = chains.hierarchy(case.problem, case.operators[0], case.seeds, wanted)
-            members += as_symmetries(made.members, understood, case.where)
-            notes = [_break_note(each) for each in made.breaks]
-            if (given := len(made.members)) < wanted:
+        for case in () if is_stopping() else outcome.cases:
+            with offering(lambda own: made.extend([own] if own else []), chains.Hierarchy):
+                made.append(chains.hierarchy(case.problem, case.operators[0], case.seeds, wanted))
+        members: list[Symmetry] = []
+        for case, own in zip(outcome.cases, made, strict=False):
+            members += as_symmetries(own.members, understood, case.where)
+            notes = [_break_note(each) for each in own.breaks]
+            if (given := len(own.members)) < wanted and not is_stopping():
                 fields["status"] = "fails"
                 notes.append(f"The operator gives only {given} of the {wanted} symmetries.")
             fields["notes"] += tuple(map(case.where.qualified, notes))
-    return HierarchyResult(symmetries=tuple(members), **fields)
+        return HierarchyResult(symmetries=tuple(members), **fields)
+
+    with posed(system, settings, FindSettings) as (understood, problem):
+        return presented(Survey, lambda: survey(problem), result)
 
 
 def _break_note(broken: chains.Break) -> str:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from itertools import chain
-from typing import Unpack
+from typing import TypeVar, Unpack
 
 from rewriter.api.commands.weights import Searched, WeightsResult, searched, widening
 from rewriter.api.registry import SearchSettings
@@ -21,6 +22,7 @@ from rewriter.api.results.conditions import (
 )
 from rewriter.api.values.formulas import Expression, System
 from rewriter.api.values.systems import SystemLike, posed
+from rewriter.budget import presented
 from rewriter.export import json_data
 from rewriter.export.document import Block, Document, Formula, Remark
 from rewriter.export.json_data import Json
@@ -29,9 +31,8 @@ from rewriter.integrability.parameters.where import ANYWHERE, Where
 from rewriter.integrability.search.hierarchy import Member
 from rewriter.integrability.search.listings import (
     ConservationLaws,
-    Entry,
-    Listing,
     Symmetries,
+    Table,
     first_few,
 )
 from rewriter.integrability.solve.problem import Problem
@@ -145,24 +146,29 @@ class DensitiesResult(_Listing):
         return super()._data() | {"densities": [each._data() for each in self.densities]}
 
 
+_Listed = TypeVar("_Listed", bound=_Listing)
+
+
 def symmetries(system: SystemLike, **settings: Unpack[SearchSettings]) -> SymmetriesResult:
     """A basis at `rank`, at every rank up to `max_rank`, or else at the first few that have any."""
     with posed(system, settings, SearchSettings) as (understood, problem):
-        found, common = _solutions(understood, problem, Side.SYMMETRY)
-    return SymmetriesResult(symmetries=found, **common)
+        return _solutions(understood, problem, Side.SYMMETRY, SymmetriesResult)
 
 
 def cosymmetries(system: SystemLike, **settings: Unpack[SearchSettings]) -> CosymmetriesResult:
     """Like `symmetries`, for the solutions of D_t g + F'* g = 0."""
     with posed(system, settings, SearchSettings) as (understood, problem):
-        found, common = _solutions(understood, problem, Side.COSYMMETRY)
-    return CosymmetriesResult(cosymmetries=found, **common)
+        return _solutions(understood, problem, Side.COSYMMETRY, CosymmetriesResult)
 
 
 def densities(system: SystemLike, **settings: Unpack[SearchSettings]) -> DensitiesResult:
     """Like `symmetries`, for conserved densities modulo total derivatives, with their fluxes."""
     with posed(system, settings, SearchSettings) as (understood, problem):
-        found, common = _listed(understood, problem, ConservationLaws(), "densities")
+        search = partial(first_few, problem, ConservationLaws())
+        return presented(Table, search, partial(_laws, understood, problem))
+
+
+def _laws(understood: System, problem: Problem, table: Table) -> DensitiesResult:
     scope = understood._scope
     laws = tuple(
         ConservationLaw(
@@ -172,9 +178,9 @@ def densities(system: SystemLike, **settings: Unpack[SearchSettings]) -> Densiti
             constants(where.conditions, scope),
             where.text,
         )
-        for rank, where, vector in found
+        for rank, where, vector in table.entries
     )
-    return DensitiesResult(densities=laws, **common)
+    return DensitiesResult(densities=laws, **_common(understood, problem, table, "densities"))
 
 
 def as_symmetries(
@@ -205,23 +211,23 @@ def _comment(rank: Fraction, where: str) -> str:
     return f"rank {rank}, only if {where}" if where else f"rank {rank}"
 
 
-def _solutions(
-    understood: System, problem: Problem, side: Side
-) -> tuple[tuple[Symmetry, ...], Json]:
-    found, common = _listed(understood, problem, Symmetries(side), problem.space(side).name)
-    listed = (as_symmetries([Member(rank, v)], understood, where) for rank, where, v in found)
-    return tuple(chain.from_iterable(listed)), common
+def _solutions(understood: System, problem: Problem, side: Side, kind: type[_Listed]) -> _Listed:
+    name = problem.space(side).name
+
+    def result(table: Table) -> _Listed:
+        listed = (as_symmetries([Member(r, v)], understood, where) for r, where, v in table.entries)
+        own: Json = {name: tuple(chain.from_iterable(listed))}
+        return kind(**own, **_common(understood, problem, table, name))
+
+    return presented(Table, lambda: first_few(problem, Symmetries(side)), result)
 
 
-def _listed(
-    understood: System, problem: Problem, listing: Listing, name: str
-) -> tuple[Sequence[Entry], Json]:
-    """What was found, and the fields that all listings share."""
-    table = first_few(problem, listing)
+def _common(understood: System, problem: Problem, table: Table, name: str) -> Json:
+    """The fields that all listings share."""
     undecided = as_undecided(table.undecided, understood._scope)
     if not table.entries:
         require_decided(undecided, f"{name} were")
-    common = {
+    return {
         "status": "found" if table.entries else "none",
         "system": understood,
         "_weights": problem.weights,
@@ -229,4 +235,3 @@ def _listed(
         "undecided": undecided,
         "notes": table.notes + (() if table.entries else (widening(problem.ansatz),)),
     }
-    return table.entries, common

@@ -21,6 +21,7 @@ from rewriter.api.results.conditions import (
 from rewriter.api.results.obstructions import definition_blocks, definitions_data, with_variables
 from rewriter.api.values.formulas import Expression, System
 from rewriter.api.values.systems import SystemLike, posed
+from rewriter.budget import is_stopping, offering
 from rewriter.export import json_data
 from rewriter.export.document import Block, Document, Formula, Remark
 from rewriter.export.json_data import Json
@@ -118,18 +119,39 @@ def master(system: SystemLike, **settings: Unpack[FindSettings]) -> MasterResult
 
 
 def master_result(understood: System, problem: Problem, outcome: Survey) -> MasterResult:
-    tried = [(c.where, master_from_operators(c.problem, c.operators)) for c in outcome.cases]
+    tried: list[tuple[Where, Master | None]] = []
+
+    def so_far(_: None) -> MasterResult | None:
+        return _result(understood, problem, outcome, tried, outcome.ranks) or None
+
     ranks = outcome.ranks
-    if not any(found and not where.conditions for where, found in tried):
-        local = local_master(problem)
-        tried = [(ANYWHERE, local)] if local else tried
-        ranks = tuple(sorted({*ranks, *local_steps(problem)}))
+    with offering(so_far):
+        for case in outcome.cases:
+            tried.append((case.where, master_from_operators(case.problem, case.operators)))
+        if not any(found and not where.conditions for where, found in tried):
+            local = local_master(problem)
+            tried = [(ANYWHERE, local)] if local else tried
+            ranks = tuple(sorted({*ranks, *local_steps(problem)}))
+    return _result(understood, problem, outcome, tried, ranks)
+
+
+def _result(
+    understood: System,
+    problem: Problem,
+    outcome: Survey,
+    tried: Sequence[tuple[Where, Master | None]],
+    ranks: Sequence[Fraction],
+) -> MasterResult:
     masters: list[MasterSymmetry] = []
     for where, found in tried:
         if found:
             masters.append(_public(understood, problem, where, found, masters))
     notes = list(outcome.notes)
-    if understood.parameters and not any(not each.conditions for each in masters):
+    if (
+        understood.parameters
+        and not is_stopping()
+        and not any(not each.conditions for each in masters)
+    ):
         notes.append("Local master symmetries were searched for generic parameters only.")
     return MasterResult(
         status="found" if masters else "none",

@@ -135,4 +135,6 @@ def apply(
             status="ok", components=Expression(image.local, argument._scope), _image=image
         )
     note = f"The result is not local: {image.obstruction()}."
-    return ApplyResult(status="fails", notes=(note,), components=None, _image=image)
+    return ApplyResult(
+        status="fails", notes=(note,), components=None, _image=image, _rules=scope.rules
+    )

@@ -62,6 +62,7 @@ def replay(
     return ReplayResult(
         status="holds" if failed is None else "fails",
         notes=() if other else _notes(trace),
+        _rules=other,
         total_steps=trace.total_steps,
         failed_step=failed,
         message=message,

@@ -4,35 +4,47 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import combinations
 from typing import Any, TypeAlias, TypeVar, Unpack
 
 from rewriter.api.commands import lists
 from rewriter.api.commands.master import MASTER_FORM, MasterResult, master_result
 from rewriter.api.commands.weights import searched, widening
+from rewriter.api.printable import Result
 from rewriter.api.registry import SearchSettings, Settings
-from rewriter.api.results.findings import Finding, FindResult, result_fields
+from rewriter.api.results.findings import Finding, FindResult, recursion_result
 from rewriter.api.results.obstructions import obstruction_of
+from rewriter.api.results.own_rules import verdict
 from rewriter.api.results.report import ReportedCheck, ReportedSearch, ReportResult
-from rewriter.api.results.structures import StructureFinding, operator_on, structures_result
+from rewriter.api.results.structures import operator_on, structures_result
 from rewriter.api.results.wording import WORDING
 from rewriter.api.values.formulas import System
 from rewriter.api.values.systems import SystemLike, posed
-from rewriter.budget import checkpoint, forget_ranks, stage
+from rewriter.budget import checkpoint, forget_ranks, is_stopping, offering, presented, stage
 from rewriter.errors import Cancelled, InputError, LimitError
 from rewriter.integrability.checks import properties
 from rewriter.integrability.model.kinds import CONJUGATE, HAMILTONIAN, SYMPLECTIC, Kind, Side
 from rewriter.integrability.search.listings import ConservationLaws, Symmetries
 from rewriter.integrability.search.relations import Relation, relations, together
-from rewriter.integrability.search.structures import Structure, find_family
+from rewriter.integrability.search.structures import Family, Structure, find_family
 from rewriter.integrability.search.survey import Survey, survey
 from rewriter.integrability.solve.problem import Problem
 from rewriter.notation.text import to_text
 from rewriter.notation.trees import multiplied, name, scalar_tree
 
 _Searching: TypeAlias = lists.DensitiesResult | lists.SymmetriesResult | FindResult | MasterResult
-_Part = TypeVar("_Part", bound=_Searching)
 _Value = TypeVar("_Value")
+# The searches, by the field of the result that each fills.
+_SUBJECTS = {
+    "densities": "conservation laws",
+    "symmetries": "symmetries",
+    "recursion": "recursion operators",
+    "hamiltonian": "Hamiltonian operators",
+    "symplectic": "symplectic operators",
+    "masters": "master symmetries",
+}
+_PARTS = (*_SUBJECTS, "conjugate", "checks", "relations")
 
 
 def report(system: SystemLike, **settings: Unpack[SearchSettings]) -> ReportResult:
@@ -60,37 +72,38 @@ class _Study:
         default_factory=lambda: {"R": {}, "H": {}, "J": {}}
     )
 
+    # The fields of the result that are finished.
+    parts: dict[str, Any] = field(default_factory=lambda: dict.fromkeys(_PARTS, ()))
+
     def report(self, bounds: Any) -> ReportResult:
         understood, problem = self.understood, self.problem
-        laws = self._part("conservation laws", lambda: lists.densities(understood, **bounds))
-        flows = self._part("symmetries", lambda: lists.symmetries(understood, **bounds))
-        found = self._part("recursion operators", self._recursion, WORDING["recursion"].form)
-        hamiltonian, symplectic = self._structures(HAMILTONIAN), self._structures(SYMPLECTIC)
-        master = self._part(
-            "master symmetries",
-            lambda: master_result(understood, problem, self.outcome),
-            MASTER_FORM,
-        )
-        densities, symmetries = laws.densities if laws else (), flows.symmetries if flows else ()
-        recursion = found.findings if found else ()
-        self._verify(densities, symmetries)
-        checks = tuple(self._checks())
+        with offering(lambda _: self._result()):
+            self._part("densities", lambda: lists.densities(understood, **bounds))
+            self._part("symmetries", lambda: lists.symmetries(understood, **bounds))
+            self._part("recursion", self._recursion, WORDING["recursion"].form)
+            for kind in (HAMILTONIAN, SYMPLECTIC):
+                self._part(kind.name, partial(self._structures, kind), WORDING[kind.name].form)
+            self._part(
+                "masters", lambda: master_result(understood, problem, self.outcome), MASTER_FORM
+            )
+            for check in self._checks():
+                self.parts["checks"] += (check,)
+            named = self.operators["R"].values()
+            self.parts["conjugate"] = tuple(map(self._conjugate, self.parts["recursion"], named))
+            self.parts["relations"] = tuple(self._relations())
+        return self._result()
+
+    def _result(self) -> ReportResult:
+        reached = {each.subject for each in self.searches}
+        left = (ReportedSearch(s, "limit", None) for s in _SUBJECTS.values() if s not in reached)
         return ReportResult(
             status="ok",
-            notes=(widening(problem.ansatz),),
-            system=understood,
-            _weights=problem.weights,
-            densities=densities,
-            symmetries=symmetries,
-            recursion=recursion,
-            conjugate=tuple(map(self._conjugate, recursion, self.operators["R"].values())),
-            hamiltonian=hamiltonian,
-            symplectic=symplectic,
-            masters=master.masters if master else (),
-            checks=checks,
-            relations=tuple(self._relations()),
-            only_searched=tuple(self.searches),
-            _coefficients=searched(problem.ansatz, ()).coefficients,
+            notes=(widening(self.problem.ansatz),),
+            system=self.understood,
+            _weights=self.problem.weights,
+            only_searched=(*self.searches, *left),
+            _coefficients=searched(self.problem.ansatz, ()).coefficients,
+            **self.parts,
         )
 
     def _attempt(self, subject: str, compute: Callable[[], _Value]) -> tuple[_Value, ...]:
@@ -105,29 +118,41 @@ class _Study:
             try:
                 checkpoint()
             except LimitError as timeout:
+                timeout.partial = error.partial
                 timeout.message += f" The report had come to: {subject}."
                 raise
             reason = f"Limit: {error.message.rstrip('.')}."
             self.searches.append(ReportedSearch(subject, "limit", None, (reason,)))
             return ()
 
-    def _part(self, subject: str, compute: Callable[[], _Part], form: str = "") -> _Part | None:
-        for result in self._attempt(subject, compute):
+    def _part(self, key: str, compute: Callable[[], _Searching], form: str = "") -> None:
+        """Of a part that is cut short, the report keeps what that had finished."""
+
+        def keep(result: Any) -> None:
             notes = [each._text() for each in result.undecided]
             if isinstance(result, FindResult) and result and result._has_remainder:
                 notes.append("None was found for other values of the parameters.")
             notes += (note for note in result.notes if not note.startswith("To widen"))
+            notes += ["Stopped there."] * is_stopping()
+            found = result.findings if isinstance(result, FindResult) else getattr(result, key)
+            self._verify(found)
+            self.parts[key] = found
+            status: Any = "found" if result else "none"
             self.searches.append(
-                ReportedSearch(
-                    subject, "found" if result else "none", result.searched, tuple(notes), form
-                )
+                ReportedSearch(subject, status, result.searched, tuple(notes), form)
             )
-            return result
-        return None
+
+        subject = _SUBJECTS[key]
+        with offering(lambda result: None if result is None else keep(result), Result):
+            results = self._attempt(subject, compute)
+        for result in results:
+            keep(result)
 
     def _recursion(self) -> FindResult:
-        outcome = survey(self.problem)
-        result = FindResult(**result_fields(self.understood, self.problem, outcome))
+        return presented(Survey, lambda: survey(self.problem), self._recursion_result)
+
+    def _recursion_result(self, outcome: Survey) -> FindResult:
+        result = recursion_result(self.understood, self.problem, outcome)
         self.outcome = outcome
         self._name(
             "R",
@@ -139,17 +164,13 @@ class _Study:
         )
         return result
 
-    def _structures(self, kind: Kind) -> tuple[StructureFinding, ...]:
-        wording = WORDING[kind.name]
+    def _structures(self, kind: Kind) -> FindResult:
+        def result(family: Family) -> FindResult:
+            found = structures_result(self.understood, family)
+            self._name(WORDING[kind.name].letter, family.structures)
+            return found
 
-        def compute() -> Any:
-            family = find_family(self.problem, kind)
-            result = structures_result(self.understood, family)
-            self._name(wording.letter, family.structures)
-            return result
-
-        result = self._part(f"{wording.title}s", compute, wording.form)
-        return result.findings if result else ()
+        return presented(Family, lambda: find_family(self.problem, kind), result)
 
     def _name(self, letter: str, structures: Sequence[Structure]) -> None:
         self.operators[letter] = {f"{letter}{k}": each for k, each in enumerate(structures, 1)}
@@ -159,20 +180,24 @@ class _Study:
             adjoint = structure.matrix.adjoint()
             _require(not CONJUGATE.residual(structure.problem.system, adjoint))
         operator = operator_on(structure.where, adjoint, self.understood._scope)
-        return replace(finding, operator=operator, gap=None, seeds=())
+        holds = verdict(self.understood, "conjugate", operator, finding.conditions)
+        return replace(
+            finding, operator=operator, gap=None, seeds=(), holds_under_built_in_rules=holds
+        )
 
-    def _verify(
-        self, laws: Sequence[lists.ConservationLaw], symmetries: Sequence[lists.Symmetry]
-    ) -> None:
-        """Those with conditions were verified where they were found."""
+    def _verify(self, found: Sequence[Any]) -> None:
+        """Laws and symmetries with conditions, and all else, were verified when found."""
         system = self.problem.system
         with stage("verification"):
-            for law in laws:
-                pair = (*law.density._vector, *law.flux._vector)
-                _require(bool(law.conditions) or ConservationLaws().holds(system, pair))
-            for each in symmetries:
-                vector = each.components._vector
-                _require(bool(each.conditions) or Symmetries(Side.SYMMETRY).holds(system, vector))
+            for each in (each for each in found if not each.conditions):
+                if isinstance(each, lists.ConservationLaw):
+                    _require(
+                        ConservationLaws().holds(
+                            system, (*each.density._vector, *each.flux._vector)
+                        )
+                    )
+                elif isinstance(each, lists.Symmetry):
+                    _require(Symmetries(Side.SYMMETRY).holds(system, each.components._vector))
 
     def _checks(self) -> Iterator[ReportedCheck]:
         named = self.operators

@@ -182,6 +182,7 @@ def check_rules(
         status="fails" if survey.clashes else "holds",
         notes=undecided,
         _survey=survey,
+        _rules=scope.rules,
         _exponent=samples.bound if samples.has_free_exponents else None,
         _functions=tuple(letters_text([function]) for function in samples.functions),
     )
@@ -205,6 +206,7 @@ def why_not(
     return WhyNotResult(
         status="holds" if any(verdict.applies for verdict in found) else "fails",
         rule=named.name,
+        _rules=scope.rules,
         _place=named.place,
         _verdicts=found,
     )

@@ -12,6 +12,7 @@ from rewriter.api.printable import Result
 from rewriter.api.registry import NameList, Settings
 from rewriter.api.results.conditions import Branch, as_branch, as_undecided, require_decided
 from rewriter.api.results.obstructions import Obstruction, obstruction_of
+from rewriter.api.results.own_rules import verdict, verdict_blocks, verdict_data
 from rewriter.api.results.wording import WORDING, selection_notes
 from rewriter.api.settings import computing, name_list
 from rewriter.api.values.formulas import (
@@ -53,6 +54,8 @@ class VerifyResult(Result):
     obstruction: Obstruction | None = None
     holds_where: tuple[Branch, ...] = ()
     _is_complete: bool = True
+    # For the candidate, or with unknowns for each solution: whether the built-in rules agree.
+    _verdicts: tuple[bool | None, ...] = ()
 
     @property
     def operator(self) -> Operator | None:
@@ -66,7 +69,14 @@ class VerifyResult(Result):
             Remark("Operator:" if self.kind == "recursion" else f"To be a {wording.title}:"),
             Formula(wording.letter, self.candidate._matrix),
         ]
-        return [*blocks, *self._outcome(), *map(Remark, self.notes)]
+        blocks += self._outcome()
+        if self:
+            blocks += verdict_blocks(
+                wording.letter, self._verdicts, is_numbered=self.residual is None
+            )
+        elif any(self._verdicts):
+            blocks.append(Remark("It fails under your rules and holds under the built-in ones."))
+        return [*blocks, *map(Remark, self.notes)]
 
     def _outcome(self) -> list[Block]:
         if self.residual:
@@ -104,7 +114,8 @@ class VerifyResult(Result):
         if self.residual is not None:
             return (
                 data
-                | self.candidate._data()
+                | {"operator": self.candidate._data()["operator"] | verdict_data(*self._verdicts)}
+                | verdict_data(*self._verdicts)
                 | {"residual": json_data.operator_data(self.residual._matrix)}
                 | {"obstruction": self.obstruction and self.obstruction._data()}
                 | {"holds_where": [each._data() for each in self.holds_where]}
@@ -114,9 +125,14 @@ class VerifyResult(Result):
                 **branch._data(),
                 **json_data.operator_data(operator._matrix),
                 "values": {name: str(value) for name, value in values.items()},
+                **verdict_data(holds),
             }
-            for operator, values, branch in zip(
-                self.operators, self.values, self.holds_where or repeat(Branch()), strict=False
+            for operator, values, holds, branch in zip(
+                self.operators,
+                self.values,
+                self._verdicts,
+                self.holds_where or repeat(Branch()),
+                strict=False,
             )
         ]
         return data | {"operators": solutions}
@@ -172,18 +188,26 @@ def verify(
         if solved and not proves_something(wanted, solved):
             trivial = "zero" if wanted.is_skew else "zero, constant or nilpotent"
             notes.append(f"A {trivial} operator proves nothing.")
+        operators = tuple(Operator(matrix, scope) for matrix in solved)
+        judged = (
+            zip(operators, branches or repeat(Branch()), strict=False)
+            if names
+            else [(candidate, Branch())]
+        )
+        verdicts = tuple(verdict(understood, kind, each, on.conditions) for each, on in judged)
     return VerifyResult(
         status=("found" if solved else "none") if names else ("holds" if solved else "fails"),
         notes=tuple(notes),
         system=understood,
         candidate=candidate,
         residual=residual,
-        operators=tuple(Operator(matrix, scope) for matrix in solved),
+        operators=operators,
         values=values,
         kind=kind,
         obstruction=obstruction_of(fault, scope),
         holds_where=tuple(branches),
         _is_complete=selection is None or selection.is_complete,
+        _verdicts=verdicts,
     )
 
 

@@ -11,12 +11,13 @@ from rewriter.api.results.conditions import as_undecided, expression_on, require
 from rewriter.api.results.findings import Finding, FindResult, findings_of
 from rewriter.api.results.wording import WORDING
 from rewriter.api.values.formulas import Expression, System
+from rewriter.budget import is_stopping
 from rewriter.export.document import Block, Formula, Remark
 from rewriter.export.json_data import Json
-from rewriter.integrability.model.kinds import CONJUGATE, Side
+from rewriter.integrability.model.kinds import Side
 from rewriter.integrability.search.hamiltonians import potential
 from rewriter.integrability.search.hierarchy import hierarchy
-from rewriter.integrability.search.survey import Case, survey
+from rewriter.integrability.search.survey import Case, Survey
 from rewriter.integrability.solve.problem import Problem
 
 _FIRST_DENSITIES = 4
@@ -64,8 +65,8 @@ class ConjugateResult(FindResult):
         return data | {"kind": "conjugate", "generated_densities": texts(self.densities)}
 
 
-def find_conjugate(understood: System, problem: Problem) -> ConjugateResult:
-    outcome, scope = survey(problem, CONJUGATE), understood._scope
+def conjugate_result(understood: System, problem: Problem, outcome: Survey) -> ConjugateResult:
+    scope = understood._scope
     findings: list[Finding] = []
     generated: list[tuple[Expression, ...]] = []
     notes = list(outcome.notes)
@@ -86,12 +87,13 @@ def find_conjugate(understood: System, problem: Problem) -> ConjugateResult:
         undecided=undecided,
         _has_remainder=outcome.has_remainder,
         _generated=tuple(generated),
+        _kind="conjugate",
     )
 
 
 def _densities(understood: System, case: Case) -> Iterator[Expression]:
     """A density is conserved if its variational derivative is a cosymmetry."""
-    count = max(_FIRST_DENSITIES, len(case.seeds) + 1)
+    count = 0 if is_stopping() else max(_FIRST_DENSITIES, len(case.seeds) + 1)
     made = hierarchy(case.problem, case.operators[0], case.seeds, count, Side.COSYMMETRY)
     for member in made.members:
         if density := potential(case.problem, member.components):

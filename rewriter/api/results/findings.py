@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import groupby
 
@@ -17,6 +17,8 @@ from rewriter.api.results.conditions import (
     texts,
     undecided_blocks,
 )
+from rewriter.api.results.own_rules import verdict, verdict_blocks, verdict_data
+from rewriter.api.results.wording import WORDING
 from rewriter.api.values.formulas import Expression, Operator, System
 from rewriter.export import json_data
 from rewriter.export.document import Block, Document, Formula, Heading, Remark
@@ -37,6 +39,7 @@ class Finding:
     """One verified operator.
 
     It holds where every polynomial in `conditions` vanishes, and none of those in `nonzero`.
+    `holds_under_built_in_rules` is None unless it was found under a user's own rules.
     """
 
     operator: Operator
@@ -46,6 +49,7 @@ class Finding:
     conditions: tuple[Expression, ...] = ()
     nonzero: tuple[Expression, ...] = ()
     _where: str = field(default="", repr=False, compare=False)
+    holds_under_built_in_rules: bool | None = field(default=None, repr=False, kw_only=True)
 
     def _data(self) -> Json:
         return {
@@ -55,6 +59,7 @@ class Finding:
             **json_data.operator_data(self.operator._matrix),
             "gap": self.gap,
             "seeds": [seed._data() for seed in self.seeds],
+            **verdict_data(self.holds_under_built_in_rules),
         }
 
 
@@ -66,6 +71,13 @@ class FindResult(WeightsResult):
     searched: Searched
     undecided: tuple[Undecided, ...] = ()
     _has_remainder: bool = False
+    _kind: str = "recursion"
+
+    def __post_init__(self) -> None:
+        """Whichever search made them, operators found under own rules get a second opinion."""
+        if self.findings and self._has_own_rules():
+            judged = tuple(with_verdict(each, self.system, self._kind) for each in self.findings)
+            object.__setattr__(self, "findings", judged)
 
     @property
     def operators(self) -> tuple[Operator, ...]:
@@ -111,6 +123,8 @@ class FindResult(WeightsResult):
                 blocks.append(Remark(f"Conditions: {where}" if where else "Generic values."))
             blocks += self._branch(branch, operators, seeds)
             operators, seeds = operators + len(branch), seeds + len(branch[0].seeds)
+        verdicts = [each.holds_under_built_in_rules for each in self.findings]
+        blocks += verdict_blocks(WORDING[self._kind].letter, verdicts)
         if self._has_remainder:
             blocks += [
                 Heading("All other values"),
@@ -171,6 +185,17 @@ class HierarchyResult(FindResult):
         return super()._data() | {"symmetries": [each._data() for each in self.symmetries]}
 
 
+def with_verdict(finding: Finding, system: System, kind: str) -> Finding:
+    if finding.holds_under_built_in_rules is not None:
+        return finding
+    holds = verdict(system, kind, finding.operator, finding.conditions)
+    return replace(finding, holds_under_built_in_rules=holds)
+
+
+def recursion_result(understood: System, problem: Problem, outcome: Survey) -> FindResult:
+    return FindResult(**result_fields(understood, problem, outcome))
+
+
 def result_fields(understood: System, problem: Problem, outcome: Survey) -> Json:
     notes = list(outcome.notes)
     findings: list[Finding] = []
@@ -218,7 +243,7 @@ def findings_of(understood: System, case: Case) -> Iterator[Finding]:
 
 
 def _cautions(case: Case, earlier: int) -> Iterator[str]:
-    if not case.seeds:
+    if case.has_sought_seeds and not case.seeds:
         yield "No symmetry was found that the operator takes to a local one."
     rows = zip(*(each.matrix.rows for each in case.operators), strict=True)
     if idle := [str(i) for i, same in enumerate(rows, 1) if not any(map(any, same))]:

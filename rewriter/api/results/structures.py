@@ -14,9 +14,11 @@ from rewriter.api.results.conditions import (
     texts,
 )
 from rewriter.api.results.findings import Finding, FindResult
+from rewriter.api.results.own_rules import verdict_blocks
 from rewriter.api.results.wording import WORDING, selection_notes
 from rewriter.api.values.formulas import Expression, Operator, System
 from rewriter.api.values.scope import Scope
+from rewriter.budget import is_stopping
 from rewriter.export import json_data
 from rewriter.export.document import Block, Formula, Remark
 from rewriter.export.json_data import Json
@@ -51,7 +53,6 @@ class StructuresResult(FindResult):
 
     findings: tuple[StructureFinding, ...]
     ratio: Operator | None = None
-    _kind: str
 
     @property
     def densities(self) -> tuple[Expression | None, ...]:
@@ -91,9 +92,10 @@ def structures_result(understood: System, family: Family) -> StructuresResult:
         require_decided(undecided, f"{wording.title} was")
     notes = [*family.notes, *(n for level in family.levels for n in _level_notes(level, kind))]
     lacking = [f"{wording.letter}{k}" for k, f in enumerate(findings, 1) if f.density is None]
-    if lacking:
+    if lacking and not is_stopping():
         notes.append(f"No local density was found for {', '.join(lacking)}.")
-    quotient = ratio(*structures[:2]) if kind == HAMILTONIAN and structures[1:] else None
+    has_ratio = kind == HAMILTONIAN and structures[1:] and not is_stopping()
+    quotient = ratio(*structures[:2]) if has_ratio else None
     return StructuresResult(
         status="found" if findings else "none",
         notes=(*notes, *([] if findings else [widening(problem.ansatz)])),
@@ -124,10 +126,16 @@ def operator_formulas(
         yield Formula(f"{letter}{k}", each.operator._matrix, f"rank {each.rank}")
         if isinstance(each, StructureFinding) and each.density is not None:
             yield Formula(f"{density}{k}", each.density._vector)
+    yield from verdict_blocks(
+        letter, [each.holds_under_built_in_rules for each in findings], is_numbered=True
+    )
 
 
 def _finding(structure: Structure, kind: Kind, scope: Scope) -> StructureFinding:
-    where, density = structure.where, hamiltonian_density(structure, kind)
+    where, density = (
+        structure.where,
+        None if is_stopping() else hamiltonian_density(structure, kind),
+    )
     return StructureFinding(
         operator_on(where, structure.matrix, scope),
         structure.rank,

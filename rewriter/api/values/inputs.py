@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from numbers import Integral
@@ -16,6 +17,7 @@ from rewriter.api.values.scope import Scope
 from rewriter.errors import InputError, NotLocalError, Source
 from rewriter.export import json_data
 from rewriter.notation.text import number_text
+from rewriter.syntax.parse.parser import parse_expression
 
 # The attributes for which a result, a finding or a symmetry stands.
 _FORMULAS = ("operator", "components")
@@ -72,7 +74,16 @@ def as_source(given: Any, scope: Scope) -> tuple[Source, Scope]:
         )
     source = source_of(given)
     saved = json_data.saved_document(source)
+    if saved is None and source.name.lower().endswith(".json") and not _is_formula(source):
+        raise InputError(f"{source.name} holds text, not JSON: save it again with --format json")
     return (source, scope) if saved is None else _saved(saved, source.name, scope)
+
+
+def _is_formula(source: Source) -> bool:
+    with suppress(InputError):
+        parse_expression(source)
+        return True
+    return False
 
 
 def _number_text(number: Integral | Fraction | float | complex) -> str:

@@ -13,7 +13,7 @@ from rewriter.algebra.functions.variational import split_total_derivative
 from rewriter.algebra.linear.elimination import Row, independent, nullspace
 from rewriter.algebra.monomials import Exponent, T, degree, exponent_of, monomial
 from rewriter.algebra.scalars.rationals import Scalar
-from rewriter.budget import checkpoint, finish_rank, forget_ranks, stage
+from rewriter.budget import checkpoint, finish_rank, forget_ranks, offering, stage
 from rewriter.engine.words import word
 from rewriter.errors import LimitError
 from rewriter.integrability.model.kinds import Side
@@ -118,21 +118,22 @@ def hierarchy(
     breaks: list[Break] = []
     # From here on, finished ranks are those of members, not of operators.
     forget_ranks()
-    while waiting and len(members) < count:
-        position, chain, member, is_source = heapq.heappop(waiting)
-        if is_source:
-            with stage(f"member {len(members) + 1}"):
-                image = apply(operator.matrix, member.components)
-                local = _with_constants(problem.system, side, operator, image)
-                if local is None:
-                    breaks.append(Break(member, image))
-                    continue
-            member = Member(member.rank + operator.rank, local)
-        peers = [other.components for other in members if other.rank == member.rank]
-        if _is_new(member.components, peers):
-            members.append(member)
-            finish_rank(member.rank)
-            heapq.heappush(waiting, (position + stride, chain, member, True))
+    with offering(lambda _: Hierarchy(tuple(members), tuple(breaks))):
+        while waiting and len(members) < count:
+            position, chain, member, is_source = heapq.heappop(waiting)
+            if is_source:
+                with stage(f"member {len(members) + 1}"):
+                    image = apply(operator.matrix, member.components)
+                    local = _with_constants(problem.system, side, operator, image)
+                    if local is None:
+                        breaks.append(Break(member, image))
+                        continue
+                member = Member(member.rank + operator.rank, local)
+            peers = [other.components for other in members if other.rank == member.rank]
+            if _is_new(member.components, peers):
+                members.append(member)
+                finish_rank(member.rank)
+                heapq.heappush(waiting, (position + stride, chain, member, True))
     return Hierarchy(tuple(members), tuple(breaks))
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from rewriter.algebra.functions.function import Vector
 from rewriter.algebra.linear.elimination import Columns, NullSpace
 from rewriter.algebra.scalars.arithmetic import common_divisor
-from rewriter.budget import finish_rank, stage
+from rewriter.budget import finish_rank, offering, stage
 from rewriter.errors import InputError
 from rewriter.integrability.model.kinds import Side
 from rewriter.integrability.model.system import Evolution
@@ -105,15 +105,20 @@ def first_few(problem: Problem, listing: Listing) -> Table:
         top = options.max_rank
     ranks: list[Fraction] = []
     entries: list[Entry] = []
-    for rank in (lowest + k * problem.ansatz.step for k in count()):
-        filled = {entry.rank for entry in entries if not entry.where.conditions}
-        if rank > top or (options.max_rank is None and len(filled) == _FIRST_FEW_RANKS):
-            break
-        ranks.append(rank)
-        entries += _entries(branches, listing, rank)
-        finish_rank(rank)
-    notes = tuple(assumptions(branches.space))
-    return Table(tuple(entries), tuple(ranks), notes, branches.undecided)
+
+    def table() -> Table:
+        notes = tuple(assumptions(branches.space))
+        return Table(tuple(entries), tuple(ranks), notes, branches.undecided)
+
+    with offering(lambda _: table() if ranks else None):
+        for rank in (lowest + k * problem.ansatz.step for k in count()):
+            filled = {entry.rank for entry in entries if not entry.where.conditions}
+            if rank > top or (options.max_rank is None and len(filled) == _FIRST_FEW_RANKS):
+                break
+            entries += list(_entries(branches, listing, rank))
+            ranks.append(rank)
+            finish_rank(rank)
+    return table()
 
 
 def _entries(branches: ProblemBranches, listing: Listing, rank: Fraction) -> Iterator[Entry]:

@@ -9,7 +9,7 @@ from itertools import count
 from typing import NamedTuple
 
 from rewriter.algebra.linear.elimination import NullSpace, reduced_rows
-from rewriter.budget import checkpoint, finish_rank, stage
+from rewriter.budget import checkpoint, finish_rank, offering, stage
 from rewriter.integrability.checks import properties
 from rewriter.integrability.checks.properties import Failure, Fields
 from rewriter.integrability.model.kinds import HAMILTONIAN, SYMPLECTIC, Kind
@@ -82,21 +82,27 @@ def find_family(problem: Problem, kind: Kind) -> Family:
         latest[own] = level_of(own, nullspace, kind, rank)
         return latest[own].operators
 
-    for rank in _ranks(problem, kind):
-        with stage(f"{kind.name} operators of rank {rank}"):
-            new = branches.spanning(operators, coordinates, rank, found)
-        found += new
-        levels += [
-            replace(latest[each.subject], operators=tuple(each.outcome), where=each.where)
-            for each in new
-            if each.outcome or not each.locus.conditions
-        ]
-        finish_rank(rank)
-        fruitful = [each.rank for each in levels if each.operators and not each.where.conditions]
-        if problem.options.max_rank is None and _is_enough(fruitful, rank):
-            break
-    notes = tuple(assumptions(branches.space))
-    return Family(problem, kind, tuple(levels), notes, branches.undecided)
+    def family() -> Family:
+        notes = tuple(assumptions(branches.space))
+        return Family(problem, kind, tuple(levels), notes, branches.undecided)
+
+    with offering(lambda _: family() if levels else None):
+        for rank in _ranks(problem, kind):
+            with stage(f"{kind.name} operators of rank {rank}"):
+                new = branches.spanning(operators, coordinates, rank, found)
+            found += new
+            levels += [
+                replace(latest[each.subject], operators=tuple(each.outcome), where=each.where)
+                for each in new
+                if each.outcome or not each.locus.conditions
+            ]
+            finish_rank(rank)
+            fruitful = [
+                each.rank for each in levels if each.operators and not each.where.conditions
+            ]
+            if problem.options.max_rank is None and _is_enough(fruitful, rank):
+                break
+    return family()
 
 
 def failure(kind: Kind, operator: Matrix, fields: Fields) -> Failure | None:

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cached_property, partial
 
 from rewriter.algebra.linear.elimination import NullSpace
-from rewriter.budget import finish_rank
+from rewriter.budget import finish_rank, is_stopping, offering
 from rewriter.errors import LimitError
 from rewriter.integrability.model.kinds import RECURSION, Kind, Side
 from rewriter.integrability.parameters.problems import ProblemBranches
@@ -38,8 +38,17 @@ class Case:
     trivial: tuple[str, ...] = ()
     side: Side = Side.SYMMETRY
 
-    @cached_property
+    @property
     def seeds(self) -> list[Member]:
+        return self._seeds if self.has_sought_seeds else []
+
+    @property
+    def has_sought_seeds(self) -> bool:
+        """A partial result does not wait for them."""
+        return "_seeds" in vars(self) or not is_stopping()
+
+    @cached_property
+    def _seeds(self) -> list[Member]:
         seeds = find_seeds(self.problem, self.operators[0], self.side)
         return [Member(seed.rank, without_poles(seed.components)) for seed in seeds]
 
@@ -60,19 +69,32 @@ def survey(problem: Problem, kind: Kind = RECURSION) -> Survey:
     branches = ProblemBranches(problem)
     notes = assumptions(branches.space)
     ranks: list[Fraction] = []
-    has_remainder = True
+
+    def so_far(_: None) -> Survey | None:
+        return _survey(branches, kind, ranks, notes, True) if ranks or branches.found else None
+
     try:
-        for rank in _ranks(branches, notes):
-            ranks.append(rank)
-            search = partial(operators_of_rank, kind=kind, rank=rank, notes=notes)
-            has_remainder = branches.first(search, lambda own: [s.matrix for s in own], rank)
-            if not has_remainder:
-                break
-            finish_rank(rank)
+        with offering(so_far):
+            for rank in _ranks(branches, notes):
+                search = partial(operators_of_rank, kind=kind, rank=rank, notes=notes)
+                if not branches.first(search, lambda own: [s.matrix for s in own], rank):
+                    return _survey(branches, kind, [*ranks, rank], notes, False)
+                ranks.append(rank)
+                finish_rank(rank)
     except LimitError as error:
         if found := "; ".join(each.where.text or "generic values" for each in branches.found):
-            error.message += f" Operators were found for: {found}. A lower --max-rank shows them."
+            error.message += f" Operators were found for: {found}."
         raise
+    return _survey(branches, kind, ranks, notes, True)
+
+
+def _survey(
+    branches: ProblemBranches,
+    kind: Kind,
+    ranks: list[Fraction],
+    notes: list[str],
+    has_remainder: bool,
+) -> Survey:
     cases = tuple(
         Case(
             each.subject,
