@@ -20,10 +20,11 @@ from rewriter.algebra.functions.sizes import (
     check_power,
     check_product,
 )
+from rewriter.algebra.monomials import SITE
 from rewriter.algebra.scalars.algebraic import IMAGINARY_UNIT
 from rewriter.algebra.scalars.parametric import parameter
 from rewriter.algebra.scalars.rationals import is_rational, rational, to_fraction
-from rewriter.algebra.work import spend
+from rewriter.algebra.work import spend, spend_on_terms
 from rewriter.engine.words import (
     D_X,
     DIFFERENCE,
@@ -61,6 +62,11 @@ class Names:
     # Those that take an argument, as in f(u).
     arbitrary: frozenset[str] = frozenset()
 
+    @property
+    def fixed(self) -> frozenset[str]:
+        """The names that have their meaning only on a lattice."""
+        return frozenset(("S", "n") if self.is_lattice else ())
+
     def is_symbol(self, name: str) -> bool:
         return self.symbol(name) in (D_X, S) or name in self.letters
 
@@ -69,7 +75,9 @@ class Names:
         return S if self.is_lattice and name == "S" and name not in self.letters else name
 
     def is_function(self, name: str) -> bool:
-        if name in ("x", "t") or name in self.functions:
+        if name in self.fixed:
+            return False
+        if name in ("x", "t", SITE.name) or name in self.functions:
             return True
         return not (self.closed or name in self.constants or name in GREEK or name == "i")
 
@@ -78,6 +86,10 @@ def leaf(node: nodes.Name | nodes.Number, names: Names) -> Value:
     if isinstance(node, nodes.Number):
         whole = node.value.denominator == 1
         return int(node.value) if whole else Function.constant(rational(node.value))
+    if names.is_lattice and node.name in ("x", D_X):
+        raise mixed_calculi(node)
+    if names.is_lattice and node.name == "n":
+        return Function.variable(*SITE)
     if names.is_symbol(node.name):
         return [Word(ONE, (Symbol(names.symbol(node.name), 1),))]
     if node.name == "I" and node.name not in names.functions:
@@ -87,12 +99,19 @@ def leaf(node: nodes.Name | nodes.Number, names: Names) -> Value:
     return Function.constant(IMAGINARY_UNIT.value if node.name == "i" else parameter(node.name))
 
 
+def mixed_calculi(node: Node) -> InputError:
+    return InputError(
+        "shifts cannot be mixed with x, D_x or x-derivatives: a lattice has only the site n and t",
+        node.span,
+    )
+
+
 def operands(node: Node) -> Sequence[Node]:
     """The children whose values `combine` needs."""
     match node:
         case nodes.Sum(children) | nodes.Product(children):
             return children
-        case nodes.Negation(operand) | nodes.Reciprocal(operand):
+        case nodes.Negation(operand) | nodes.Reciprocal(operand) | nodes.Shift(operand):
             return (operand,)
         case nodes.Power(first, second) | nodes.Derivative(first, _, second):
             return (first, second)
@@ -112,6 +131,13 @@ def combine(node: Node, values: Sequence[Value]) -> Value:
             if isinstance(values[0], list) and any(tail for _, tail in values[0]):
                 raise InputError("cannot divide by an operator; write D_x^-1", operand.span)
             return power(function(values[0], operand), Fraction(-1), operand)
+        case nodes.Shift(operand, offset):
+            base = function(values[0], operand)
+            if not any(variable.is_jet for variable in base.variables()):
+                name = operand.span.text
+                raise InputError(f"{name} is no field here, so it has no other sites", node.span)
+            with located(node):
+                return shifted(base, offset)
         case nodes.Power(_, exponent):
             whole = values[1]
             if isinstance(whole, Function) and not (whole.is_constant and is_rational(whole.value)):
@@ -248,6 +274,13 @@ def derivative(operand: Function, order: int) -> Function:
         check_derivative(operand)
         operand = operand.diff()
     return operand
+
+
+def shifted(operand: Function, sites: int) -> Function:
+    if abs(sites) > limits.MAX_SHIFT:
+        raise LimitError(f"a shift may be at most {limits.MAX_SHIFT} sites")
+    spend_on_terms(operand.terms, 30)
+    return operand.shifted(sites)
 
 
 def _as_function(value: int | Function) -> Function:

@@ -20,15 +20,21 @@ from rewriter.syntax import nodes
 from rewriter.syntax.trees import walk
 
 # These depend on what the function is, so a placeholder cannot stand for it.
-_NOT_GENERIC = frozenset({"integral", "remainder"})
+_NOT_GENERIC = frozenset({"integral", "remainder", "subs"})
 
 
 class _Blank(NamedTuple):
-    """factor * diff(wildcard, x, order)"""
+    """factor * diff(wildcard, x, order), or factor * shift(wildcard, shift)"""
 
     wildcard: str
     order: int
+    shift: int
     factor: Scalar
+
+    def filled(self, function: Function) -> Function:
+        if self.shift:
+            function = formulas.shifted(function, self.shift)
+        return formulas.derivative(function, self.order).scaled(self.factor)
 
 
 _Outline: TypeAlias = list[list[Letter | _Blank]]
@@ -50,7 +56,7 @@ class Instances:
             return self._evaluated(environment)
         return [
             [
-                formulas.derivative(environment[item.wildcard], item.order).scaled(item.factor)
+                item.filled(environment[item.wildcard])
                 if isinstance(item, _Blank)
                 else item
                 for item in letters
@@ -79,5 +85,4 @@ def _blank(letter: Letter) -> Letter | _Blank | None:
     (packed, factor), *others = letter.terms.items()
     if others or not letter.is_plain or [exponent for _, exponent in factors(packed)] != [1]:
         return None
-    variable = factors(packed)[0][0]
-    return None if variable.shift else _Blank(variable.name, variable.order, factor)
+    return _Blank(*factors(packed)[0][0], factor)

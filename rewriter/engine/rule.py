@@ -59,6 +59,7 @@ class Rule:
         """The rule's functions and constants, other than x and t."""
         found = {node.name for node in walk(self.definition) if isinstance(node, nodes.Name)}
         fixed = {"x", "t", "I", SERIES, *sum_indices(self.definition)}
+        fixed |= self.scope.names.fixed
         return {name for name in found - fixed if not self.scope.names.is_symbol(name)}
 
     @property
@@ -145,7 +146,7 @@ def compile_rule(definition: nodes.RuleDefinition, names: Names) -> Rule:
 
 def _resolved(definition: nodes.RuleDefinition, names: Names) -> nodes.RuleDefinition:
     """Read names as in any other formula, so that `ba` is b*a and not a new function."""
-    known = {*names.letters, *names.constants, SERIES, *sum_indices(definition)}
+    known = {*names.letters, *names.constants, *names.fixed, SERIES, *sum_indices(definition)}
     return map_children(definition, lambda part: resolve_expression(part, known, closed=False))
 
 

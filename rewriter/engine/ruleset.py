@@ -240,7 +240,7 @@ def _from_statements(statements: tuple[nodes.Node, ...], is_lattice: bool) -> Ru
 def _declared(names: Names, declaration: nodes.Declaration, rules: Sequence[Rule]) -> Names:
     is_letter = declaration.kind == "operator"
     for name in declaration.names:
-        if name.name in _RESERVED:
+        if name.name in _RESERVED | (names.fixed - {"S"} if is_letter else names.fixed):
             raise InputError(f"{name.name} has a fixed meaning and cannot be declared", name.span)
         if name.name in (names.constants if is_letter else names.letters):
             raise InputError(f"{name.name} cannot be both a parameter and an operator", name.span)

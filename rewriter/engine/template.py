@@ -13,6 +13,12 @@ from math import comb, factorial
 from typing import Any, TypeAlias
 
 from rewriter import limits
+from rewriter.algebra.functions.differences import split_difference
+from rewriter.algebra.functions.function import Function
+from rewriter.algebra.functions.sizes import check_power
+from rewriter.algebra.functions.substitution import substituted
+from rewriter.algebra.monomials import X, exponent_of
+from rewriter.syntax.parse.products import is_named
 from rewriter.algebra.functions.variational import split_total_derivative
 from rewriter.algebra.work import spend
 from rewriter.budget import checkpoint
@@ -28,6 +34,8 @@ from rewriter.syntax.trees import walk
 Environment: TypeAlias = Mapping[str, Any]
 Template: TypeAlias = Callable[[Environment], Value]
 Condition: TypeAlias = Callable[[Environment], bool]
+# The number of arguments, and what is called with the node and their values.
+_Functions: TypeAlias = dict[str, tuple[int, Callable[..., Value]]]
 
 SERIES = "series"
 
@@ -105,17 +113,23 @@ def compile_template(node: Node, scope: RuleScope) -> Template:
             if name not in _FUNCTIONS:
                 known = ", ".join(sorted([*_FUNCTIONS, "diff", "sum"]))
                 raise InputError(f"unknown function {name}; rules know {known}", node.span)
-            count, function = _FUNCTIONS[name]
+            count, function = (_ON_LATTICES if scope.names.is_lattice else _FUNCTIONS)[name]
             if keywords or len(arguments) != count:
                 raise InputError(f"{name} takes {count} argument(s)", node.span)
             if name in _OF_NUMBERS:
                 _require_numbers(scope, *arguments)
+            if name == "shift":
+                _require_numbers(scope, arguments[1])
+            if name == "subs" and not is_named(arguments[1], "x"):
+                raise InputError("subs replaces x, as in subs(?f, x, q*x)", arguments[1].span)
             _require_functions(scope, *arguments)
             parts = [compile_template(argument, scope) for argument in arguments]
             return lambda environment: function(node, *(part(environment) for part in parts))
         case nodes.Power(_, exponent):
             _require_numbers(scope, exponent)
         case nodes.Derivative(operand, variable, order):
+            if scope.names.is_lattice:
+                raise formulas.mixed_calculi(node)
             if variable != "x":
                 raise InputError(f"a rule cannot take a derivative in {variable}", node.span)
             _require_functions(scope, operand)
@@ -141,9 +155,9 @@ def _require_numbers(scope: RuleScope, *trees: Node) -> None:
 
 
 def _require_functions(scope: RuleScope, *trees: Node) -> None:
-    symbols = {D_X, *scope.names.letters} - scope.indices.union(*map(sum_indices, trees))
+    indices = scope.indices.union(*map(sum_indices, trees))
     for node in (node for tree in trees for node in walk(tree)):
-        if isinstance(node, nodes.Name) and node.name in symbols:
+        if isinstance(node, nodes.Name) and scope.names.is_symbol(node.name) and node.name not in indices:
             raise InputError(
                 f"a function is needed here, and {node.name} is an operator", node.span
             )
@@ -195,12 +209,39 @@ def _small_integer(value: Value, node: Node) -> int:
     return n
 
 
-_FUNCTIONS: dict[str, tuple[int, Callable[..., Value]]] = {
+def _shift(node: Node, operand: Value, sites: Value) -> Value:
+    with formulas.located(node):
+        return formulas.shifted(formulas.function(operand, node), formulas.integer(sites, node))
+
+
+def _subs(node: Node, operand: Value, _: Value, image: Value) -> Value:
+    old, new = (formulas.function(each, node) for each in (operand, image))
+    if fields := [variable.name for variable in old.variables() if variable.is_jet]:
+        raise InputError(
+            f"subs takes a function of x alone, but this one holds {fields[0]}; "
+            f"write {fields[0]}(x) after `functions {fields[0]}`, or declare it a parameter",
+            node.span,
+        )
+    with formulas.located(node):
+        check_power(new, max((abs(Fraction(exponent_of(m, X))) for m in old.terms), default=Fraction(0)))
+        return substituted(old, {X: new}.get)
+
+
+def _parts(split: Callable[[Function], tuple[Function, Function]]) -> _Functions:
+    return {
+        "integral": (1, lambda node, f: split(formulas.function(f, node))[0]),
+        "remainder": (1, lambda node, f: split(formulas.function(f, node))[1]),
+    }
+
+
+_FUNCTIONS: _Functions = {
     "binomial": (2, _binomial),
     "factorial": (1, _factorial),
     "min": (2, lambda node, *values: min(formulas.integer(v, node) for v in values)),
     "max": (2, lambda node, *values: max(formulas.integer(v, node) for v in values)),
     "sqrt": (1, lambda node, v: formulas.power(v, Fraction(1, 2), node)),
-    "integral": (1, lambda node, f: split_total_derivative(formulas.function(f, node))[0]),
-    "remainder": (1, lambda node, f: split_total_derivative(formulas.function(f, node))[1]),
+    "shift": (2, _shift),
+    "subs": (3, _subs),
+    **_parts(split_total_derivative),
 }
+_ON_LATTICES = _FUNCTIONS | _parts(split_difference)

@@ -121,7 +121,7 @@ def size(letters: Iterable[Letter]) -> int:
 
 
 def _monomial_size(packed: Monomial) -> int:
-    return sum(ceil(abs(float(e))) * (1 + v.order) for v, e in factors(packed))
+    return sum(ceil(abs(float(e))) * (1 + v.order + abs(v.shift)) for v, e in factors(packed))
 
 
 def monomial_parts(function: Function) -> Iterator[tuple[Function, Function]]:

@@ -5,11 +5,12 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 
-from rewriter.algebra.functions import variational
+from rewriter.algebra.functions import differences, variational
 from rewriter.algebra.functions.function import ONE, Function
-from rewriter.algebra.monomials import Variable, X
+from rewriter.algebra.monomials import SITE, Variable, X
+from rewriter.engine import formulas
 from rewriter.engine.ruleset import RuleSet, built_in_rules
-from rewriter.engine.words import D_X, Symbol, Word, word
+from rewriter.engine.words import D_X, DIFFERENCE, S, Symbol, Word, word
 
 
 class Calculus(ABC):
@@ -85,11 +86,42 @@ class _Derivative(Calculus):
         return [Word(-ONE if symbol.exponent % 2 else ONE, (symbol,))]
 
 
+class _Shift(Calculus):
+    name, letter, integral, space = "shift", S, Symbol(DIFFERENCE, -1), SITE
+    exact = "a total difference"
+
+    def rules(self) -> RuleSet:
+        return built_in_rules(is_lattice=True)
+
+    def act(self, function: Function, power: int = 1) -> Function:
+        return formulas.shifted(function, power)
+
+    def total(self, function: Function) -> Function:
+        return differences.difference(function)
+
+    def split(self, function: Function) -> tuple[Function, Function]:
+        return differences.split_difference(function)
+
+    def euler(self, function: Function, field: str) -> Function:
+        return differences.euler(function, field)
+
+    def power_in(self, variable: Variable) -> int:
+        return variable.shift
+
+    def adjoint(self, symbol: Symbol) -> list[Word]:
+        """S becomes S^-1, and so S - 1 becomes -S^-1*(S - 1)."""
+        turned = Symbol(S, -symbol.exponent)
+        if symbol.name == S:
+            return [Word(ONE, (turned,))]
+        return [Word(-ONE if symbol.exponent % 2 else ONE, (turned, symbol))]
+
+
 DERIVATIVE: Calculus = _Derivative()
-_CALCULI = (DERIVATIVE,)
+SHIFT: Calculus = _Shift()
+_CALCULI = (DERIVATIVE, SHIFT)
 
 
-def calculus_of(words: Iterable[Word]) -> Calculus | None:
+def calculus_of(words: Iterable[Word], usual: Calculus = DERIVATIVE) -> Calculus | None:
     """The calculus that has all the symbols of the words; None if there is a declared letter."""
     names = {letter.name for _, tail in words for letter in tail if isinstance(letter, Symbol)}
-    return next((each for each in _CALCULI if names <= {each.letter, each.integral.name}), None)
+    return next((each for each in (usual, *_CALCULI) if names <= {each.letter, each.integral.name}), None)

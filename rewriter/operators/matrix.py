@@ -14,7 +14,7 @@ from rewriter.engine.word_text import words_tree
 from rewriter.engine.words import Word, concatenated, split_last_function, word
 from rewriter.errors import InputError
 from rewriter.notation import trees
-from rewriter.operators.calculus import DERIVATIVE, Calculus
+from rewriter.operators.calculus import DERIVATIVE, SHIFT, Calculus
 from rewriter.operators.operator import IDENTITY, NormalForm
 from rewriter.syntax.nodes import Node
 
@@ -78,8 +78,17 @@ class Matrix:
     def functions(self) -> Iterator[Function]:
         return (function for entry in self.entries() for function in entry.functions())
 
-    def calculus(self, purpose: str) -> Calculus:
-        return NormalForm(tuple(w for e in self.entries() for w in e.words)).calculus(purpose)
+    def calculus(self, purpose: str, expected: Calculus | None = None) -> Calculus:
+        """The calculus of its letters, or else of its variables. It must be the one expected."""
+        whole = NormalForm(tuple(w for entry in self.entries() for w in entry.words))
+        if not any(tail for _, tail in whole.words):
+            is_shifted = any(v.shift or v == SHIFT.space for v in self.variables())
+            found = SHIFT if is_shifted else expected or DERIVATIVE
+        else:
+            found = whole.calculus(purpose)
+        if expected not in (None, found):
+            raise InputError(f"{purpose} cannot mix shifts with x-derivatives")
+        return found
 
     def variables(self) -> set[Variable]:
         return {variable for entry in self.entries() for variable in entry.variables()}

@@ -29,7 +29,8 @@ class Obstruction(Printable):
     """The condition that failed, and the `value` that should have been zero.
 
     That is an operator for `skew-adjoint`. Otherwise it is an expression in two vectors of test
-    functions, and in nonlocal variables, each of which is given by its x-derivative.
+    functions, and in nonlocal variables, each of which is given by its x-derivative, or on
+    a lattice by its difference.
     """
 
     condition: Condition
@@ -84,8 +85,13 @@ def with_variables(
 
 
 def definition_blocks(variables: dict[str, Expression]) -> list[Block]:
-    formulas = [Formula(f"{name}_x", value._vector) for name, value in variables.items()]
-    return [Remark("where"), *formulas] if formulas else []
+    blocks: list[Block] = [Remark("where")] if variables else []
+    for name, value in variables.items():
+        if value._scope.names.is_lattice:
+            blocks += [Remark(f"{name}[n+1] - {name} is"), Formula("difference", value._vector)]
+        else:
+            blocks.append(Formula(f"{name}_x", value._vector))
+    return blocks
 
 
 def definitions_data(variables: dict[str, Expression]) -> Json:

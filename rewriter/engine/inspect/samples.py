@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, count, islice
 
 from rewriter.algebra.functions.function import Function
-from rewriter.algebra.monomials import factors, monomial
+from rewriter.algebra.monomials import SITE, X, factors, monomial
 from rewriter.engine import formulas
 from rewriter.engine.pattern import AnyFunction, Element, FixedFunction, SymbolPattern
 from rewriter.engine.rule import Rule
@@ -42,7 +42,9 @@ class Samples:
         # The spare function multiplies the others.
         first, self.spare, *others = map(Function.variable, names)
         self._generic = [first, *others]
-        self._special = [Function.variable("x"), *chain(*map(_compared_functions, rules.rules))]
+        self._is_lattice = rules.names.is_lattice
+        space = Function.variable(*(SITE if self._is_lattice else X))
+        self._special = [space, *chain(*map(_compared_functions, rules.rules))]
         if any(sum(isinstance(e, AnyFunction) for e in r.pattern) > 1 for r in rules.rules):
             # Two wildcards may have to be equal.
             self._special.append(first)
@@ -74,7 +76,8 @@ class Samples:
         return [_common_multiple(fixed)]
 
     def _any_function(self, generic: Function) -> list[Function]:
-        return list(dict.fromkeys([generic, generic.diff(), *self._special]))
+        moved = generic.shifted(1) if self._is_lattice else generic.diff()
+        return list(dict.fromkeys([generic, moved, *self._special]))
 
     def _exponents(self, powers: Sequence[SymbolPattern], is_junction: bool) -> list[int]:
         fixed = [power.exponent for power in powers if isinstance(power.exponent, int)]

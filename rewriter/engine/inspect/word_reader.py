@@ -34,13 +34,14 @@ class WordReader:
             frozenset(v.name for function in functions for v in function.variables() if v.is_jet),
             declared.constants.union(*(function.parameters() for function in functions)),
             declared.letters,
+            is_lattice=declared.is_lattice,
         )
         roots = {root for f in functions for c in f.coefficients() for root in _roots(c)}
         named = (r for r in roots if r != IMAGINARY_UNIT and not r.name.startswith("sqrt("))
         return WordReader(names, tuple(sorted(named, key=lambda root: root.height)))
 
     def read(self, source: Source) -> list[Word]:
-        known = self.names.functions | self.names.constants | self.names.letters
+        known = self.names.functions | self.names.constants | self.names.letters | self.names.fixed
         return self.words(resolve_expression(parse_expression(source), known, closed=False))
 
     def words(self, tree: Node) -> list[Word]:

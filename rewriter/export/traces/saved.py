@@ -14,12 +14,11 @@ from typing import Any, TypeVar
 from rewriter.algebra.functions.function import Function
 from rewriter.algebra.scalars.algebraic import Root
 from rewriter.algebra.scalars.rationals import Scalar
-from rewriter.engine.formulas import Names
 from rewriter.engine.inspect.replay import Saved, SavedRewrite, SavedStep, saved_step
 from rewriter.engine.inspect.trace import Excerpt, counts
 from rewriter.engine.inspect.word_reader import WordReader
 from rewriter.engine.rule_text import declarations, rule_text
-from rewriter.engine.ruleset import RuleSet
+from rewriter.engine.ruleset import NO_LATTICE_RULES, RuleSet
 from rewriter.engine.word_text import words_text
 from rewriter.errors import InputError, Source
 from rewriter.export.json_data import Json
@@ -54,6 +53,7 @@ def trace_data(excerpts: Sequence[Excerpt], *, is_complete: bool) -> Json:
 
 def rule_set_data(rules: RuleSet) -> Json:
     return {
+        **({"calculus": "shift"} if rules.names.is_lattice else {}),
         "declarations": declarations(rules),
         "rules": [
             {
@@ -155,7 +155,8 @@ class _Fields:
 
 
 def _rule_set(fields: _Fields) -> RuleSet:
-    rules = RuleSet().with_source(
+    start = NO_LATTICE_RULES if fields.data.get("calculus") == "shift" else RuleSet()
+    rules = start.with_source(
         Source("\n".join(fields.items("declarations", str)), fields.place)
     )
     for each in fields.objects("rules", "rule"):
@@ -174,7 +175,7 @@ def _rewrite(fields: _Fields, rule_sets: Sequence[RuleSet], top: _Fields) -> Sav
         raise fields.refusal("rule_set")
     rules = rule_sets[index]
     functions, constants = (frozenset(fields.items(key, str)) for key in ("functions", "constants"))
-    vocabulary = WordReader(Names(functions, constants, rules.names.letters))
+    vocabulary = WordReader(replace(rules.names, functions=functions, constants=constants))
     for each in fields.objects("roots", "root"):
         lower = tuple(_scalar(vocabulary, text, each) for text in each.items("coefficients", str))
         if len(lower) < 2:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import count, product
 from math import prod
 
@@ -18,7 +19,6 @@ from rewriter.algebra.functions.function import (
     quotient,
     split_time,
 )
-from rewriter.algebra.functions.variational import euler, split_total_derivative
 from rewriter.algebra.linear.elimination import echelon, nullspace
 from rewriter.algebra.monomials import Monomial, T, leading_key
 from rewriter.algebra.scalars.rationals import Scalar
@@ -32,6 +32,7 @@ from rewriter.integrability.checks.nonlocal_functions import (
     has_test_function,
     lifted,
 )
+from rewriter.operators.calculus import Calculus
 
 # The coefficient of each chain of monomials, which stand over one denominator.
 _Expanded = dict[tuple[Monomial, ...], Function]
@@ -39,7 +40,7 @@ _Expanded = dict[tuple[Monomial, ...], Function]
 
 @dataclass(frozen=True, slots=True)
 class Named:
-    """Components in the fewest nonlocal variables, each given as (name, its x-derivative)."""
+    """Components in the fewest nonlocal variables, each with its derivative or difference."""
 
     components: Vector
     variables: tuple[tuple[str, Function], ...] = ()
@@ -164,14 +165,14 @@ class _Remainders:
     def reduced(self, component: Nonlocal) -> Nonlocal:
         summands = []
         for chain, function in component.parts.items():
-            value = Nonlocal({(): ONE})
+            value = component.of({(): ONE})
             for letter in reversed(chain):
-                value = value.times(letter).integral(self._split)
+                value = value.times(letter).integral(partial(self._split, component.calculus))
             summands.append(value.times(function))
-        return Nonlocal.sum(summands)
+        return component.sum(summands)
 
-    def _split(self, function: Function) -> tuple[Function, Function]:
-        own = {v.name: euler(function, v.name) for v in function.variables() if v.is_jet}
+    def _split(self, calculus: Calculus, function: Function) -> tuple[Function, Function]:
+        own = {v.name: calculus.euler(function, v.name) for v in function.variables() if v.is_jet}
         gradients = [own, *(gradient for _, gradient in self._known)]
         names = sorted({name for gradient in gradients for name in gradient})
         columns = coordinates([lifted(g.get(name, ZERO) for name in names) for g in gradients])
@@ -180,7 +181,7 @@ class _Remainders:
             self._known.append((function, own))
             return ZERO, function
         known = Function.sum(self._known[k - 1][0].scaled(-c) for k, c in relations[0].items() if k)
-        exact, closed = split_total_derivative(function - known)
+        exact, closed = calculus.split(function - known)
         if closed and not any((closed / other).is_constant for other in self._closed):
             self._closed.append(closed)
         return exact, known + closed

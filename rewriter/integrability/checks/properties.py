@@ -26,6 +26,7 @@ from rewriter.integrability.checks.nonlocal_functions import (
     probe,
     probe_name,
 )
+from rewriter.operators.calculus import DERIVATIVE, SHIFT
 from rewriter.operators.matrix import Matrix, with_whole_coefficients
 
 Condition: TypeAlias = Literal["hereditary", "skew-adjoint", "jacobi", "closed", "compatible"]
@@ -87,7 +88,7 @@ def bracket(first: Matrix, second: Matrix, fields: Fields) -> NonlocalVector:
 def half_bracket(first: Matrix, second: Matrix, fields: Fields) -> NonlocalVector:
     """H'[Kp]q - H'[Kq]p - K grad<q, Hp>. For K = H it is zero if the Jacobi identity holds."""
     with stage("Jacobi identity"):
-        p, q = _probes(first)
+        p, q = _probes(first, second)
         of_p, of_q = applied(first, p), applied(first, q)
         changes = difference(
             changed(of_q, applied(second, p), fields), changed(of_p, applied(second, q), fields)
@@ -104,8 +105,10 @@ def exterior_derivative(operator: Matrix, fields: Fields) -> NonlocalVector:
         return difference(changed(of_q, p, fields), rest)
 
 
-def _probes(operator: Matrix) -> tuple[NonlocalVector, NonlocalVector]:
-    return probe("p", operator.size), probe("q", operator.size)
+def _probes(*operators: Matrix) -> tuple[NonlocalVector, NonlocalVector]:
+    own = {each.calculus("this test") for each in operators}
+    size, calculus = operators[0].size, SHIFT if SHIFT in own else DERIVATIVE
+    return probe("p", size, calculus), probe("q", size, calculus)
 
 
 def _skew_failure(operator: Matrix) -> Failure | None:

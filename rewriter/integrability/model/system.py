@@ -10,7 +10,7 @@ from rewriter.algebra.functions.function import ONE, Function, Vector
 from rewriter.algebra.functions.variational import directional_derivative
 from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.engine.formulas import Names
-from rewriter.operators.calculus import DERIVATIVE, Calculus
+from rewriter.operators.calculus import DERIVATIVE, SHIFT, Calculus
 from rewriter.operators.matrix import Matrix, linearization
 
 
@@ -36,7 +36,7 @@ class Evolution:
 
     @property
     def names(self) -> Names:
-        return Names(frozenset(self.fields), frozenset(self.parameters), closed=True)
+        return Names(frozenset(self.fields), frozenset(self.parameters), closed=True, is_lattice=self.calculus is SHIFT)
 
     @property
     def is_explicit(self) -> bool:
