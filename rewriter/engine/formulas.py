@@ -5,7 +5,7 @@ Rules and typed input share it. Products of words are only written side by side:
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
@@ -39,7 +39,7 @@ from rewriter.engine.words import (
 from rewriter.errors import Cancelled, InputError, LimitError, RewriterError
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
-from rewriter.syntax.resolve.names import GREEK
+from rewriter.syntax.resolve.names import GREEK, Roles
 
 # Whole numbers stay ints, because rules compute a lot with exponents and indices.
 Value: TypeAlias = int | Function | list[Word]
@@ -67,6 +67,9 @@ class Names:
         """The names that have their meaning only on a lattice."""
         return frozenset(("S", "n") if self.is_lattice else ())
 
+    def roles(self, numbers: Collection[str] = ()) -> Roles:
+        return Roles(self.functions, self.constants, self.arbitrary, numbers, self.is_lattice)
+
     def is_symbol(self, name: str) -> bool:
         return self.symbol(name) in (D_X, S) or name in self.letters
 
@@ -86,8 +89,6 @@ def leaf(node: nodes.Name | nodes.Number, names: Names) -> Value:
     if isinstance(node, nodes.Number):
         whole = node.value.denominator == 1
         return int(node.value) if whole else Function.constant(rational(node.value))
-    if names.is_lattice and node.name in ("x", D_X):
-        raise mixed_calculi(node)
     if names.is_lattice and node.name == "n":
         return Function.variable(*SITE)
     if names.is_symbol(node.name):
@@ -97,13 +98,6 @@ def leaf(node: nodes.Name | nodes.Number, names: Names) -> Value:
     if names.is_function(node.name):
         return Function.variable(node.name)
     return Function.constant(IMAGINARY_UNIT.value if node.name == "i" else parameter(node.name))
-
-
-def mixed_calculi(node: Node) -> InputError:
-    return InputError(
-        "shifts cannot be mixed with x, D_x or x-derivatives: a lattice has only the site n and t",
-        node.span,
-    )
 
 
 def operands(node: Node) -> Sequence[Node]:

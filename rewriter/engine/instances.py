@@ -56,9 +56,7 @@ class Instances:
             return self._evaluated(environment)
         return [
             [
-                item.filled(environment[item.wildcard])
-                if isinstance(item, _Blank)
-                else item
+                item.filled(environment[item.wildcard]) if isinstance(item, _Blank) else item
                 for item in letters
             ]
             for letters in outline

@@ -32,7 +32,7 @@ from rewriter.engine.words import D_X, DIFFERENCE, Letter, Symbol, Word, word
 from rewriter.errors import Cancelled, InputError, RewriterError
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
-from rewriter.syntax.resolve.names import resolve_expression
+from rewriter.syntax.resolve.names import Roles, has_sites, resolve_expression
 from rewriter.syntax.trees import map_children, walk
 
 
@@ -112,10 +112,10 @@ def is_for_lattices(statements: Sequence[Node], declared: Iterable[str]) -> bool
     for rule in statements:
         if isinstance(rule, nodes.RuleDefinition):
             written = {node.name for node in walk(rule.pattern) if isinstance(node, nodes.Name)}
-            if ("S" in written and written.isdisjoint(letters)) or any(
-                isinstance(node, nodes.Shift)
-                or (isinstance(node, nodes.Call) and node.name == "shift")
-                for node in walk(rule)
+            if (
+                ("S" in written and written.isdisjoint(letters))
+                or any(isinstance(node, nodes.Call) and node.name == "shift" for node in walk(rule))
+                or has_sites(rule, Roles(constants=letters | sum_indices(rule)))
             ):
                 return True
     return False
@@ -146,8 +146,11 @@ def compile_rule(definition: nodes.RuleDefinition, names: Names) -> Rule:
 
 def _resolved(definition: nodes.RuleDefinition, names: Names) -> nodes.RuleDefinition:
     """Read names as in any other formula, so that `ba` is b*a and not a new function."""
-    known = {*names.letters, *names.constants, *names.fixed, SERIES, *sum_indices(definition)}
-    return map_children(definition, lambda part: resolve_expression(part, known, closed=False))
+    known = {*names.letters, *names.constants, SERIES, *sum_indices(definition)}
+    roles = names.roles(sum_indices(definition))
+    return map_children(
+        definition, lambda part: resolve_expression(part, known, closed=False, roles=roles)
+    )
 
 
 def _compile_pattern(node: Node, names: Names) -> tuple[Element, ...]:

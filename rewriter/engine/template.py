@@ -17,17 +17,16 @@ from rewriter.algebra.functions.differences import split_difference
 from rewriter.algebra.functions.function import Function
 from rewriter.algebra.functions.sizes import check_power
 from rewriter.algebra.functions.substitution import substituted
-from rewriter.algebra.monomials import X, exponent_of
-from rewriter.syntax.parse.products import is_named
 from rewriter.algebra.functions.variational import split_total_derivative
+from rewriter.algebra.monomials import X, exponent_of
 from rewriter.algebra.work import spend
 from rewriter.budget import checkpoint
 from rewriter.engine import formulas
 from rewriter.engine.formulas import Names, Value
-from rewriter.engine.words import D_X
 from rewriter.errors import InputError, LimitError
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
+from rewriter.syntax.parse.products import is_named
 from rewriter.syntax.trees import walk
 
 # The wildcards as `?f`, the indices of sums, and `series`.
@@ -128,8 +127,6 @@ def compile_template(node: Node, scope: RuleScope) -> Template:
         case nodes.Power(_, exponent):
             _require_numbers(scope, exponent)
         case nodes.Derivative(operand, variable, order):
-            if scope.names.is_lattice:
-                raise formulas.mixed_calculi(node)
             if variable != "x":
                 raise InputError(f"a rule cannot take a derivative in {variable}", node.span)
             _require_functions(scope, operand)
@@ -157,7 +154,11 @@ def _require_numbers(scope: RuleScope, *trees: Node) -> None:
 def _require_functions(scope: RuleScope, *trees: Node) -> None:
     indices = scope.indices.union(*map(sum_indices, trees))
     for node in (node for tree in trees for node in walk(tree)):
-        if isinstance(node, nodes.Name) and scope.names.is_symbol(node.name) and node.name not in indices:
+        if (
+            isinstance(node, nodes.Name)
+            and scope.names.is_symbol(node.name)
+            and node.name not in indices
+        ):
             raise InputError(
                 f"a function is needed here, and {node.name} is an operator", node.span
             )
@@ -223,7 +224,9 @@ def _subs(node: Node, operand: Value, _: Value, image: Value) -> Value:
             node.span,
         )
     with formulas.located(node):
-        check_power(new, max((abs(Fraction(exponent_of(m, X))) for m in old.terms), default=Fraction(0)))
+        check_power(
+            new, max((abs(Fraction(exponent_of(m, X))) for m in old.terms), default=Fraction(0))
+        )
         return substituted(old, {X: new}.get)
 
 

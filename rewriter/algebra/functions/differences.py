@@ -8,7 +8,6 @@ from math import floor, prod
 
 from rewriter.algebra.functions.elementary import Alternation
 from rewriter.algebra.functions.function import (
-    ONE,
     ZERO,
     Function,
     Generator,
@@ -162,7 +161,9 @@ def _site_sum(function: Function) -> tuple[Function, Function]:
     columns = over_common_denominator([*map(difference, basis), function])[0]
     for relation in nullspace(columns):
         if scale := relation.pop(len(basis), 0):
-            return Function.sum(basis[k].scaled(divide(-c, scale)) for k, c in relation.items()), ZERO
+            return Function.sum(
+                basis[k].scaled(divide(-c, scale)) for k, c in relation.items()
+            ), ZERO
     polynomial = Function({m: c for m, c in function.terms.items() if exponents[m] >= 0})
     if function.divisors or lowest >= 0:
         return ZERO, function

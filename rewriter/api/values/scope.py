@@ -8,15 +8,19 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rewriter.algebra.functions.function import Function
+from rewriter.algebra.monomials import SITE, Variable, X
 from rewriter.engine.formulas import Names
 from rewriter.engine.ruleset import RuleSet, built_in_rules
 from rewriter.errors import InputError, Source
 from rewriter.integrability.model.equations import SystemEvaluator
 from rewriter.integrability.model.system import Evolution
 from rewriter.operators.evaluation import Evaluator
-from rewriter.syntax.nodes import Node
+from rewriter.syntax.nodes import Node, Shift
 from rewriter.syntax.parse.parser import parse_expression
-from rewriter.syntax.resolve.names import Roles, resolve_expression
+from rewriter.syntax.resolve.names import has_sites, resolve_expression
+from rewriter.syntax.trees import walk
+
+_MIXED = "shifts do not mix with x and its derivatives: only a part of this is a lattice"
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,13 +36,28 @@ class Scope:
     former: Evolution | None = None
     # Functions of one argument, such as the f of f(u).
     arbitrary: frozenset[str] = frozenset()
+    # Without a system, whether S is the shift and n the site.
+    is_lattice: bool = False
 
     @property
     def names(self) -> Names:
-        base = self.system.names if self.system else Names(self.functions)
+        is_lattice = self.is_lattice or self.rules.names.is_lattice
+        base = self.system.names if self.system else Names(self.functions, is_lattice=is_lattice)
         constants = base.constants | self.constants | self.rules.names.constants
         letters = self.rules.names.letters
         return replace(base, constants=constants, letters=letters, arbitrary=self.arbitrary)
+
+    @property
+    def active_rules(self) -> RuleSet:
+        """The rules as they apply to this scope's operators."""
+        return self.rules.on_lattice if self.names.is_lattice else self.rules
+
+    def for_tree(self, tree: Node) -> Scope:
+        """That of a lattice, if a tree as parsed has a field at a site."""
+        names = self.names
+        if self.system or names.is_lattice or not has_sites(tree, names.roles()):
+            return self
+        return replace(self, is_lattice=True)
 
     def merged(self, other: Scope) -> Scope:
         """For reading a value from the other scope in this one."""
@@ -50,18 +69,24 @@ class Scope:
         return Scope(
             self.system or adopted,
             self.names.constants | other.names.constants,
-            other.rules if self.rules is built_in_rules() else self.rules,
+            other.rules if self.rules.is_shipped else self.rules,
             tuple((dict(other.symbols) | own).items()),
             self.names.functions | other.names.functions,
             self.former or other.former,
             self.arbitrary | other.arbitrary,
+            self.names.is_lattice or other.names.is_lattice,
         )
 
     def opened(self) -> Scope:
         """Without the system, so that there can be functions other than its fields."""
         names, former = self.names, self.system or self.former
         return replace(
-            self, system=None, constants=names.constants, functions=names.functions, former=former
+            self,
+            system=None,
+            constants=names.constants,
+            functions=names.functions,
+            former=former,
+            is_lattice=names.is_lattice,
         )
 
     def joined(self, other: Scope) -> Scope:
@@ -77,6 +102,8 @@ class Scope:
         """
         names, certain, listed = self.names, origin.names.functions, list(functions)
         used = {variable for function in listed for variable in function.variables()}
+        if names.is_lattice != origin.names.is_lattice:
+            _require_either_calculus(used)
         changed = {variable for variable in used if not names.is_function(variable.name)}
         self.require_functions({v.name for v in changed if v.order or v.name in certain})
         if fields := names.functions & {name for each in listed for name in each.parameters()}:
@@ -116,7 +143,12 @@ class Scope:
             raise InputError(f"{min(shared)} is {role}, so it can be nothing else")
         if shared := names.arbitrary & (names.functions | names.constants | names.letters):
             raise InputError(f"{min(shared)} is an arbitrary function, so it can be nothing else")
-        self.rules.require_same_roles(names)
+        if shared := names.fixed & (names.functions | names.constants | names.arbitrary):
+            role = "the shift" if "S" in shared else "the site"
+            raise InputError(f"on a lattice {min(shared)} is {role}, so it can be nothing else")
+        if self.system and names.fixed & names.letters:
+            raise InputError("on a lattice S is the shift: remove it from `operator`")
+        self.active_rules.require_same_roles(names)
         return SystemEvaluator(self.system, names) if self.system else Evaluator(names)
 
     def resolved(
@@ -126,10 +158,23 @@ class Scope:
         names = self.names
         known = names.functions | names.constants | names.letters | {*more_names}
         space, time = (self.system.space, self.system.time) if self.system else ("x", "t")
-        roles = Roles(names.functions, names.constants, names.arbitrary, numbers, names.is_lattice)
-        return resolve_expression(
-            tree, known, closed=names.closed, space=space, time=time, roles=roles
+        resolved = resolve_expression(
+            tree, known, closed=names.closed, space=space, time=time, roles=names.roles(numbers)
         )
+        for node in () if names.is_lattice else walk(resolved):
+            if isinstance(node, Shift):
+                raise InputError(_MIXED, node.span)
+        return resolved
 
     def parsed(self, source: Source) -> Node:
         return self.resolved(parse_expression(source))
+
+
+def _require_either_calculus(used: Collection[Variable]) -> None:
+    """A value may enter or leave a lattice only if it means the same there."""
+    if any(v.order or v.shift or v in (X, SITE) for v in used):
+        raise InputError(_MIXED)
+    if any(v.name == "S" for v in used):
+        raise InputError(
+            "S was read as a function before: pass lattice=True where it is first read"
+        )

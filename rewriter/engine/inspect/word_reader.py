@@ -41,8 +41,9 @@ class WordReader:
         return WordReader(names, tuple(sorted(named, key=lambda root: root.height)))
 
     def read(self, source: Source) -> list[Word]:
-        known = self.names.functions | self.names.constants | self.names.letters | self.names.fixed
-        return self.words(resolve_expression(parse_expression(source), known, closed=False))
+        known = self.names.functions | self.names.constants | self.names.letters
+        tree, roles = parse_expression(source), self.names.roles()
+        return self.words(resolve_expression(tree, known, closed=False, roles=roles))
 
     def words(self, tree: Node) -> list[Word]:
         return formulas.words(self._value(tree))

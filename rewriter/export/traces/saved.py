@@ -156,9 +156,7 @@ class _Fields:
 
 def _rule_set(fields: _Fields) -> RuleSet:
     start = NO_LATTICE_RULES if fields.data.get("calculus") == "shift" else RuleSet()
-    rules = start.with_source(
-        Source("\n".join(fields.items("declarations", str)), fields.place)
-    )
+    rules = start.with_source(Source("\n".join(fields.items("declarations", str)), fields.place))
     for each in fields.objects("rules", "rule"):
         earlier = rules.rules
         rules = rules.with_source(Source(each.get("text", str), each.place))

@@ -14,8 +14,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from typing import TypeAlias
 
-from rewriter.algebra.functions.function import ONE, ZERO, Function, dot, quotient
 from rewriter.algebra.functions.differences import telescoped
+from rewriter.algebra.functions.function import ONE, ZERO, Function, dot, quotient
 from rewriter.algebra.monomials import Variable, factors, without
 from rewriter.algebra.terms import Terms
 from rewriter.budget import checkpoint
@@ -115,7 +115,10 @@ class Nonlocal:
             for chain, function in rest.parts.items():
                 if len(chain) == depth:
                     exact, remainder = (
-_split_on_test_function(function, calculus) if has_test_function(function) else (split or calculus.split)(function))
+                        _split_on_test_function(function, calculus)
+                        if has_test_function(function)
+                        else (split or calculus.split)(function)
+                    )
                     done.append(self.of({chain: exact}))
                     if remainder:
                         done.append(self.of({(remainder, *chain): ONE}))
@@ -133,7 +136,9 @@ _split_on_test_function(function, calculus) if has_test_function(function) else 
                 (own, slope, coefficient)
                 for variable, slope in function.partials().items()
                 if variable.name in direction
-                for own, coefficient in direction[variable.name].acted(power(variable)).parts.items()
+                for own, coefficient in direction[variable.name]
+                .acted(power(variable))
+                .parts.items()
             )
             summands.append(self.of(change) * self.of({chain: ONE}))
             if chain:
@@ -175,12 +180,14 @@ def applied(matrix: Matrix, vector: NonlocalVector) -> NonlocalVector:
     # The rows of a column often share their right factors.
     images = [cache(partial(_tail_applied, argument)) for argument in vector]
     return tuple(
-        zero.of(_collected(
-            (chain, whole.left, function)
-            for entry, image in zip(row, images, strict=True)
-            for whole in entry.words
-            for chain, function in image(whole.tail).parts.items()
-        ))
+        zero.of(
+            _collected(
+                (chain, whole.left, function)
+                for entry, image in zip(row, images, strict=True)
+                for whole in entry.words
+                for chain, function in image(whole.tail).parts.items()
+            )
+        )
         for row in matrix.rows
     )
 

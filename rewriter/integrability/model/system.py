@@ -36,7 +36,12 @@ class Evolution:
 
     @property
     def names(self) -> Names:
-        return Names(frozenset(self.fields), frozenset(self.parameters), closed=True, is_lattice=self.calculus is SHIFT)
+        return Names(
+            frozenset(self.fields),
+            frozenset(self.parameters),
+            closed=True,
+            is_lattice=self.calculus is SHIFT,
+        )
 
     @property
     def is_explicit(self) -> bool:
