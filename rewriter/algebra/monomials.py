@@ -248,7 +248,8 @@ def _orders(packed: Monomial) -> list[tuple[int, Exponent]]:
 
 
 def _alphabetical(packed: Monomial) -> list[tuple[Any, ...]]:
-    return [(variable_key(variable), -exponent) for variable, exponent in factors(packed)]
+    """Higher shifts come first, as in u[n+1] - u[n-1]."""
+    return [(variable_key(v)[:-1], -v.shift, -exponent) for v, exponent in factors(packed)]
 
 
 def writing_key(packed: Monomial) -> tuple[Any, ...]:

@@ -121,9 +121,7 @@ SHIFT: Calculus = _Shift()
 _CALCULI = (DERIVATIVE, SHIFT)
 
 
-def calculus_of(words: Iterable[Word], usual: Calculus = DERIVATIVE) -> Calculus | None:
+def calculus_of(words: Iterable[Word]) -> Calculus | None:
     """The calculus that has all the symbols of the words; None if there is a declared letter."""
     names = {letter.name for _, tail in words for letter in tail if isinstance(letter, Symbol)}
-    return next(
-        (each for each in (usual, *_CALCULI) if names <= {each.letter, each.integral.name}), None
-    )
+    return next((each for each in _CALCULI if names <= {each.letter, each.integral.name}), None)

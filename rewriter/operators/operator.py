@@ -120,9 +120,7 @@ class NormalForm:
         """The calculus of its letters. Declared letters have none, and are refused."""
         if found := calculus_of(self.words):
             return found
-        raise InputError(
-            f"{purpose} is defined only for operators whose one letter is D_x, or S on a lattice"
-        )
+        raise InputError(f"{purpose} is defined only for operators whose one letter is D_x or S")
 
     def local_part(self) -> dict[int, Function]:
         """The coefficient of each power of D_x from 0 up, or of each power of S."""

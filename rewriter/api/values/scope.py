@@ -175,6 +175,4 @@ def _require_either_calculus(used: Collection[Variable]) -> None:
     if any(v.order or v.shift or v in (X, SITE) for v in used):
         raise InputError(_MIXED)
     if any(v.name == "S" for v in used):
-        raise InputError(
-            "S was read as a function before: pass lattice=True where it is first read"
-        )
+        raise InputError("S was read as a function before: pass lattice=True where it is read")
