@@ -75,7 +75,8 @@ def _check(wishes: Wishes, command: Command, options: dict[str, Any]) -> None:
         settings: Any = {k: options[k] for k in ("rules", "add_rules", "constants") if k in options}
         with computing(settings) as scope:
             for name in wishes.rules:
-                scope.rules.named(name)
+                if all(rule.name != name for rule in scope.rules.on_lattice.rules):
+                    scope.active_rules.named(name)
 
 
 class _Output:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, lru_cache
+from functools import cached_property, lru_cache
 from importlib import resources
 from typing import Any, TypeAlias
 
@@ -213,7 +213,7 @@ def built_in_rules(is_lattice: bool = False) -> RuleSet:
     return _loaded(_LATTICE_FILES if is_lattice else _BUILT_IN_FILES)
 
 
-@cache
+@lru_cache(maxsize=2)
 def _loaded(files: tuple[str, ...]) -> RuleSet:
     rules = RuleSet()
     for name in files:

@@ -42,7 +42,9 @@ _SMALL_PRIMES = factorial(1000)
 
 
 def _variables(terms: Terms) -> list[Variable]:
-    return sorted({v for packed in terms for v, _ in factors(packed)}, key=variable_key)
+    """The first decides the sign of a factor, which is then u[n+1] - u on a lattice."""
+    found = {v for packed in terms for v, _ in factors(packed)}
+    return sorted(found, key=lambda v: (variable_key(v)[:-1], -v.shift))
 
 
 def _exponents(packed: Monomial, variables: list[Variable]) -> tuple[Exponent, ...]:

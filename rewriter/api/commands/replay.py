@@ -106,12 +106,15 @@ def _success(trace: engine.Saved) -> str:
 
 def _notes(trace: engine.Saved) -> tuple[str, ...]:
     """Steps that follow a wrong rule still replay, so say which rules were taken on trust."""
-    shipped = [rule.definition for rule in built_in_rules().rules]
     fired = {step.rule for step in trace.steps}
     own = dict.fromkeys(
         rule.name
         for rules in dict.fromkeys(rewrite.rules for rewrite in trace.rewrites)
         for rule in rules.rules
-        if rule.name in fired and rule.definition not in shipped
+        if rule.name in fired
+        and all(
+            rule.definition != own.definition
+            for own in built_in_rules(rules.names.is_lattice).rules
+        )
     )
     return (f"Not built in, and taken from the trace: {', '.join(own)}.",) if own else ()

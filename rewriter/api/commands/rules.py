@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Unpack
 
 from rewriter.algebra.functions.function import ZERO
@@ -28,6 +28,7 @@ from rewriter.export.document import Document, Remark
 from rewriter.export.json_data import Json
 from rewriter.export.traces.saved import rule_set_data
 from rewriter.export.traces.text import counted
+from rewriter.syntax.parse.parser import parse_expression
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -162,7 +163,7 @@ class WhyNotResult(Result):
 def list_rules(**settings: Unpack[Settings]) -> RulesResult:
     """The rules in force under the settings, in their order."""
     with computing(settings) as scope:
-        return RulesResult(status="ok", _rules=scope.rules)
+        return RulesResult(status="ok", _rules=scope.active_rules)
 
 
 def check_rules(
@@ -173,8 +174,8 @@ def check_rules(
     if bound and bound > overlaps.HIGHEST_EXPONENT:
         raise LimitError(f"max_exponent may be at most {overlaps.HIGHEST_EXPONENT}")
     with computing(settings) as scope, stage("overlaps"):
-        samples = Samples(scope.rules, bound)
-        survey = overlaps.survey(active_engine(), samples)
+        samples = Samples(scope.active_rules, bound)
+        survey = overlaps.survey(replace(active_engine(), rules=scope.active_rules), samples)
     undecided = tuple(f"Not decided for {reason}" for reason in survey.undecided)
     if undecided and not survey.clashes:
         raise Runaway(f"not decided for {survey.undecided[0]}")
@@ -182,7 +183,7 @@ def check_rules(
         status="fails" if survey.clashes else "holds",
         notes=undecided,
         _survey=survey,
-        _rules=scope.rules,
+        _rules=scope.active_rules,
         _exponent=samples.bound if samples.has_free_exponents else None,
         _functions=tuple(letters_text([function]) for function in samples.functions),
     )
@@ -199,14 +200,16 @@ def why_not(
     """Which part of a rule's pattern or condition fails on a term, taken as it is written."""
     is_series = whole_number(series, "the depth of a series", least=0) is not None
     with within(system, settings, term) as scope:
-        named = scope.rules.named(str(rule))
         text = Source(str(term)) if isinstance(term, Operator | Expression) else source_of(term)
-        words = WordReader(scope.names).words(scope.parsed(text)) or [Word(ZERO, ())]
-        found = tuple(verdicts(scope.rules, named, words, is_series))
+        tree = parse_expression(text)
+        scope = scope.for_tree(tree)
+        named = scope.active_rules.named(str(rule))
+        words = WordReader(scope.names).words(scope.resolved(tree)) or [Word(ZERO, ())]
+        found = tuple(verdicts(scope.active_rules, named, words, is_series))
     return WhyNotResult(
         status="holds" if any(verdict.applies for verdict in found) else "fails",
         rule=named.name,
-        _rules=scope.rules,
+        _rules=scope.active_rules,
         _place=named.place,
         _verdicts=found,
     )

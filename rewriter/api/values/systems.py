@@ -79,9 +79,10 @@ def from_statements(statements: Sequence[nodes.Node], scope: Scope) -> System:
     declarations = [each for each in statements if isinstance(each, nodes.Declaration)]
     constants = {n.name for each in declarations if each.kind != "operator" for n in each.names}
     scope = replace(scope, system=None, constants=scope.constants | constants)
-    core = read_system(definitions[0].equations, scope.constants)
-    scope.rules.require_same_roles(core.names)
-    return System(core, replace(scope, system=core), declared_options(statements))
+    core = read_system(definitions[0].equations, scope.constants, lattice=scope.names.is_lattice)
+    scope = replace(scope, system=core)
+    scope.active_rules.require_same_roles(core.names)
+    return System(core, scope, declared_options(statements))
 
 
 def declared_options(statements: Sequence[nodes.Node]) -> Options:

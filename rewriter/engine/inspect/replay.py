@@ -171,7 +171,10 @@ class _Replayer:
         firing = self._under(saved.rules, step, before, saved)
         self._check_details(step, firing, saved)
         if self._other_rules:
-            self._under(self._other_rules, step, before, saved)
+            other = self._other_rules
+            self._under(
+                other.on_lattice if saved.rules.names.is_lattice else other, step, before, saved
+            )
         return firing
 
     def _require_held(self, before: Word, run: Run) -> None:

@@ -7,7 +7,7 @@ from itertools import count
 
 from rewriter.algebra.functions.function import ONE, ZERO, Function
 from rewriter.algebra.functions.substitution import substituted
-from rewriter.algebra.functions.variational import directional_derivative, split_total_derivative
+from rewriter.algebra.functions.variational import directional_derivative
 from rewriter.algebra.monomials import factors
 from rewriter.engine import formulas
 from rewriter.engine.formulas import Names
@@ -20,6 +20,7 @@ from rewriter.integrability.model.complex_fields import (
 from rewriter.integrability.model.system import Evolution
 from rewriter.limits import MAX_TIME_ORDER
 from rewriter.notation.text import function_text
+from rewriter.operators.calculus import DERIVATIVE, SHIFT, Calculus
 from rewriter.operators.evaluation import Value
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
@@ -28,13 +29,16 @@ from rewriter.syntax.resolve.names import resolve_system
 from rewriter.syntax.trees import walk
 
 
-def read_system(equations: Sequence[nodes.Equation], declared: Collection[str] = ()) -> Evolution:
+def read_system(
+    equations: Sequence[nodes.Equation], declared: Collection[str] = (), *, lattice: bool = False
+) -> Evolution:
     """The names in `declared` are never taken for products of shorter names."""
-    resolved = resolve_system(equations, declared)
+    resolved = resolve_system(equations, declared, lattice=lattice)
+    calculus = SHIFT if resolved.is_lattice else DERIVATIVE
     written = {node.name for node in walk(*resolved.equations) if isinstance(node, nodes.Name)}
     taken = {*written, *declared}
     conjugates = conjugate_names(resolved.fields, taken)
-    evaluator = _EquationEvaluator(resolved.fields, conjugates)
+    evaluator = _EquationEvaluator(resolved.fields, conjugates, resolved.is_lattice)
     with evaluator.arithmetic(equations[0]):
         residuals = [
             evaluator.function(e.left) - evaluator.function(e.right) for e in resolved.equations
@@ -43,9 +47,16 @@ def read_system(equations: Sequence[nodes.Equation], declared: Collection[str] =
         orders = _time_orders(fields, residuals, resolved.equations[0])
         unknowns = {_rate(name, order): name for name, order in orders.items()}
         solved = _solved(unknowns, residuals, resolved.equations)
-        flows, notes = _first_order(solved, orders, {*taken, *fields, *conjugates.values()})
+        flows, notes = _first_order(
+            solved, orders, {*taken, *fields, *conjugates.values()}, calculus
+        )
         system = Evolution(
-            tuple(flows), tuple(flows.values()), tuple(notes), resolved.space, resolved.time
+            tuple(flows),
+            tuple(flows.values()),
+            (*resolved.notes, *notes),
+            resolved.space,
+            resolved.time,
+            calculus=calculus,
         )
         return with_conjugates(system, conjugates)
 
@@ -88,10 +99,10 @@ class SystemEvaluator(_TimeEvaluator):
 class _EquationEvaluator(_TimeEvaluator):
     """Time derivatives of the fields are variables of their own here, named as in `_rate`."""
 
-    def __init__(self, fields: Sequence[str], conjugates: dict[str, str]) -> None:
+    def __init__(self, fields: Sequence[str], conjugates: dict[str, str], is_lattice: bool) -> None:
         orders = range(MAX_TIME_ORDER + 1)
         rates = {_rate(f, k): _rate(bar, k) for f, bar in conjugates.items() for k in orders}
-        super().__init__(Names(frozenset(fields), closed=True), rates)
+        super().__init__(Names(frozenset(fields), closed=True, is_lattice=is_lattice), rates)
         self._direction = {
             _rate(name, k): Function.variable(_rate(name, k + 1))
             for name in (*fields, *conjugates.values())
@@ -156,6 +167,12 @@ def _time_orders(
     orders = dict.fromkeys(fields, 0)
     for variable in sorted(variables):
         field, _, suffix = variable.name.partition("_")
+        if suffix and variable.shift:
+            raise InputError(
+                f"{field} has a time derivative at another site than n: this is no evolution "
+                "equation, or it must be shifted back",
+                first.span,
+            )
         if suffix and (variable.order or field not in orders):
             raise InputError(
                 f"the system cannot be solved for the time derivatives of {', '.join(fields)}: "
@@ -211,7 +228,7 @@ def _replaced(function: Function, values: dict[str, Function]) -> Function:
 
 
 def _first_order(
-    solved: dict[str, Function], orders: dict[str, int], taken: set[str]
+    solved: dict[str, Function], orders: dict[str, int], taken: set[str], calculus: Calculus
 ) -> tuple[dict[str, Function], list[str]]:
     """Give each lower time derivative a field of its own, or a potential where there is one."""
     unused = (name for name in _new_names() if name not in taken)
@@ -220,7 +237,8 @@ def _first_order(
     notes = []
     for field, highest in solved.items():
         chain = [field, *(next(unused) for _ in range(orders[field] - 1))]
-        potential, remainder = split_total_derivative(highest) if len(chain) == 2 else (ZERO, ONE)
+        may_split = len(chain) == 2 and calculus is DERIVATIVE
+        potential, remainder = calculus.split(highest) if may_split else (ZERO, ONE)
         # Any function of x and t alone is a derivative, but is no reason for a potential.
         has_source = not all(any(v.is_jet for v, _ in factors(m)) for m in highest.terms)
         has_rates = any("_" in v.name for v in potential.variables())
