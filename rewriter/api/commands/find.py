@@ -62,7 +62,7 @@ def hierarchy(
         fields = result_fields(understood, problem, outcome)
         for case in () if is_stopping() else outcome.cases:
             with offering(lambda own: made.extend([own] if own else []), chains.Hierarchy):
-                made.append(chains.hierarchy(case.problem, case.operators[0], case.seeds, wanted))
+                made.append(chains.hierarchy(case.problem, *case.seeded, wanted))
         members: list[Symmetry] = []
         for case, own in zip(outcome.cases, made, strict=False):
             members += as_symmetries(own.members, understood, case.where)

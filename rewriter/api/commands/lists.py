@@ -9,7 +9,13 @@ from functools import partial
 from itertools import chain
 from typing import TypeVar, Unpack
 
-from rewriter.api.commands.weights import Searched, WeightsResult, searched, widening
+from rewriter.api.commands.weights import (
+    Searched,
+    WeightsResult,
+    bounded_powers,
+    searched,
+    widening,
+)
 from rewriter.api.registry import SearchSettings
 from rewriter.api.results.conditions import (
     Undecided,
@@ -82,12 +88,11 @@ class _Listing(WeightsResult):
     def _listed(self, key: str, title: str, formulas: Iterable[Block]) -> Document:
         ranks = self.searched._ranks_text()
         lead = f"{title}, {ranks}:" if self else f"No {key} found at {ranks}."
-        tail = [] if self else [Remark(f"Searched: {self.searched.coefficients}.")]
         return [
             *WeightsResult._document(self),
             Remark(lead),
             *formulas,
-            *tail,
+            Remark(f"Searched: {self.searched.coefficients}."),
             *undecided_blocks(self.undecided),
             *map(Remark, self.notes),
         ]
@@ -164,6 +169,7 @@ def cosymmetries(system: SystemLike, **settings: Unpack[SearchSettings]) -> Cosy
 def densities(system: SystemLike, **settings: Unpack[SearchSettings]) -> DensitiesResult:
     """Like `symmetries`, for conserved densities modulo total derivatives, with their fluxes."""
     with posed(system, settings, SearchSettings) as (understood, problem):
+        problem = ConservationLaws().widened(problem)
         search = partial(first_few, problem, ConservationLaws())
         return presented(Table, search, partial(_laws, understood, problem))
 
@@ -233,5 +239,9 @@ def _common(understood: System, problem: Problem, table: Table, name: str) -> Js
         "_weights": problem.weights,
         "searched": searched(problem.ansatz, table.ranks),
         "undecided": undecided,
-        "notes": table.notes + (() if table.entries else (widening(problem.ansatz),)),
+        "notes": (
+            *table.notes,
+            *bounded_powers(problem.ansatz, (each.where for each in table.entries)),
+            widening(problem.ansatz),
+        ),
     }

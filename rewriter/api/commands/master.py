@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Unpack
 
 from rewriter.api.commands.lists import Symmetry, as_symmetries
-from rewriter.api.commands.weights import Searched, WeightsResult, searched, widening
+from rewriter.api.commands.weights import (
+    Searched,
+    WeightsResult,
+    bounded_powers,
+    searched,
+    widening,
+)
 from rewriter.api.registry import FindSettings
 from rewriter.api.results.conditions import (
     Undecided,
@@ -19,21 +25,23 @@ from rewriter.api.results.conditions import (
     undecided_blocks,
 )
 from rewriter.api.results.obstructions import definition_blocks, definitions_data, with_variables
+from rewriter.api.results.wording import DEGENERATE
 from rewriter.api.values.formulas import Expression, System
 from rewriter.api.values.systems import SystemLike, posed
 from rewriter.budget import is_stopping, offering
 from rewriter.export import json_data
 from rewriter.export.document import Block, Document, Formula, Remark
 from rewriter.export.json_data import Json
+from rewriter.integrability.checks.degeneracy import is_degenerate
 from rewriter.integrability.checks.nonlocal_form import named
-from rewriter.integrability.parameters.where import ANYWHERE, Where
+from rewriter.integrability.parameters.where import Where
 from rewriter.integrability.search.master import (
     Master,
     local_master,
     local_steps,
     master_from_operators,
 )
-from rewriter.integrability.search.survey import Survey, survey
+from rewriter.integrability.search.survey import Case, Survey, survey
 from rewriter.integrability.solve.problem import Problem
 
 
@@ -42,7 +50,8 @@ class MasterSymmetry:
     """A master symmetry M. It holds where `conditions` vanish, and none of `nonzero` does.
 
     `nonlocal_variables` gives the x-derivative of each new name in it, and `brackets` pairs each
-    of the first symmetries G with the symmetry [M, G] = G'[M] - M'[G].
+    of the first symmetries G with the symmetry [M, G] = G'[M] - M'[G]. It is `degenerate` if
+    it comes from a recursion operator that is.
     """
 
     components: Expression
@@ -53,6 +62,7 @@ class MasterSymmetry:
     nonzero: tuple[Expression, ...] = ()
     _where: str = field(default="", repr=False, compare=False)
     _scaling: Expression | None = field(default=None, repr=False, compare=False)
+    degenerate: bool = field(default=False, kw_only=True)
 
     def _data(self) -> Json:
         return {
@@ -63,6 +73,7 @@ class MasterSymmetry:
             "brackets": [{"symmetry": g._data(), "bracket": b._data()} for g, b in self.brackets],
             "conditions": texts(self.conditions),
             "nonzero": texts(self.nonzero),
+            **({"degenerate": True} if self.degenerate else {}),
         }
 
 
@@ -119,7 +130,7 @@ def master(system: SystemLike, **settings: Unpack[FindSettings]) -> MasterResult
 
 
 def master_result(understood: System, problem: Problem, outcome: Survey) -> MasterResult:
-    tried: list[tuple[Where, Master | None]] = []
+    tried: list[tuple[Case, Master | None]] = []
 
     def so_far(_: None) -> MasterResult | None:
         return _result(understood, problem, outcome, tried, outcome.ranks) or None
@@ -127,10 +138,10 @@ def master_result(understood: System, problem: Problem, outcome: Survey) -> Mast
     ranks = outcome.ranks
     with offering(so_far):
         for case in outcome.cases:
-            tried.append((case.where, master_from_operators(case.problem, case.operators)))
-        if not any(found and not where.conditions for where, found in tried):
+            tried.append((case, master_from_operators(case.problem, case.operators)))
+        if not any(found and not case.where.conditions for case, found in tried):
             local = local_master(problem)
-            tried = [(ANYWHERE, local)] if local else tried
+            tried = [(Case(problem, ()), local)] if local else tried
             ranks = tuple(sorted({*ranks, *local_steps(problem)}))
     return _result(understood, problem, outcome, tried, ranks)
 
@@ -139,19 +150,20 @@ def _result(
     understood: System,
     problem: Problem,
     outcome: Survey,
-    tried: Sequence[tuple[Where, Master | None]],
+    tried: Sequence[tuple[Case, Master | None]],
     ranks: Sequence[Fraction],
 ) -> MasterResult:
     masters: list[MasterSymmetry] = []
-    for where, found in tried:
-        if found:
-            masters.append(_public(understood, problem, where, found, masters))
     notes = list(outcome.notes)
-    if (
-        understood.parameters
-        and not is_stopping()
-        and not any(not each.conditions for each in masters)
-    ):
+    for case, found in tried:
+        if found:
+            masters.append(_public(understood, case.problem, case.where, found, masters))
+            if found.operator is not None and is_degenerate(found.operator):
+                masters[-1] = replace(masters[-1], degenerate=True)
+                notes.append(case.where.qualified(DEGENERATE))
+    if all(each.conditions for each in masters):
+        notes += bounded_powers(problem.ansatz, (case.where for case, found in tried if found))
+    if understood.parameters and not is_stopping() and all(each.conditions for each in masters):
         notes.append("Local master symmetries were searched for generic parameters only.")
     return MasterResult(
         status="found" if masters else "none",
@@ -178,7 +190,9 @@ def master_blocks(masters: Sequence[MasterSymmetry], letter: str) -> Iterator[Bl
         else:
             yield Remark("Master symmetry, the recursion operator applied to the scaling:")
             yield Formula(name.replace("M", "scaling"), each._scaling._vector)
-        yield Formula(name, each.components._vector, f"rank {each.rank}")
+        yield Formula(
+            name, each.components._vector, f"rank {each.rank}" + ", degenerate" * each.degenerate
+        )
         yield from definition_blocks(each.nonlocal_variables)
         yield Remark(f"Its brackets B with the first symmetries {letter} are symmetries, verified:")
         for pair in each.brackets:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Unpack
@@ -20,6 +20,7 @@ from rewriter.export.document import Block, Document, Remark
 from rewriter.export.json_data import Json
 from rewriter.integrability.model.exponents import separants_of
 from rewriter.integrability.model.weights import Weights, find_weights
+from rewriter.integrability.parameters.where import Where
 from rewriter.integrability.solve.ansatz import Ansatz
 from rewriter.notation.text import function_text
 
@@ -91,6 +92,18 @@ def searched(ansatz: Ansatz, ranks: Sequence[Fraction]) -> Searched:
     explicit = ansatz.max_explicit
     parts.append(f"of degree at most {explicit} in x and t" if explicit else "free of x and t")
     return Searched(tuple(ranks), ", ".join(parts))
+
+
+def bounded_powers(ansatz: Ansatz, wheres: Iterable[Where]) -> list[str]:
+    """The caveat for special values, where a parameter could have stood in an exponent."""
+    names = [function_text(Function.variable(*variable)) for variable in ansatz.bounded]
+    names += ["x", "t"] if ansatz.max_explicit else []
+    if not names or not any(where.conditions for where in wheres):
+        return []
+    return [
+        f"These values may come only from the bounds on the exponents of {', '.join(names)}. "
+        "A result with a parameter in an exponent may hold for all values."
+    ]
 
 
 def widening(ansatz: Ansatz, first: str = "--max-rank") -> str:

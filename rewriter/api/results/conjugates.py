@@ -6,15 +6,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from rewriter.api.commands.lists import symmetry_formulas
-from rewriter.api.commands.weights import searched, widening
-from rewriter.api.results.conditions import as_undecided, expression_on, require_decided, texts
-from rewriter.api.results.findings import Finding, FindResult, findings_of
+from rewriter.api.results.conditions import expression_on, texts
+from rewriter.api.results.findings import Finding, FindResult, result_fields
 from rewriter.api.results.wording import WORDING
 from rewriter.api.values.formulas import Expression, System
 from rewriter.budget import is_stopping
 from rewriter.export.document import Block, Formula, Remark
 from rewriter.export.json_data import Json
-from rewriter.integrability.model.kinds import Side
+from rewriter.integrability.model.kinds import CONJUGATE, Side
 from rewriter.integrability.search.hamiltonians import potential
 from rewriter.integrability.search.hierarchy import hierarchy
 from rewriter.integrability.search.survey import Case, Survey
@@ -44,15 +43,17 @@ class ConjugateResult(FindResult):
             blocks.append(Remark(f"Assumed nonzero: {', '.join(texts(first.nonzero))}"))
         title = f"Conjugate recursion operator{'s' * (len(findings) > 1)}"
         blocks.append(Remark(f"{title} of rank {first.rank}, verified:"))
-        blocks += (Formula(n, f.operator._matrix) for n, f in zip(names, findings, strict=True))
-        if first.seeds:
-            blocks.append(Remark(f"Seeds of {names[0]}:"))
-            blocks += symmetry_formulas("seed", first.seeds, seeds + 1, with_conditions=False)
-        if own := self._generated[operators]:
-            lead = f"Conserved densities whose variational derivatives {names[0]} generates:"
-            start = sum(map(len, self._generated[:operators])) + 1
-            blocks.append(Remark(lead))
-            blocks += (Formula(f"rho{k}", each._vector) for k, each in enumerate(own, start))
+        for name, each in zip(names, findings, strict=True):
+            blocks.append(Formula(name, each.operator._matrix, "degenerate" * each.degenerate))
+        for k, (name, each) in enumerate(zip(names, findings, strict=True), operators):
+            if each.seeds:
+                blocks.append(Remark(f"Seeds of {name}:"))
+                blocks += symmetry_formulas("seed", each.seeds, seeds + 1, with_conditions=False)
+            if own := self._generated[k]:
+                lead = f"Conserved densities whose variational derivatives {name} generates:"
+                start = sum(map(len, self._generated[:k])) + 1
+                blocks.append(Remark(lead))
+                blocks += (Formula(f"rho{n}", rho._vector) for n, rho in enumerate(own, start))
         return blocks
 
     def _none_found(self, values: str = "") -> list[Block]:
@@ -66,35 +67,19 @@ class ConjugateResult(FindResult):
 
 
 def conjugate_result(understood: System, problem: Problem, outcome: Survey) -> ConjugateResult:
-    scope = understood._scope
-    findings: list[Finding] = []
-    generated: list[tuple[Expression, ...]] = []
-    notes = list(outcome.notes)
-    for case in outcome.cases:
-        findings += findings_of(understood, case)
-        generated += [tuple(_densities(understood, case)), *[()] * len(case.operators[1:])]
-        notes += (f"For {each} the operator is constant or nilpotent." for each in case.trivial)
-    undecided = as_undecided(outcome.undecided, scope)
-    if not findings:
-        require_decided(undecided, "conjugate recursion operator was")
-    return ConjugateResult(
-        status="found" if findings else "none",
-        notes=(*notes, *[widening(problem.ansatz)] * outcome.has_remainder),
-        system=understood,
-        _weights=problem.weights,
-        findings=tuple(findings),
-        searched=searched(problem.ansatz, outcome.ranks),
-        undecided=undecided,
-        _has_remainder=outcome.has_remainder,
-        _generated=tuple(generated),
-        _kind="conjugate",
+    generated = tuple(
+        tuple(_densities(understood, case)) if each is case.seeded[0] else ()
+        for case in outcome.cases
+        for each in case.operators
     )
+    fields = result_fields(understood, problem, outcome, CONJUGATE)
+    return ConjugateResult(_generated=generated, _kind="conjugate", **fields)
 
 
 def _densities(understood: System, case: Case) -> Iterator[Expression]:
     """A density is conserved if its variational derivative is a cosymmetry."""
-    count = 0 if is_stopping() else max(_FIRST_DENSITIES, len(case.seeds) + 1)
-    made = hierarchy(case.problem, case.operators[0], case.seeds, count, Side.COSYMMETRY)
+    count = 0 if is_stopping() else max(_FIRST_DENSITIES, len(case.seeded[1]) + 1)
+    made = hierarchy(case.problem, *case.seeded, count, Side.COSYMMETRY)
     for member in made.members:
         if density := potential(case.problem, member.components):
             yield expression_on(case.where, (density,), understood._scope)

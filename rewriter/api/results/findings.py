@@ -8,7 +8,13 @@ from fractions import Fraction
 from itertools import groupby
 
 from rewriter.api.commands.lists import Symmetry, as_symmetries, symmetry_formulas
-from rewriter.api.commands.weights import Searched, WeightsResult, searched, widening
+from rewriter.api.commands.weights import (
+    Searched,
+    WeightsResult,
+    bounded_powers,
+    searched,
+    widening,
+)
 from rewriter.api.results.conditions import (
     Undecided,
     as_undecided,
@@ -18,12 +24,14 @@ from rewriter.api.results.conditions import (
     undecided_blocks,
 )
 from rewriter.api.results.own_rules import verdict, verdict_blocks, verdict_data
-from rewriter.api.results.wording import WORDING
+from rewriter.api.results.wording import DEGENERATE, WORDING
 from rewriter.api.values.formulas import Expression, Operator, System
 from rewriter.export import json_data
 from rewriter.export.document import Block, Document, Formula, Heading, Remark
 from rewriter.export.json_data import Json
 from rewriter.integrability.checks.triviality import is_real
+from rewriter.integrability.model.kinds import RECURSION, Kind
+from rewriter.integrability.model.weights import Weights
 from rewriter.integrability.search import hierarchy as chains
 from rewriter.integrability.search.survey import Case, Survey
 from rewriter.integrability.solve.problem import Problem
@@ -40,6 +48,7 @@ class Finding:
 
     It holds where every polynomial in `conditions` vanishes, and none of those in `nonzero`.
     `holds_under_built_in_rules` is None unless it was found under a user's own rules.
+    A `degenerate` one is a singular matrix, up to a constant: evidence for a part of the system.
     """
 
     operator: Operator
@@ -50,6 +59,9 @@ class Finding:
     nonzero: tuple[Expression, ...] = ()
     _where: str = field(default="", repr=False, compare=False)
     holds_under_built_in_rules: bool | None = field(default=None, repr=False, kw_only=True)
+    degenerate: bool = field(default=False, kw_only=True)
+    # Those of its branch, if they are not the general ones.
+    _weights: Weights | None = field(default=None, repr=False, compare=False, kw_only=True)
 
     def _data(self) -> Json:
         return {
@@ -60,6 +72,8 @@ class Finding:
             "gap": self.gap,
             "seeds": [seed._data() for seed in self.seeds],
             **verdict_data(self.holds_under_built_in_rules),
+            **({"degenerate": True} if self.degenerate else {}),
+            **(json_data.weights_data(self._weights) if self._weights else {}),
         }
 
 
@@ -121,8 +135,10 @@ class FindResult(WeightsResult):
                 blocks.append(Heading(f"Branch {k} of {len(branches)}"))
                 where = branch[0]._where
                 blocks.append(Remark(f"Conditions: {where}" if where else "Generic values."))
+                blocks += weights_blocks(branch[0])
             blocks += self._branch(branch, operators, seeds)
-            operators, seeds = operators + len(branch), seeds + len(branch[0].seeds)
+            operators += len(branch)
+            seeds += sum(len(each.seeds) for each in branch)
         verdicts = [each.holds_under_built_in_rules for each in self.findings]
         blocks += verdict_blocks(WORDING[self._kind].letter, verdicts)
         if self._has_remainder:
@@ -141,10 +157,12 @@ class FindResult(WeightsResult):
         title = f"{len(findings)} recursion operators" if findings[1:] else "Recursion operator"
         blocks.append(Remark(f"{title} of rank {first.rank}{gap}, verified:"))
         for k, each in enumerate(findings, operators + 1):
-            blocks.append(Formula(f"R{k}" if self.findings[1:] else "R", each.operator._matrix))
-        if first.seeds:
-            blocks.append(Remark(f"Seeds of R{operators + 1}:" if findings[1:] else "Seeds:"))
-            blocks += symmetry_formulas("seed", first.seeds, seeds + 1, with_conditions=False)
+            name = f"R{k}" if self.findings[1:] else "R"
+            blocks.append(Formula(name, each.operator._matrix, "degenerate" * each.degenerate))
+        for k, each in enumerate(findings, operators + 1):
+            if each.seeds:
+                blocks.append(Remark(f"Seeds of R{k}:" if findings[1:] else "Seeds:"))
+                blocks += symmetry_formulas("seed", each.seeds, seeds + 1, with_conditions=False)
         return blocks
 
     def _none_found(self, values: str = "") -> list[Block]:
@@ -196,16 +214,25 @@ def recursion_result(understood: System, problem: Problem, outcome: Survey) -> F
     return FindResult(**result_fields(understood, problem, outcome))
 
 
-def result_fields(understood: System, problem: Problem, outcome: Survey) -> Json:
-    notes = list(outcome.notes)
+def weights_blocks(finding: Finding) -> list[Block]:
+    if (weights := finding._weights) is None:
+        return []
+    return [Remark(f"Weights on this branch: {weights}"), *map(Remark, weights.notes)]
+
+
+def result_fields(
+    understood: System, problem: Problem, outcome: Survey, kind: Kind = RECURSION
+) -> Json:
+    notes, wording = list(outcome.notes), WORDING[kind.name]
     findings: list[Finding] = []
     for case in outcome.cases:
-        notes += map(case.where.qualified, _cautions(case, len(findings)))
-        findings += findings_of(understood, case)
+        notes += map(case.where.qualified, _cautions(case, wording.letter, len(findings)))
+        findings += _findings(understood, problem, case)
     undecided = as_undecided(outcome.undecided, understood._scope)
     if not findings:
-        require_decided(undecided, "recursion operator was")
+        require_decided(undecided, f"{wording.title} was")
     if outcome.has_remainder:
+        notes += bounded_powers(problem.ansatz, (case.where for case in outcome.cases))
         options = problem.options
         is_automatic = (options.rank, options.gap, options.rank_shift) == (None, None, None)
         notes.append(
@@ -226,10 +253,11 @@ def result_fields(understood: System, problem: Problem, outcome: Survey) -> Json
     }
 
 
-def findings_of(understood: System, case: Case) -> Iterator[Finding]:
+def _findings(understood: System, general: Problem, case: Case) -> Iterator[Finding]:
     scope, where = understood._scope, case.where
-    for k, solution in enumerate(case.operators):
-        own = [] if k else case.seeds
+    seeded, seeds = case.seeded
+    for solution, degenerate in zip(case.operators, case.degenerate, strict=True):
+        own = seeds if solution is seeded else []
         matrix = solution.matrix.map_scalars(where.plain) if where.roots else solution.matrix
         yield Finding(
             Operator(matrix, scope),
@@ -239,17 +267,20 @@ def findings_of(understood: System, case: Case) -> Iterator[Finding]:
             constants(where.conditions, scope),
             constants(where.nonzero, scope),
             where.text,
+            degenerate=degenerate,
+            _weights=None if case.problem.weights is general.weights else case.problem.weights,
         )
 
 
-def _cautions(case: Case, earlier: int) -> Iterator[str]:
-    if case.has_sought_seeds and not case.seeds:
-        yield "No symmetry was found that the operator takes to a local one."
-    rows = zip(*(each.matrix.rows for each in case.operators), strict=True)
-    if idle := [str(i) for i, same in enumerate(rows, 1) if not any(map(any, same))]:
-        yield f"Row {', '.join(idle)} is zero, so this is evidence for only a part of the system."
+def _cautions(case: Case, letter: str, earlier: int) -> Iterator[str]:
+    if case.has_sought_seeds and not case.seeded[1]:
+        yield f"No {case.side.name.lower()} was found that the operator takes to a local one."
+    if case.is_partial:
+        yield DEGENERATE
+    elif all(case.degenerate):
+        yield "Each operator alone is degenerate, but a sum of them is not."
     for values in case.trivial:
         yield f"For {values} the operator is constant or nilpotent, and proves nothing."
     for k, solution in enumerate(case.operators[1:], earlier + 2):
         if not is_real(solution.matrix):
-            yield f"R{k} is nilpotent: alone it proves nothing."
+            yield f"{letter}{k} is nilpotent: alone it proves nothing."

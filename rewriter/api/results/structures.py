@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from rewriter.api.commands.weights import searched, widening
+from rewriter.api.commands.weights import bounded_powers, searched, widening
 from rewriter.api.results.conditions import (
     as_undecided,
     constants,
@@ -13,7 +13,7 @@ from rewriter.api.results.conditions import (
     require_decided,
     texts,
 )
-from rewriter.api.results.findings import Finding, FindResult
+from rewriter.api.results.findings import Finding, FindResult, weights_blocks
 from rewriter.api.results.own_rules import verdict_blocks
 from rewriter.api.results.wording import WORDING, selection_notes
 from rewriter.api.values.formulas import Expression, Operator, System
@@ -22,6 +22,7 @@ from rewriter.budget import is_stopping
 from rewriter.export import json_data
 from rewriter.export.document import Block, Formula, Remark
 from rewriter.export.json_data import Json
+from rewriter.integrability.checks.degeneracy import is_singular
 from rewriter.integrability.model.kinds import HAMILTONIAN, Kind
 from rewriter.integrability.parameters.where import Where
 from rewriter.integrability.search.hamiltonians import hamiltonian_density, ratio
@@ -76,7 +77,7 @@ class StructuresResult(FindResult):
                 Remark("The ratio of the first two is a recursion operator, with H2 = R*H1:"),
                 Formula("R", self.ratio._matrix),
             ]
-        return blocks
+        return [*blocks, wording.bounds(self.searched)]
 
     def _data(self) -> Json:
         found = None if self.ratio is None else json_data.operator_data(self.ratio._matrix)
@@ -94,11 +95,12 @@ def structures_result(understood: System, family: Family) -> StructuresResult:
     lacking = [f"{wording.letter}{k}" for k, f in enumerate(findings, 1) if f.density is None]
     if lacking and not is_stopping():
         notes.append(f"No local density was found for {', '.join(lacking)}.")
+    notes += bounded_powers(problem.ansatz, (each.where for each in structures))
     has_ratio = kind == HAMILTONIAN and structures[1:] and not is_stopping()
     quotient = ratio(*structures[:2]) if has_ratio else None
     return StructuresResult(
         status="found" if findings else "none",
-        notes=(*notes, *([] if findings else [widening(problem.ansatz)])),
+        notes=(*notes, widening(problem.ansatz)),
         system=understood,
         _weights=problem.weights,
         findings=findings,
@@ -122,8 +124,13 @@ def operator_formulas(
         clauses = [each._where, *(f"{value} is not zero" for value in texts(each.nonzero))]
         if (where := " and ".join(filter(None, clauses))) != earlier:
             yield Remark(f"Only if {where}:" if where else "For all values:")
+            yield from weights_blocks(each)
             earlier = where
-        yield Formula(f"{letter}{k}", each.operator._matrix, f"rank {each.rank}")
+        yield Formula(
+            f"{letter}{k}",
+            each.operator._matrix,
+            f"rank {each.rank}" + ", degenerate" * each.degenerate,
+        )
         if isinstance(each, StructureFinding) and each.density is not None:
             yield Formula(f"{density}{k}", each.density._vector)
     yield from verdict_blocks(
@@ -142,6 +149,7 @@ def _finding(structure: Structure, kind: Kind, scope: Scope) -> StructureFinding
         conditions=constants(where.conditions, scope),
         nonzero=constants(where.nonzero, scope),
         _where=where.text,
+        degenerate=is_singular(structure.matrix),
         density=None if density is None else expression_on(where, (density,), scope),
     )
 

@@ -9,6 +9,11 @@ from rewriter.api.commands.weights import Searched
 from rewriter.export.document import Block, Remark
 from rewriter.integrability.search.selection import Selection
 
+DEGENERATE = (
+    "The operator is degenerate: as a matrix of operators it is singular, or becomes so when a "
+    "constant is added. This is evidence for only a part of the system."
+)
+
 
 @dataclass(frozen=True, slots=True)
 class Wording:
@@ -28,10 +33,13 @@ class Wording:
     def form(self) -> str:
         return f"sums of local terms and of {self.nonlocal_terms}"
 
+    def bounds(self, searched: Searched) -> Block:
+        return Remark(f"Searched: {self.form}. Coefficients are {searched.coefficients}.")
+
     def none_found(self, searched: Searched, values: str) -> list[Block]:
         return [
             Remark(f"No {self.title} found at {searched._ranks_text()}{values}."),
-            Remark(f"Searched: {self.form}. Coefficients are {searched.coefficients}."),
+            self.bounds(searched),
             Remark("This is no proof that there is none."),
         ]
 

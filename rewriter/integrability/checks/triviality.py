@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from math import lcm, prod
+from operator import mul
+from typing import TypeAlias
 
 from rewriter.algebra.functions.function import Function, Generator
 from rewriter.algebra.linear.elimination import independent
@@ -15,6 +17,8 @@ from rewriter.budget import checkpoint
 from rewriter.engine.words import Word, order
 from rewriter.errors import InputError
 from rewriter.operators.matrix import Matrix, coordinates
+
+Numbers: TypeAlias = list[list[Scalar]]
 
 
 def is_constant(matrix: Matrix) -> bool:
@@ -44,26 +48,31 @@ def first_powers(matrix: Matrix) -> list[Matrix]:
 
 
 def spectrum_changes(matrix: Matrix, samples: int = 2) -> Iterator[Scalar]:
-    """Any that is nonzero proves the operator real. They compare its symbol at constant fields.
+    """Any that is nonzero proves the operator real. They compare its symbols."""
+    by_power = zip(*map(traces, symbols(matrix, samples)), strict=True)
+    return (other - first for first, *others in by_power for other in others)
 
-    There D_x is a number, and the symbol of a product is the product of the symbols.
+
+def symbols(matrix: Matrix, samples: int = 2) -> list[Numbers]:
+    """Its values at some constant fields, with a number for D_x; none if it has no such values.
+
+    The symbol of a product is the product of the symbols, and a singular matrix has singular ones.
     """
     functions = [part for f in matrix.functions() for part in (f, *f.divisors)]
     powers = {p for function in functions for packed in function.terms for p in factors(packed)}
     if any(v == X or isinstance(v, Generator) or (v.order and e < 0) for v, e in powers):
-        return iter(())
+        return []
     root = lcm(*(exponent.denominator for _, exponent in powers))
     names = sorted({variable.name for variable, _ in powers})
-    symbols = []
+    found = []
     for start in range(2, 2 + samples):
         values = {n: ((start * k) ** 3 % 101 + 1) ** root for k, n in enumerate(names, 1)}
         with suppress(ZeroDivisionError):
-            symbols.append(_symbol(matrix, values, start))
-    by_power = zip(*map(_traces, symbols), strict=True)
-    return (other - first for first, *others in by_power for other in others)
+            found.append(_symbol(matrix, values, start))
+    return found
 
 
-def _symbol(matrix: Matrix, values: dict[str, int], derivative: int) -> list[list[Scalar]]:
+def _symbol(matrix: Matrix, values: dict[str, int], derivative: int) -> Numbers:
     def of_function(function: Function) -> Scalar:
         terms = ((factors(packed), c) for packed, c in function.terms.items())
         top = sum(
@@ -80,11 +89,15 @@ def _symbol(matrix: Matrix, values: dict[str, int], derivative: int) -> list[lis
     return [[sum(map(of_word, entry.words)) for entry in row] for row in matrix.rows]
 
 
-def _traces(matrix: list[list[Scalar]]) -> Iterator[Scalar]:
-    current, columns = matrix, list(zip(*matrix, strict=True))
+def traces(matrix: Numbers) -> Iterator[Scalar]:
+    """Those of its powers, up to its size."""
+    current = matrix
     for _ in matrix:
         yield sum(row[i] for i, row in enumerate(current))
-        checkpoint()
-        current = [
-            [sum(a * b for a, b in zip(row, c, strict=True)) for c in columns] for row in current
-        ]
+        current = product(current, matrix)
+
+
+def product(left: Numbers, right: Numbers) -> Numbers:
+    checkpoint()
+    columns = list(zip(*right, strict=True))
+    return [[sum(map(mul, row, column)) for column in columns] for row in left]

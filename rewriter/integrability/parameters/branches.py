@@ -70,6 +70,7 @@ class Branches(Generic[Subject]):
 
     def __init__(self, space: ParameterSpace, subject: Callable[[Locus], Subject]) -> None:
         self.space = space
+        self.start = space.whole
         self.found: list[Found[Subject, Any]] = []
         self._subject = subject
         self._subjects: dict[Locus, Subject] = {}
@@ -180,13 +181,12 @@ class Branches(Generic[Subject]):
 
     def _walk(self, rank: Fraction, visit: Callable[[Locus, Subject, Watch], _Exceptions]) -> None:
         """Visit all values, then each part for which a visit does not speak, the largest first."""
-        whole = self.space.whole
-        waiting, seen = [whole], {whole}
+        waiting, seen = [self.start], {self.start}
         while waiting:
             locus = min(waiting, key=Locus.sort_key)
             waiting.remove(locus)
             exceptions = None
-            if locus is whole:
+            if locus is self.space.whole:
                 exceptions = visit(locus, self.on(locus), Watch(locus))
             else:
                 with self._attempt(locus, rank), stage(f"where {solved_text(locus)}"):

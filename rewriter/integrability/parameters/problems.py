@@ -2,24 +2,73 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 
+from rewriter import limits
 from rewriter.algebra.linear.elimination import NullSpace
-from rewriter.algebra.parameters.loci import Locus, outermost
+from rewriter.algebra.parameters.loci import Locus, ParameterSpace, outermost
 from rewriter.algebra.parameters.watch import Watch
+from rewriter.algebra.scalars.arithmetic import parameters_of
+from rewriter.budget import stage
+from rewriter.errors import InputError, LimitError
 from rewriter.integrability.model.kinds import Side
 from rewriter.integrability.parameters.branches import Branches, parameter_space, system_on
+from rewriter.integrability.parameters.where import assumptions, described, solved_text
 from rewriter.integrability.solve.problem import Problem
 
 
 class ProblemBranches(Branches[Problem]):
     """Symmetries and cosymmetries are solved once for many ranks, so each level has its watch."""
 
-    def __init__(self, general: Problem) -> None:
-        super().__init__(parameter_space(general.system), self._problem)
+    def __init__(self, general: Problem, space: ParameterSpace | None = None) -> None:
+        super().__init__(space or parameter_space(general.system), self._problem)
         self.general = general
         self._watches: dict[Locus, dict[tuple[Side, Fraction], Watch]] = {}
         self._jumps: dict[tuple[Locus, Side, Fraction], list[Locus]] = {}
+
+    def reweighted(self) -> Iterator[ProblemBranches]:
+        """The loci on which terms vanish, and the rest has other weights or other monomials.
+
+        Each is the start of branches of its own, which share what was found and left undecided.
+        """
+        waiting, seen = [self], {self.start}
+        for wider in waiting:
+            parts = []
+            with self._attempt(wider.start, Fraction(0), is_for_parts=True):
+                parts = list(map(wider._from, wider._with_fewer_terms(seen)))
+            waiting += parts
+            yield from (own for own in parts if own.general is not wider.general)
+
+    def caveats(self) -> tuple[str, ...]:
+        """For a search that keeps the general weights on all branches."""
+        advice = (
+            "Terms vanish, and the rest has other weights; a run with these values can find more."
+        )
+        others = (described(own.start).qualified(advice) for own in self.reweighted())
+        return *assumptions(self.space), *others
+
+    def _with_fewer_terms(self, seen: set[Locus]) -> list[Locus]:
+        flows = system_on(self.start, self.general.system).flows
+        values = dict.fromkeys(c for flow in flows for c in flow.coefficients() if parameters_of(c))
+        parts = (part for c in values for part in self.start.where([self.space.quotient(c)[0]]))
+        new = [part for part in dict.fromkeys(parts) if part not in seen]
+        seen.update(new)
+        if len(seen) > limits.MAX_BRANCHES:
+            raise LimitError(f"there are more than {limits.MAX_BRANCHES} branches")
+        return new
+
+    def _from(self, start: Locus) -> ProblemBranches:
+        general, system = self.general, system_on(start, self.general.system)
+        weighted = tuple(name for name in general.options.weighted if name in system.parameters)
+        with suppress(InputError), stage(f"where {solved_text(start)}"):
+            own = Problem(system, replace(general.options, weighted=weighted))
+            general = general if _form(own) == _form(general) else own
+        branches = ProblemBranches(general, self.space)
+        branches.start, branches.found, branches._open = start, self.found, self._open
+        return branches
 
     def _problem(self, locus: Locus) -> Problem:
         watches = self._watches[locus] = {}
@@ -52,3 +101,8 @@ class ProblemBranches(Branches[Problem]):
                     found += [part] if differs else self._jump(part, side, level)
             self._jumps[key] = outermost(found)
         return self._jumps[key]
+
+
+def _form(problem: Problem) -> object:
+    weights, ansatz = problem.weights, problem.ansatz
+    return weights.fields, weights.time, weights.parameter_step, ansatz.invertible

@@ -90,7 +90,18 @@ def find_seeds(
                     reached[level].append(vector)
             if problem.weights.parameter_step:
                 passed += space.at(level)
-    return tuple(seeds)
+    return tuple(seeds) or _flow_as_seed(problem, operator, side)
+
+
+def _flow_as_seed(problem: Problem, operator: Solution, side: Side) -> tuple[Member, ...]:
+    """The right side may lie beyond the ranks and the degrees that were searched."""
+    system = problem.system
+    if side is not Side.SYMMETRY or not any(system.flows):
+        return ()
+    if not _with_local_image([system.flows], operator) or any(side.residual(system, system.flows)):
+        return ()
+    member = Member(problem.space(side).rank(problem.weights.time), system.flows)
+    return (member,) if _survives(operator.matrix, system.flows) else ()
 
 
 def gap(seeds: Iterable[Member], rank: Fraction) -> int:

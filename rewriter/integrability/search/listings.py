@@ -4,20 +4,22 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import count
+from math import ceil
 from typing import NamedTuple
 
 from rewriter.algebra.functions.function import Vector
 from rewriter.algebra.linear.elimination import Columns, NullSpace
+from rewriter.algebra.monomials import factors
 from rewriter.algebra.scalars.arithmetic import common_divisor
 from rewriter.budget import finish_rank, offering, stage
 from rewriter.errors import InputError
 from rewriter.integrability.model.kinds import Side
 from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.parameters.problems import ProblemBranches
-from rewriter.integrability.parameters.where import OpenCase, Where, assumptions
+from rewriter.integrability.parameters.where import OpenCase, Where
 from rewriter.integrability.solve.densities import conservation_laws
 from rewriter.integrability.solve.problem import Problem
 
@@ -69,6 +71,16 @@ class ConservationLaws(Listing):
     def at(self, problem: Problem, nullspace: NullSpace, rank: Fraction) -> list[Vector]:
         return conservation_laws(problem.ansatz, rank, nullspace)
 
+    def widened(self, problem: Problem) -> Problem:
+        """A Hamiltonian density has one degree more than the right sides, derivatives included."""
+        ansatz, names = problem.ansatz, {variable.name for variable in problem.ansatz.bounded}
+        terms = (factors(packed) for flow in problem.system.flows for packed in flow.terms)
+        most = max((sum(e for v, e in powers if v.name in names) for powers in terms), default=0)
+        if problem.options.max_degree is not None or most + 1 <= ansatz.max_degree:
+            return problem
+        options = replace(problem.options, max_degree=ceil(most) + 1)
+        return Problem(problem.system, options, problem.weights)
+
     def bounds(self, problem: Problem) -> tuple[Fraction, Fraction]:
         return problem.ansatz.lowest_weight, problem.max_rank + max(problem.weights.fields.values())
 
@@ -97,6 +109,7 @@ class Table:
 def first_few(problem: Problem, listing: Listing) -> Table:
     """The given rank, all up to the given bound, or the first few that have a generic solution."""
     branches = ProblemBranches(problem)
+    notes = branches.caveats()
     options = problem.options
     lowest, top = listing.bounds(problem)
     if options.rank is not None:
@@ -107,7 +120,6 @@ def first_few(problem: Problem, listing: Listing) -> Table:
     entries: list[Entry] = []
 
     def table() -> Table:
-        notes = tuple(assumptions(branches.space))
         return Table(tuple(entries), tuple(ranks), notes, branches.undecided)
 
     with offering(lambda _: table() if ranks else None):

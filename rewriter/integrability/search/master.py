@@ -15,6 +15,7 @@ from rewriter.algebra.linear.elimination import independent
 from rewriter.algebra.monomials import T, factors
 from rewriter.algebra.scalars.rationals import rational
 from rewriter.budget import stage
+from rewriter.integrability.checks.degeneracy import is_degenerate
 from rewriter.integrability.checks.nonlocal_form import coordinates, named
 from rewriter.integrability.checks.nonlocal_functions import (
     NonlocalVector,
@@ -28,6 +29,7 @@ from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.search.hierarchy import Member, find_seeds, hierarchy
 from rewriter.integrability.solve.problem import Problem, Solution
 from rewriter.integrability.solve.symmetries import SymmetrySpace
+from rewriter.operators.matrix import Matrix
 
 _FIRST_SYMMETRIES = 3
 
@@ -36,23 +38,24 @@ _FIRST_SYMMETRIES = 3
 class Master:
     """`brackets` pairs G with [value, G], whose rank is higher by `step`.
 
-    `scaling` is what the recursion operator was applied to, if the value came from one.
+    `scaling` is what the recursion `operator` was applied to, if the value came from one.
     """
 
     value: NonlocalVector
     step: Fraction
     scaling: Vector | None
     brackets: tuple[tuple[Member, Member], ...]
+    operator: Matrix | None = None
 
 
 def master_from_operators(problem: Problem, operators: Sequence[Solution]) -> Master | None:
     """The first image whose brackets with the first symmetries are symmetries, one of them new."""
-    for operator in operators:
+    for operator in sorted(operators, key=lambda each: is_degenerate(each.matrix)):
         symmetries = _first_symmetries(problem, operator)
         for scaling in _scalings(problem):
             image = applied(operator.matrix, lifted(scaling))
             if found := _verified(problem.system, image, operator.rank, symmetries):
-                return replace(found, scaling=scaling)
+                return replace(found, scaling=scaling, operator=operator.matrix)
     return None
 
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import reduce
-from math import floor
+from math import ceil, floor
 
 from rewriter.algebra.linear.elimination import NullSpace, nullspace
 from rewriter.algebra.monomials import Exponent, degree, leading_key
 from rewriter.algebra.scalars.arithmetic import divide
 from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.budget import checkpoint, stage
+from rewriter.engine.words import order
 from rewriter.integrability.checks.triviality import is_constant, is_real
 from rewriter.integrability.model.kinds import Kind, Side
 from rewriter.integrability.solve.candidates import Pair
@@ -43,7 +44,22 @@ def ranks_to_search(
 def operators_of_rank(
     problem: Problem, nullspace: NullSpace, kind: Kind, rank: Fraction, notes: list[str]
 ) -> tuple[Solution, ...]:
-    """A verified basis if the rank has a real operator, and else nothing."""
+    """A verified basis if the rank has a real operator, and else nothing.
+
+    Below rank 0 the powers of an operator come before it. So there the search goes on to 0, and
+    gives the basis of least order.
+    """
+    found = [_basis(problem, nullspace, kind, rank, notes)]
+    if found[0] and problem.options.rank is None:
+        step = problem.ansatz.step
+        higher = (rank + k * step for k in range(1, ceil(-rank / step)))
+        found += filter(None, (_basis(problem, nullspace, kind, own, notes) for own in higher))
+    return min(reversed(found), key=lambda basis: _order(basis[0]) if basis else 0)
+
+
+def _basis(
+    problem: Problem, nullspace: NullSpace, kind: Kind, rank: Fraction, notes: list[str]
+) -> tuple[Solution, ...]:
     with stage(f"rank {rank}"):
         solutions = [
             s for s in problem.solutions(kind, rank, nullspace) if not is_constant(s.matrix)
@@ -66,6 +82,7 @@ def _ranks_from_gap(problem: Problem, notes: list[str], nullspace: NullSpace) ->
     """The distance from the first symmetry to the one `gap` ranks on, plus the shift.
 
     A constant symmetry need not belong to the hierarchy, so after it the second is tried too.
+    The ranks are counted both with and without the multiples by weighted parameters.
     """
     gap, shift = problem.options.gap or 1, problem.options.rank_shift or 0
     space = problem.without_explicit(nullspace).space(Side.SYMMETRY)
@@ -81,12 +98,17 @@ def _ranks_from_gap(problem: Problem, notes: list[str], nullspace: NullSpace) ->
             if not levels and all(f.is_constant for vector in found for f in vector):
                 starts = 2
             levels.append(level)
-    if len(levels) <= gap:
+    lifted = set(levels)
+    for weight in filter(None, problem.weights.parameters.values()):
+        lifted |= {level + k * weight for level in lifted for k in range(gap + starts)}
+    counts = (levels, sorted(lifted)[: gap + starts])
+    if len(counts[1]) <= gap:
         notes.append(
             f"A gap of {gap} needs symmetries of {gap + 1} ranks, "
             f"but up to rank {space.rank(last)} there are only {len(levels)}."
         )
-    return list(dict.fromkeys(b - a + shift for a, b in zip(levels, levels[gap:], strict=False)))
+    distances = (b - a for own in reversed(counts) for a, b in zip(own, own[gap:], strict=False))
+    return list(dict.fromkeys(distance + shift for distance in distances))
 
 
 def _real_first(basis: list[Solution]) -> list[Solution]:
@@ -104,6 +126,10 @@ def _real_first(basis: list[Solution]) -> list[Solution]:
         if basis:
             checkpoint("nilpotent operators prove nothing")
     return []
+
+
+def _order(solution: Solution) -> int:
+    return max(order(whole.tail) for entry in solution.matrix.entries() for whole in entry.words)
 
 
 def _degree(solution: Solution) -> Exponent:

@@ -15,7 +15,7 @@ from rewriter.integrability.checks.properties import Failure, Fields
 from rewriter.integrability.model.kinds import HAMILTONIAN, SYMPLECTIC, Kind
 from rewriter.integrability.parameters.branches import Found
 from rewriter.integrability.parameters.problems import ProblemBranches
-from rewriter.integrability.parameters.where import ANYWHERE, OpenCase, Where, assumptions
+from rewriter.integrability.parameters.where import ANYWHERE, OpenCase, Where
 from rewriter.integrability.search.selection import Selection, select
 from rewriter.integrability.solve.problem import Problem
 from rewriter.operators.matrix import Matrix, combination, coordinates
@@ -74,6 +74,7 @@ def find_family(problem: Problem, kind: Kind) -> Family:
     """The given rank, all up to the given bound, or the first few that have a generic operator."""
     problem = _widened(problem, kind)
     branches = ProblemBranches(problem)
+    notes = branches.caveats()
     found: list[Found[Problem, list[Matrix]]] = []
     levels: list[Level] = []
     latest: dict[Problem, Level] = {}
@@ -83,7 +84,6 @@ def find_family(problem: Problem, kind: Kind) -> Family:
         return latest[own].operators
 
     def family() -> Family:
-        notes = tuple(assumptions(branches.space))
         return Family(problem, kind, tuple(levels), notes, branches.undecided)
 
     with offering(lambda _: family() if levels else None):
