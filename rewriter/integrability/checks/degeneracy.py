@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import count
 from typing import NamedTuple
 
@@ -10,7 +11,13 @@ from rewriter.algebra.functions.function import ONE, Function
 from rewriter.algebra.linear.elimination import independent
 from rewriter.algebra.parameters.ideals import prime_factors, size
 from rewriter.algebra.parameters.loci import ParameterSpace
-from rewriter.algebra.scalars.arithmetic import divide, flattened, roots_of, substitute
+from rewriter.algebra.scalars.arithmetic import (
+    divide,
+    flattened,
+    parameters_of,
+    roots_of,
+    substitute,
+)
 from rewriter.algebra.scalars.parametric import parameter
 from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.budget import checkpoint, stage
@@ -28,7 +35,7 @@ def is_singular(matrix: Matrix) -> bool:
     if matrix.size == 1:
         return not matrix
     with stage("degeneracy"):
-        return not any(map(_is_regular, symbols(matrix))) and _pivots(matrix) is None
+        return not any(map(_is_regular, _samples(matrix))) and _pivots(matrix) is None
 
 
 def is_degenerate(matrix: Matrix) -> bool:
@@ -37,7 +44,7 @@ def is_degenerate(matrix: Matrix) -> bool:
         return False
     with stage("degeneracy"):
         # That constant would be an eigenvalue of every symbol.
-        samples = symbols(matrix)
+        samples = _samples(matrix)
         if len(samples) == 2 and _is_regular(_characteristic(*samples)):
             return False
     if is_singular(matrix):
@@ -47,6 +54,17 @@ def is_degenerate(matrix: Matrix) -> bool:
         pivots = _pivots(matrix - Matrix.diagonal(matrix.size).scaled(parameter(name))) or []
         suspects = dict.fromkeys(p for pivot in pivots for p in _factors(pivot, name))
     return any(is_singular(_polynomial_in(matrix, each)) for each in suspects)
+
+
+def _samples(matrix: Matrix) -> list[Numbers]:
+    """Symbols with numbers for the parameters too, since what is regular there is so in general."""
+    found = symbols(matrix)
+    entries = [c for symbol in found for row in symbol for c in row]
+    tied = {n for c in entries for r in roots_of(c) for own in r.lower for n in parameters_of(own)}
+    values = {n: (k + 7) ** 5 % 1009 for k, n in enumerate(sorted(matrix.parameters() - tied))}
+    with suppress(ZeroDivisionError):
+        return [[[substitute(c, values) for c in row] for row in symbol] for symbol in found]
+    return found
 
 
 class _Lead(NamedTuple):
