@@ -7,6 +7,11 @@ MAX_NESTING = 100
 MAX_FACTORS = 1000
 MAX_EXPONENT = 1000
 MAX_OPERATOR_POWER = 100
+# The order of the denominator of one inverse, or of a power of one.
+MAX_INVERSE_ORDER = 60
+# An operator with inverses: its normal forms, and its factors and brackets in a row.
+MAX_FRACTION_PARTS = 2000
+MAX_FRACTION_HEIGHT = 100
 MAX_DERIVATIVE_ORDER = 200
 # Functions and roots inside each other, as in exp(sqrt(1 + exp(u))).
 MAX_GENERATOR_DEPTH = 5
@@ -24,6 +29,7 @@ MAX_DERIVATIVE_TERMS = 100_000
 MAX_FORMULA_WORK = 7_000_000
 WORK_PER_PART = 300
 OWN_RULES_WORK_FACTOR = 30
+SERIES_WORK_FACTOR = 10
 # Pairs of terms that one product or power in the input may multiply.
 MAX_INPUT_PRODUCT = 500_000
 MAX_CANDIDATE_TERMS = 500_000

@@ -18,9 +18,14 @@ from rewriter.engine.pattern import Match
 from rewriter.engine.rule import Rule
 from rewriter.engine.ruleset import RuleSet, built_in_rules
 from rewriter.engine.runaway import RunawayGuard
-from rewriter.engine.tensors import NO_CANONICAL_FORM, canonical, has_quotient_inside
+from rewriter.engine.tensors import (
+    NO_CANONICAL_FORM,
+    NoCanonicalForm,
+    canonical,
+    has_quotient_inside,
+)
 from rewriter.engine.words import Tail, Word, has_lattice_letter, order
-from rewriter.errors import InputError, LimitError
+from rewriter.errors import LimitError
 
 
 class Firing(NamedTuple):
@@ -72,7 +77,7 @@ def normalize(words: Iterable[Word], series: int | None = None) -> tuple[Word, .
         words = run.finish()
         if not any(map(has_quotient_inside, run.state)):
             return words
-    raise InputError(NO_CANONICAL_FORM)
+    raise NoCanonicalForm(NO_CANONICAL_FORM)
 
 
 class Run:

@@ -41,6 +41,11 @@ from rewriter.errors import InputError
 
 _Pair = tuple[Function, Function]
 
+
+class NoCanonicalForm(InputError):
+    """Between integrals this is no error of the input: the operator is then kept as a fraction."""
+
+
 NO_CANONICAL_FORM = (
     "a function with a sum in its denominator stays between two operator symbols; "
     "such a term has no canonical form here"
@@ -127,7 +132,7 @@ def _on_basis(functions: Sequence[Function]) -> list[list[tuple[Function, Scalar
 def _with_monomials_between(stem: Word) -> Words:
     between = [letter for letter in stem.tail if isinstance(letter, Function)]
     if any(function.divisors for function in between):
-        raise InputError(NO_CANONICAL_FORM)
+        raise NoCanonicalForm(NO_CANONICAL_FORM)
     return with_monomial_letters(stem) if between else [stem]
 
 

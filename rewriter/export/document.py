@@ -9,7 +9,7 @@ from typing import TypeAlias
 from rewriter.algebra.functions.function import Vector
 from rewriter.integrability.model.system import Evolution
 from rewriter.notation import trees
-from rewriter.operators.matrix import Matrix
+from rewriter.operators.series import AnyOperator
 from rewriter.syntax.nodes import Node
 
 
@@ -40,11 +40,11 @@ class Formula:
     """
 
     name: str
-    value: Matrix | Vector
+    value: AnyOperator | Vector
     comment: str = ""
 
     def tree(self) -> Node:
-        return self.value.tree() if isinstance(self.value, Matrix) else vector_tree(self.value)
+        return vector_tree(self.value) if isinstance(self.value, tuple) else self.value.tree()
 
 
 Block: TypeAlias = Heading | Remark | Equations | Formula

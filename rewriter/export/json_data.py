@@ -14,6 +14,7 @@ from rewriter.integrability.model.weights import Weights
 from rewriter.notation.text import function_text, to_text
 from rewriter.operators.matrix import Matrix
 from rewriter.operators.operator import NormalForm, integral_chain, power_of
+from rewriter.operators.series import AnyOperator, Series
 
 Json: TypeAlias = dict[str, Any]
 
@@ -36,12 +37,18 @@ def components_data(vector: Vector) -> list[str]:
     return [function_text(component) for component in vector]
 
 
-def operator_data(matrix: Matrix, *, is_series: bool = False) -> Json:
+def operator_data(matrix: AnyOperator, *, is_series: bool = False) -> Json:
+    """`is_series` is for the known terms of a series. A fraction has no `matrix`."""
+    if isinstance(matrix, Series):
+        own = {"text": to_text(matrix.tree()), "series": matrix.depth}
+        return operator_data(matrix.known, is_series=True) | own
     data: Json = {
         "text": to_text(matrix.tree()),
         "functions": sorted({variable.name for variable in matrix.variables() if variable.is_jet}),
         "constants": sorted(matrix.parameters()),
     }
+    if not isinstance(matrix, Matrix):
+        return data
     tails = (tail for entry in matrix.entries() for _, tail in entry.words)
     if letters := {s.name for tail in tails for s in tail if isinstance(s, Symbol)} - {D_X}:
         data["letters"] = sorted(letters)
@@ -113,8 +120,14 @@ def saved_operator(data: Mapping[str, Any], name: str) -> SavedOperator:
             raise InputError(f'"{key}" in {name} must be a list of names')
         return tuple(value)
 
+    text, depth = found["text"], data.get("series")
+    if depth is not None and "series" not in found:
+        # The text of `normalize --series` has only the known terms.
+        if type(depth) is not int:
+            raise InputError(f'"series" in {name} must be a whole number')
+        text += f" + O({'S' if data.get('calculus') == 'shift' else D_X}^{-depth - 1})"
     return SavedOperator(
-        found["text"],
+        text,
         names(found, "functions"),
         names(found, "constants"),
         names(found, "letters"),

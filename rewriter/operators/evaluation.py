@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
 from fractions import Fraction
 from functools import reduce
 from typing import TypeAlias
 
 from rewriter import limits
-from rewriter.algebra.functions.function import Function, Vector, vector_sum
+from rewriter.algebra.functions.function import ONE, Function, Vector, vector_sum
 from rewriter.algebra.functions.sizes import check_derivatives, check_product, check_sum
 from rewriter.algebra.monomials import Variable, factors
 from rewriter.algebra.scalars.rationals import is_rational
@@ -19,17 +19,22 @@ from rewriter.engine import formulas
 from rewriter.engine.formulas import Names
 from rewriter.engine.ruleset import built_in_rules
 from rewriter.engine.run import active_engine
-from rewriter.engine.words import D_X, Word
+from rewriter.engine.tensors import NoCanonicalForm
+from rewriter.engine.words import D_X, S, Symbol, Word
 from rewriter.errors import InputError, LimitError
+from rewriter.operators import fraction, series
+from rewriter.operators.calculus import DERIVATIVE, Calculus
+from rewriter.operators.fraction import Compound, OperatorPower
 from rewriter.operators.matrix import Matrix
-from rewriter.operators.operator import NormalForm
+from rewriter.operators.operator import NormalForm, power_of
+from rewriter.operators.series import AnyOperator, Series
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 from rewriter.syntax.trees import is_enclosed, unbracketed
 
 # A scalar operator is still a list of words here, so that one run of the engine leads from all
 # of the input to its normal form, and a trace can show that.
-Value: TypeAlias = formulas.Value | Vector | Matrix
+Value: TypeAlias = formulas.Value | Vector | Matrix | Compound | Series
 
 # A product with more words than this has its factors normalized first.
 _LONGEST_PLAIN_PRODUCT = 200
@@ -76,15 +81,20 @@ class Evaluator:
             value if isinstance(value, tuple) else (formulas.function(_scalar(value, node), node),)
         )
 
-    def matrix(self, node: Node, series: int | None = None) -> Matrix:
+    def operator(self, node: Node, depth: int | None = None) -> AnyOperator:
+        """The operator, or with a depth its series."""
+        calculus = calculus_in(self.names)
         with self.one_formula():
             value = self.value(node)
             with self.arithmetic(node):
-                if not isinstance(value, Matrix):
-                    return Matrix(((NormalForm.of(formulas.words(_scalar(value, node)), series),),))
-                if series is None:
-                    return value
-                return value.map(lambda entry: NormalForm.of(entry.words, series))
+                if isinstance(value, tuple):
+                    raise InputError("a vector cannot stand here", node.span)
+                if depth is None:
+                    return settled(value)
+                if isinstance(value, int | Function | list):
+                    return series.of_words(formulas.words(value), depth, calculus)
+                with series_allowance() if isinstance(value, Compound) else nullcontext():
+                    return series.expanded(value, depth, calculus)
 
     def value(self, node: Node) -> Value:
         checkpoint()
@@ -128,11 +138,18 @@ class Evaluator:
             inner_function = self.function(node.arguments[0])
             with self.arithmetic(node):
                 return formulas.applied(node.name, inner_function, node)
-        if len(node.arguments) != 1 or node.keywords or node.name not in ("sqrt", D_X):
+        if len(node.arguments) != 1 or node.keywords or node.name not in ("sqrt", D_X, "O"):
             raise InputError(f"unknown function {node.name}", node.span)
-        argument = _scalar(self.value(node.arguments[0]), node)
+        if node.name == "O":
+            return self._error(node)
+        given = self.value(node.arguments[0])
         if node.name == "sqrt":
-            return formulas.power(argument, Fraction(1, 2), node)
+            return power(given, Fraction(1, 2), node)
+        derivative = formulas.leaf(nodes.Name(D_X, span=node.span), self.names)
+        if isinstance(given, Compound | Series):
+            with self.arithmetic(node):
+                return multiply(derivative, given)
+        argument = _scalar(given, node)
         if not any(tail for _, tail in formulas.words(argument)):
             inner = unbracketed(node.arguments[0])
             factor = inner if inner.isidentifier() else f"({inner})"
@@ -141,11 +158,9 @@ class Evaluator:
                 f"composition, or ({inner})_x for the derivative",
                 node.span,
             )
-        return formulas.product(
-            [formulas.leaf(nodes.Name(D_X, span=node.span), self.names), argument]
-        )
+        return formulas.product([derivative, argument])
 
-    def _list(self, node: nodes.List) -> Vector | Matrix:
+    def _list(self, node: nodes.List) -> Vector | AnyOperator:
         rows = [item for item in node.items if isinstance(item, nodes.List)]
         if not node.items or 0 < len(rows) < len(node.items):
             raise InputError("a vector is written [a, b], and a matrix [[a, b], [c, d]]", node.span)
@@ -158,24 +173,49 @@ class Evaluator:
                     f"and this row has {len(row.items)} entries",
                     row.span,
                 )
-        return Matrix(tuple(tuple(map(self._entry, row.items)) for row in rows))
-
-    def _entry(self, node: Node) -> NormalForm:
-        value = _scalar(self.value(node), node)
+        entries = [list(map(self._entry, row.items)) for row in rows]
         with self.arithmetic(node):
-            return NormalForm.of(formulas.words(value))
+            return series.grid(entries)
+
+    def _entry(self, node: Node) -> AnyOperator:
+        value = self.value(node)
+        if not isinstance(value, Compound | Series) or value.size > 1:
+            value = _scalar(value, node)
+        with self.arithmetic(node):
+            return as_operator(value)
+
+    def _error(self, node: nodes.Call) -> Series:
+        """O(D_x^k): a series of which nothing is known from that power down."""
+        calculus = calculus_in(self.names)
+        match [formulas.words(_scalar(self.value(each), each)) for each in node.arguments]:
+            case [[Word(left, tail)]] if left == ONE and (k := power_of(tail)) is not None:
+                return Series(Matrix.diagonal(1, NormalForm()), -k - 1, calculus.letter)
+        raise InputError("the error of a series is a power, as in O(D_x^-3)", node.span)
 
 
-def new_allowance() -> Allowance:
+def calculus_in(names: Names) -> Calculus:
+    return series.calculus_with(S if names.is_lattice else D_X)
+
+
+def series_allowance() -> Allowance:
+    """A series is asked for on purpose, and may take longer than a formula."""
+    return new_allowance(limits.SERIES_WORK_FACTOR)
+
+
+def new_allowance(least: int = 1) -> Allowance:
     """A user's own rules are stopped by their steps first, with a message that names them."""
     engine = active_engine()
     factor = 1 if engine.rules.is_shipped else limits.OWN_RULES_WORK_FACTOR
-    return Allowance(factor * max(engine.max_steps, limits.DEFAULT_MAX_STEPS))
+    return Allowance(max(least, factor) * max(engine.max_steps, limits.DEFAULT_MAX_STEPS))
 
 
 def combine(node: Node, values: Sequence[Value]) -> Value:
     """`formulas.combine`, for vectors and matrices too. A scalar beside a matrix is diagonal."""
     match node:
+        case nodes.Product() if _has_no_normal_form(values):
+            return unwrapped(series.product(list(map(_factor, values))))
+        case nodes.Reciprocal(operand) if _has_no_normal_form(values):
+            raise InputError("cannot divide by an operator; write (...)^-1", operand.span)
         case nodes.Product():
             return reduce(multiply, values)
         case nodes.Power(_, exponent) if not (
@@ -184,7 +224,7 @@ def combine(node: Node, values: Sequence[Value]) -> Value:
             raise InputError(
                 "the exponent of an operator must be a number, such as 2 or -1/2", exponent.span
             )
-        case nodes.Power(_, exponent) if isinstance(values[0], list | Matrix):
+        case nodes.Power(_, exponent) if not isinstance(values[0], int | Function | tuple):
             return power(values[0], formulas.number(_scalar(values[1], exponent), exponent), node)
         case nodes.Sum():
             return add(values)
@@ -237,10 +277,12 @@ def add(values: Sequence[Value]) -> Value:
         if len(vectors) < len(values) or len(set(map(len, vectors))) > 1:
             raise InputError("a vector can be added only to a vector of the same length")
         return vector_sum(vectors)
-    if size := _matrix_size(values):
-        return reduce(Matrix.__add__, (as_matrix(value, size) for value in values))
+    if cuts := [value for value in values if isinstance(value, Series)]:
+        return _series_sum(values, min(cuts, key=lambda each: each.depth))
     check_sum(value for value in values if isinstance(value, Function))
-    return formulas.total([value for value in values if not isinstance(value, tuple | Matrix)])
+    plain = formulas.total([v for v in values if isinstance(v, int | Function | list)])
+    others = [value for value in values if isinstance(value, Matrix | Compound)]
+    return unwrapped(series.total([as_operator(plain), *others])) if others else plain
 
 
 def multiply(left: Value, right: Value) -> Value:
@@ -250,63 +292,101 @@ def multiply(left: Value, right: Value) -> Value:
             raise InputError("a vector can be multiplied only by a function; operators are applied")
         scale = Function.constant(factor) if isinstance(factor, int) else factor
         return tuple(scale * component for component in vector)
+    if isinstance(left, Compound | Series) or isinstance(right, Compound | Series):
+        return unwrapped(series.product([_factor(left), _factor(right)]))
     if isinstance(left, Matrix) or isinstance(right, Matrix):
-        size = _matrix_size([left, right])
-        first, second = as_matrix(left, size), as_matrix(right, size)
+        first, second = as_operator(left), as_operator(right)
         check_product(list(first.functions()), list(second.functions()))
-        return first * second
+        return series.product([first, second])
     if (
         isinstance(left, list)
         and isinstance(right, list)
         and len(left) * len(right) > _LONGEST_PLAIN_PRODUCT
     ):
-        left, right = list(NormalForm.of(left).words), list(NormalForm.of(right).words)
+        with suppress(NoCanonicalForm):
+            left, right = list(NormalForm.of(left).words), list(NormalForm.of(right).words)
     return formulas.product([left, right])
 
 
 def power(base: Value, exponent: Fraction, node: Node) -> Value:
-    if isinstance(base, list) and (
-        exponent.denominator != 1 or exponent < 2 or _is_one_letter(base)
-    ):
+    if isinstance(base, int | Function | list) and _has_plain_power(base, exponent):
         return formulas.power(base, exponent, node)
-    if exponent.denominator != 1 or exponent < 0:
-        raise InputError("a matrix has only the powers 0, 1, 2, ...", node.span)
-    if exponent > limits.MAX_OPERATOR_POWER:
-        raise LimitError(
-            f"the power of an operator may be at most {limits.MAX_OPERATOR_POWER}", node.span
-        )
-    if not exponent:
-        return Matrix.diagonal(_matrix_size([base]))
-    return reduce(multiply, [base] * int(exponent))
+    with formulas.located(node):
+        if exponent.denominator != 1 or exponent < 1 or isinstance(base, Compound | Series):
+            return unwrapped(series.power(as_operator(base), exponent))
+        fraction.check_exponent(exponent)
+    repeated: list[Value] = [base] * int(exponent)
+    return reduce(multiply, repeated)
 
 
-def _is_one_letter(words: list[Word]) -> bool:
+def _has_plain_power(base: formulas.Value, exponent: Fraction) -> bool:
+    """Whether the power is a function, or words that are written down without any rule."""
+    words = formulas.words(base)
     if not any(tail for _, tail in words):
         return True
-    return len(words) == 1 and len(words[0].letters) == 1
+    is_letter = len(words) == 1 and len(words[0].letters) == 1
+    is_sum = exponent < 0 and formulas.difference_factors(words) is not None
+    return exponent.denominator == 1 and (is_letter or is_sum or exponent in (0, 1))
 
 
-def _matrix_size(values: Sequence[Value]) -> int:
-    return next((value.size for value in values if isinstance(value, Matrix)), 0)
+def _has_no_normal_form(values: Sequence[Value]) -> bool:
+    return any(isinstance(value, Compound | Series) for value in values)
 
 
-def as_matrix(value: Value, size: int) -> Matrix:
-    if isinstance(value, Matrix):
+def _series_sum(values: Sequence[Value], cut: Series) -> AnyOperator:
+    """Words are expanded as they stand: the normal form of D_x^-9 would be a long way round."""
+    words = [w for v in values if isinstance(v, int | Function | list) for w in formulas.words(v)]
+    own = series.of_words(words, cut.depth, series.calculus_with(cut.letter))
+    others = [value for value in values if isinstance(value, Matrix | Compound | Series)]
+    return own if others == [cut] and not cut and cut.size == 1 else series.total([own, *others])
+
+
+def _factor(value: Value) -> AnyOperator:
+    """Beside an inverse or a series, D_x^-2 stays as it is written."""
+    match value:
+        case [Word(left, (Symbol(name, exponent),))] if name == D_X and exponent < -1:
+            integrals = OperatorPower((fraction.total_operator(DERIVATIVE),), Fraction(exponent), 1)
+            return fraction.product([fraction.multiplication(left), integrals])
+    return as_operator(value)
+
+
+def as_operator(value: Value) -> AnyOperator:
+    if isinstance(value, tuple):
+        raise InputError("a vector cannot stand here")
+    if isinstance(value, Matrix | Compound | Series):
         return value
-    assert not isinstance(value, tuple)
-    return Matrix.diagonal(size, NormalForm.of(formulas.words(value)))
+    return fraction.from_words(formulas.words(value))
 
 
-def unwrapped(matrix: Matrix) -> Value:
-    """A matrix of size 1 as a scalar operator, which combines with matrices of any size."""
-    return list(matrix[0, 0].words) if matrix.size == 1 else matrix
+def settled(value: Value) -> AnyOperator:
+    """The operator, in normal form if its inverses are quickly seen to cancel."""
+    operator = as_operator(value)
+    if isinstance(operator, Compound):
+        try:
+            with Allowance(limits.DEFAULT_MAX_STEPS):
+                plain = fraction.as_differential(operator)
+        except LimitError:
+            # If the time is up, that is more than a failure to shorten.
+            checkpoint()
+        else:
+            return operator if plain is None else plain
+    return operator
+
+
+def unwrapped(operator: AnyOperator) -> Value:
+    """A matrix of size 1 as words, so that one run of the engine takes a whole formula."""
+    if isinstance(operator, Matrix) and operator.size == 1:
+        return list(operator[0, 0].words)
+    return operator
 
 
 def _scalar(value: Value, node: Node) -> formulas.Value:
     if isinstance(value, tuple):
         raise InputError("a vector cannot stand here", node.span)
-    if isinstance(value, Matrix):
+    if isinstance(value, Matrix | Compound | Series):
         if value.size > 1:
             raise InputError("a matrix cannot stand here", node.span)
+        if not isinstance(value, Matrix):
+            raise InputError("an inverse, a root or a series cannot stand here", node.span)
         return list(value[0, 0].words)
     return value

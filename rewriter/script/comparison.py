@@ -10,7 +10,7 @@ from rewriter.algebra.functions.function import ZERO
 from rewriter.api.printable import Result
 from rewriter.api.values.formulas import Expression, Operator, System
 from rewriter.errors import InputError
-from rewriter.operators.matrix import Matrix
+from rewriter.operators import series
 from rewriter.script import values
 from rewriter.script.values import Formula, kind_of, shown
 
@@ -59,7 +59,6 @@ def _first_of(pairs: Mapping[str, tuple[object, object]], read: Reader) -> str |
 def _formula_difference(left: Formula, right: Formula) -> str | None:
     """Zero has every shape, and a scalar beside a matrix is diagonal."""
     unlike = f"the left is {_shape(left)}, and the right is {_shape(right)}"
-    difference: Formula
     if isinstance(left, Expression) and isinstance(right, Expression):
         if len(left) != len(right) and all(len(each) > 1 or each for each in (left, right)):
             return unlike
@@ -68,13 +67,11 @@ def _formula_difference(left: Formula, right: Formula) -> str | None:
     elif any(isinstance(each, Expression) and len(each) > 1 for each in (left, right)):
         return unlike
     else:
-        matrices = [values.as_matrix(left), values.as_matrix(right)]
-        size = max(matrix.size for matrix in matrices)
-        first, second = (Matrix.diagonal(size, m[0, 0]) if m.size == 1 else m for m in matrices)
-        if first.size != second.size:
+        first, second = values.as_matrix(left), values.as_matrix(right)
+        if len({first.size, second.size} - {1}) > 1:
             return unlike
-        # A series keeps powers such as D_x^-2, which the normal form does not have.
-        difference = Operator((first - second).map(lambda e: e.of(e.words)), left._scope)
+        unequal = series.unequal_part(first, second)
+        return None if unequal is None else shown(Operator(unequal, left._scope))
     return shown(difference) if difference else None
 
 

@@ -14,9 +14,8 @@ from rewriter.api.values.formulas import Expression, Operator
 from rewriter.engine import formulas
 from rewriter.errors import InputError, LimitError
 from rewriter.integrability.model.complex_fields import ComplexEvaluator
-from rewriter.operators import evaluation
+from rewriter.operators import evaluation, series
 from rewriter.operators.evaluation import Value
-from rewriter.operators.matrix import Matrix
 from rewriter.script import values
 from rewriter.script.comparison import difference_of
 from rewriter.script.context import Context, function_names
@@ -92,7 +91,7 @@ class ScriptEvaluator(ComplexEvaluator):
             )
         if isinstance(value, tuple):
             return Expression(value, scope)
-        operator = Operator(evaluation.as_matrix(value, 1), scope)
+        operator = Operator(evaluation.settled(value), scope)
         expression = values.as_expression(operator)
         return operator if expression is None else expression
 
@@ -120,7 +119,7 @@ class ScriptEvaluator(ComplexEvaluator):
         return super().name(node)
 
     def call(self, node: nodes.Call) -> Value:
-        if node.name in ("sqrt", "D_x"):
+        if node.name in ("sqrt", "D_x", "O"):
             return super().call(node)
         if node.name in self.context.variables:
             raise InputError(f"{node.name} is a variable: write {node.name}*(...)", node.span)
@@ -206,8 +205,7 @@ class ScriptEvaluator(ComplexEvaluator):
         if len(rows) == len(items) > 0 and all(len(row) == len(rows) for row in rows):
             entries = [[self.formula(entry) for entry in row] for row in rows]
             if all(values.as_matrix(entry).size == 1 for row in entries for entry in row):
-                matrix = Matrix.build(len(rows), lambda i, j: values.as_matrix(entries[i][j])[0, 0])
-                return self.wrapped(matrix)
+                return self.wrapped(series.grid([list(map(values.as_matrix, r)) for r in entries]))
             raise InputError("an entry of a matrix cannot be a matrix")
         found = tuple(map(self.evaluate, items))
         if found and all(isinstance(each, Expression) and len(each) == 1 for each in found):
@@ -246,7 +244,7 @@ class ScriptEvaluator(ComplexEvaluator):
     def _renormalized(self, operator: Operator) -> Operator:
         if operator._scope.rules is self.context.rules:
             return operator
-        return Operator(operator._matrix.map(lambda e: e.of(e.words)), self.context.scope)
+        return Operator(series.renormalized(operator._matrix), self.context.scope)
 
     def _order(self, node: Node) -> int:
         order = formulas.integer(self.function(node), node)

@@ -21,7 +21,9 @@ from rewriter.api.values.scope import Scope
 from rewriter.api.values.trace import Step, Trace
 from rewriter.errors import InputError, NotLocalError
 from rewriter.notation.text import number_text
+from rewriter.operators import series
 from rewriter.operators.matrix import Matrix
+from rewriter.operators.series import AnyOperator
 
 Formula = Expression | Operator
 
@@ -96,10 +98,10 @@ def derived(formula: Formula, derivation: Callable[[Function], Function]) -> For
         check_derivative(function)
     if isinstance(formula, Expression):
         return replace(formula, _vector=tuple(map(derivation, formula._vector)))
-    return replace(formula, _matrix=formula._matrix.map(lambda e: e.of(e.derived(derivation))))
+    return Operator(series.derived(formula._matrix, derivation), formula._scope)
 
 
-def as_matrix(formula: Formula) -> Matrix:
+def as_matrix(formula: Formula) -> AnyOperator:
     """A function is the operator that multiplies by it."""
     if isinstance(formula, Operator):
         return formula._matrix
@@ -112,7 +114,8 @@ def as_expression(formula: Formula) -> Expression | None:
     """None for an operator that does more than multiply."""
     if isinstance(formula, Expression):
         return formula
-    function = formula._matrix[0, 0].as_function() if formula.size == 1 else None
+    own = formula._matrix
+    function = own[0, 0].as_function() if isinstance(own, Matrix) and own.size == 1 else None
     return None if function is None else Expression((function,), formula._scope)
 
 

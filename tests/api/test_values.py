@@ -88,9 +88,9 @@ def test_arithmetic_agrees_with_the_language():
 @pytest.mark.parametrize(
     ("code", "message"),
     [
-        ("R**-1", "inverses"),
+        ("(R - R)**-1", "division by zero"),
         ("R**0.5", "an exponent must be"),
-        ("R**Fraction(1, 2)", "whole powers"),
+        ("R**Fraction(1, 3)", "no root"),
         ("R/D", "can divide"),
         ("R/0", "division by zero"),
         ("R*(1/3)", "not exact"),

@@ -63,9 +63,11 @@ def test_quotients_between_integrals_are_added_before_they_are_integrated(middle
     assert oracle.same_operator(text, str(op(text)))
 
 
-def test_a_quotient_that_stays_between_integrals_is_refused():
-    with pytest.raises(rewriter.InputError, match="no canonical form"):
-        op("D_x^-1*(1/(1 + u^2))*D_x^-1")
+def test_a_quotient_that_stays_between_integrals_makes_a_fraction():
+    value = op("D_x^-1*(1/(1 + u^2))*D_x^-1")
+    assert str(value) == "D_x^-1*(1/(u^2 + 1))*D_x^-1"
+    assert op("D_x") * value * op("D_x") == op("1/(1 + u^2)")
+    assert value + op("D_x^-1*(u^2/(1 + u^2))*D_x^-1") == op("D_x^-2")
 
 
 @pytest.mark.parametrize("exponent", [2, 3])

@@ -119,7 +119,7 @@ def test_complex_fields():
         ("G(u)", "G is a variable"),
         ("M + [[1, 0, 0], [0, 1, 0], [0, 0, 1]]", "different sizes"),
         ("G + [u, v, u]", "vector"),
-        ("M^-1", "only the powers"),
+        ("M^(1/2)", "only a scalar operator"),
         ("M[2, 0]", "the indices run from 0 to 1"),
         ("G[1/2]", "whole number"),
         ("G[u]", "whole number"),

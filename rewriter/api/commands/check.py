@@ -27,7 +27,7 @@ from rewriter.integrability.checks import properties
 from rewriter.integrability.checks.properties import Failure, Fields
 from rewriter.integrability.parameters.where import Where
 from rewriter.integrability.search.special_values import where_it_passes
-from rewriter.operators.matrix import Matrix
+from rewriter.operators.fraction import Exact
 
 Property: TypeAlias = Literal["hereditary", "hamiltonian", "symplectic", "compatible"]
 # The failure, and the index of the operator at fault if there are two and it is only one.
@@ -142,7 +142,7 @@ def check(
             for each in given:
                 scope = read_operator(each, scope)._scope
             operators = tuple(read_operator(each, scope) for each in given)
-        matrices = [each._matrix for each in operators]
+        matrices = [each._exact("check") for each in operators]
         size = matrices[0].size
         if matrices[-1].size != size:
             raise InputError(f"the operators have different sizes, {size} and {matrices[-1].size}")
@@ -171,7 +171,7 @@ def check(
     )
 
 
-def _in_every_placement(property: Property, matrices: list[Matrix], names: Fields) -> _Verdict:
+def _in_every_placement(property: Property, matrices: list[Exact], names: Fields) -> _Verdict:
     """With fewer names than rows, there is an answer only if their places do not matter."""
     size = matrices[0].size
     refusal = InputError(
@@ -192,18 +192,18 @@ def _in_every_placement(property: Property, matrices: list[Matrix], names: Field
     return verdicts[0]
 
 
-def _special_values(property: Property, matrices: list[Matrix], names: Fields) -> list[Where]:
+def _special_values(property: Property, matrices: list[Exact], names: Fields) -> list[Where]:
     return where_it_passes(matrices, lambda own: _in_every_placement(property, own, names)[0])
 
 
-def _assumed_order(property: Property, matrices: list[Matrix], order: Fields) -> str:
+def _assumed_order(property: Property, matrices: list[Exact], order: Fields) -> str:
     others = islice(permutations(order), 1, _MOST_OTHER_ORDERS + 1)
     better = next((each for each in others if not _verdict(property, matrices, each)[0]), None)
     advice = f"It holds with --fields {','.join(better)}" if better else "--fields gives another"
     return f"The order of the fields was assumed. {advice}."
 
 
-def _verdict(property: Property, matrices: list[Matrix], fields: Fields) -> _Verdict:
+def _verdict(property: Property, matrices: list[Exact], fields: Fields) -> _Verdict:
     for index, matrix in enumerate(matrices if property == "compatible" else ()):
         if failure := properties.hamiltonian_failure(matrix, fields):
             return failure, index

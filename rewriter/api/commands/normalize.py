@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import prod
 from typing import Unpack
 
@@ -32,6 +32,7 @@ from rewriter.export.document import Document, Remark
 from rewriter.export.json_data import Json
 from rewriter.operators import application
 from rewriter.operators.evaluation import new_allowance
+from rewriter.operators.series import Series
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -45,13 +46,13 @@ class NormalizeResult(Result):
         return self.operator._document()
 
     def _data(self) -> Json:
-        data = json_data.operator_data(self.operator._matrix, is_series=self.series is not None)
+        data = json_data.operator_data(self.operator._printed(), is_series=self.series is not None)
         return {"operator": data, "series": self.series}
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class ApplyResult(Result):
-    """If the status is `fails` the image is not local, and `components` is None."""
+    """If the status is `fails` no local image was found, and `components` is None."""
 
     components: Expression | None
     _image: application.Image
@@ -63,6 +64,8 @@ class ApplyResult(Result):
     def _document(self) -> Document:
         if self.components is not None:
             return self.components._document()
+        if self._image.stop:
+            return list(map(Remark, self.notes))
         lead = "With D_x^-1 acting on all that follows it in its term, the result is:"
         return [
             *map(Remark, self.notes),
@@ -71,7 +74,8 @@ class ApplyResult(Result):
         ]
 
     def _data(self) -> Json:
-        return {"components": self._texts(), "local": self.components is not None}
+        texts = [] if self._image.stop else self._texts()
+        return {"components": texts, "local": self.components is not None}
 
 
 @contextmanager
@@ -109,9 +113,11 @@ def normalize(
     if depth is not None and depth > limits.MAX_DERIVATIVE_ORDER:
         raise LimitError(f"a series may be at most {limits.MAX_DERIVATIVE_ORDER} deep")
     with within(system, settings, operator) as scope, stage("normalize"):
-        return NormalizeResult(
-            status="ok", operator=read_operator(operator, scope, depth), series=depth
-        )
+        found = read_operator(operator, scope, depth)
+        if not isinstance(found._matrix, Series):
+            found._exact("a normal form")
+    shown = replace(found, _hides_error=depth is not None)
+    return NormalizeResult(status="ok", operator=shown, series=depth)
 
 
 def apply(
@@ -129,12 +135,13 @@ def apply(
         sides = (acting._matrix.functions(), argument._vector)
         allowance.grant(5 * prod(sum(len(f.terms) for f in side) for side in sides))
         with allowance:
-            image = application.apply(acting._matrix, argument._vector)
+            image = application.apply(acting._exact("apply"), argument._vector)
     if image.is_local:
         return ApplyResult(
             status="ok", components=Expression(image.local, argument._scope), _image=image
         )
-    note = f"The result is not local: {image.obstruction()}."
+    complaint = image.complaint()
+    note = f"{complaint[0].upper()}{complaint[1:]}."
     return ApplyResult(
         status="fails", notes=(note,), components=None, _image=image, _rules=scope.rules
     )

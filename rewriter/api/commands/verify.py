@@ -33,6 +33,7 @@ from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.search.special_values import special_fits, where_it_holds
 from rewriter.integrability.search.structures import failure
 from rewriter.integrability.search.unknowns import Fit, Fits, proves_something, solve_unknowns
+from rewriter.operators.fraction import Exact
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -163,14 +164,14 @@ def verify(
         residual = fault = selection = None
         branches: list[Branch] = []
         if names:
-            outcome = solve_unknowns(core, wanted, candidate._matrix, names)
+            outcome = solve_unknowns(core, wanted, candidate._normal_form("--unknowns"), names)
             fits, selection = outcome.fits, outcome.selection
             generic = (fit.matrix for fit in fits)
             if (core.parameters or foreign) and not proves_something(wanted, generic):
                 branches, on_branches = _special_fits(core, wanted, candidate, names, notes)
                 fits = on_branches or fits
             notes += _fit_notes(replace(outcome, fits=fits))
-            solved = [fit.matrix for fit in fits]
+            solved: list[Exact] = [fit.matrix for fit in fits]
             values = tuple(
                 {
                     name: Expression((Function.constant(value),), scope)
@@ -179,11 +180,12 @@ def verify(
                 for fit in fits
             )
         else:
-            residual = Operator(wanted.residual(core, candidate._matrix), scope)
-            fault = None if residual else failure(wanted, candidate._matrix, core.fields)
-            solved, values = [] if residual or fault else [candidate._matrix], ()
+            given = candidate._exact("verify")
+            residual = Operator(wanted.residual(core, given), scope)
+            fault = None if residual else failure(wanted, given, core.fields)
+            solved, values = [] if residual or fault else [given], ()
             if residual and (core.parameters or foreign):
-                special = where_it_holds(core, wanted, candidate._matrix)
+                special = where_it_holds(core, wanted, given)
                 branches = [as_branch(where, scope) for where in special]
         if solved and not proves_something(wanted, solved):
             trivial = "zero" if wanted.is_skew else "zero, constant or nilpotent"
@@ -214,7 +216,7 @@ def verify(
 def _special_fits(
     core: Evolution, kind: Kind, candidate: Operator, names: Sequence[str], notes: list[str]
 ) -> tuple[list[Branch], tuple[Fit, ...]]:
-    found, left_open = special_fits(core, kind, candidate._matrix, names)
+    found, left_open = special_fits(core, kind, candidate._normal_form("--unknowns"), names)
     undecided = as_undecided(left_open, candidate._scope)
     if not found:
         require_decided(undecided, "solution was")

@@ -28,7 +28,8 @@ _MEANING: dict[Condition, str] = {
 class Obstruction(Printable):
     """The condition that failed, and the `value` that should have been zero.
 
-    That is an operator for `skew-adjoint`. Otherwise it is an expression in two vectors of test
+    That is an operator for `skew-adjoint`, and for a fraction, where it is one coefficient of the
+    identity's series. Otherwise it is an expression in two vectors of test
     functions, and in nonlocal variables, each of which is given by its x-derivative, or on
     a lattice by its difference.
     """
@@ -41,6 +42,8 @@ class Obstruction(Printable):
     def _document(self) -> Document:
         meaning = _MEANING[self.condition]
         if isinstance(self.value, Operator):
+            if self.condition != "skew-adjoint":
+                meaning += " One coefficient of its series is this operator, on a test vector:"
             return [Remark(meaning), Formula("obstruction", self.value._matrix)]
         first, second = (
             names[0] if len(names) == 1 else f"[{', '.join(names)}]"

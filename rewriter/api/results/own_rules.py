@@ -32,7 +32,7 @@ def verdict(
     with Engine(built_in_rules()).active():
         try:
             for locus in loci:
-                matrix = operator._matrix.map(lambda entry: entry.of(entry.words))
+                matrix = operator._exact("verify").map(lambda entry: entry.of(entry.words))
                 matrix = matrix.map_scalars(locus.restrict) if locus.bound else matrix
                 if kind.residual(system_on(locus, core), matrix) or failure(
                     kind, matrix, core.fields

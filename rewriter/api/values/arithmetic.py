@@ -8,6 +8,7 @@ from fractions import Fraction
 from numbers import Rational
 from typing import Any, ClassVar, Self
 
+from rewriter.algebra.functions.function import Function
 from rewriter.api.printable import Printable
 from rewriter.api.settings import computing
 from rewriter.api.values.inputs import is_readable, unwrapped
@@ -17,7 +18,6 @@ from rewriter.errors import InputError
 from rewriter.notation import trees
 from rewriter.operators import evaluation
 from rewriter.operators.evaluation import Value
-from rewriter.operators.matrix import Matrix
 
 # Stands in for the formula that an error would point at.
 NO_PLACE = trees.number(0)
@@ -93,7 +93,9 @@ def _difference(left: Value, right: Value) -> Value:
 
 
 def _quotient(left: Value, right: Value) -> Value:
-    if isinstance(right, tuple | Matrix) or any(tail for _, tail in formulas.words(right)):
-        raise InputError("only a number or a function can divide; for an integral, use D_x^-1")
+    if not isinstance(right, int | Function | list) or any(
+        tail for _, tail in formulas.words(right)
+    ):
+        raise InputError("only a number or a function can divide; for an inverse, write A**-1")
     divisor = formulas.function(right, NO_PLACE)
     return evaluation.multiply(left, formulas.power(divisor, -1, NO_PLACE))

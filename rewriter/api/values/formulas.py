@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, TypeAlias, Unpack
 
-from rewriter.algebra.functions.function import Function, Vector
+from rewriter import limits
+from rewriter.algebra.functions.function import ZERO, Function, Vector
 from rewriter.api.printable import Printable
 from rewriter.api.registry import Settings, Text
-from rewriter.api.settings import computing
+from rewriter.api.settings import computing, whole_number
 from rewriter.api.values.arithmetic import NO_PLACE, Arithmetic, exact_exponent
 from rewriter.api.values.inputs import as_source, unwrapped
 from rewriter.api.values.scope import Scope
+from rewriter.budget import stage
 from rewriter.engine import formulas
 from rewriter.errors import InputError, NotLocalError
 from rewriter.export import json_data
@@ -22,11 +24,11 @@ from rewriter.export.json_data import Json
 from rewriter.integrability.model.options import Options
 from rewriter.integrability.model.system import Evolution
 from rewriter.notation.text import to_text
-from rewriter.operators import evaluation
+from rewriter.operators import evaluation, fraction, series
 from rewriter.operators.application import apply
 from rewriter.operators.evaluation import Value
 from rewriter.operators.matrix import Matrix
-from rewriter.operators.operator import power_of
+from rewriter.operators.series import AnyOperator, Series
 
 # Any stands for SymPy's classes, which are not typed.
 ExpressionLike: TypeAlias = "Expression | Text | int | Fraction | list[Any] | tuple[Any, ...] | Any"
@@ -124,7 +126,7 @@ class Expression(Arithmetic):
         return self._vector if len(self) > 1 else self._vector[0]
 
     def _holding(self, value: Value) -> Expression:
-        assert not isinstance(value, Matrix)
+        assert isinstance(value, int | Function | list | tuple)
         vector = value if isinstance(value, tuple) else (formulas.function(value, NO_PLACE),)
         return Expression(vector, self._scope)
 
@@ -140,14 +142,19 @@ class Expression(Arithmetic):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Operator(Arithmetic):
-    """An operator, or a square matrix of them, in normal form. Equal operators compare equal.
+    """An operator, or a square matrix of them. Equal operators compare equal.
+
+    It is in normal form, unless it holds an inverse or a root, or is a series. A series knows
+    where it ends, and equals the exact operator that has just its known terms.
 
     It has `+ - * / **`, where a product is a composition and a scalar beside a matrix is diagonal.
     It keeps the rules and the names with which it was made. `R[0, 1]` is an entry.
     """
 
-    _matrix: Matrix
+    _matrix: AnyOperator
     _scope: Scope
+    # The result of `normalize --series` is printed without its O(...).
+    _hides_error: bool = False
     _op_priority = 101
 
     @property
@@ -160,6 +167,39 @@ class Operator(Arithmetic):
         with computing({}, scope=self._scope):
             return Operator(self._matrix.adjoint(), self._scope)
 
+    def series(self, depth: int, **settings: Unpack[Settings]) -> Operator:
+        """The series down to D_x^-depth, or on a lattice to S^-depth."""
+        lowest = _whole(depth, "the depth of a series")
+        calculus = evaluation.calculus_in(self._scope.names)
+        return self._made(lambda own: series.expanded(own, lowest, calculus), settings)
+
+    def root(self, degree: int, depth: int, **settings: Unpack[Settings]) -> Operator:
+        """The root of this degree, as a series down to D_x^-depth."""
+        exponent = Fraction(1, _whole(degree, "the degree of a root", least=1))
+        lowest = _whole(depth, "the depth of a series")
+        return self._made(
+            lambda own: series.expanded(series.power(own, exponent), lowest), settings
+        )
+
+    def coefficient(self, power: int, **settings: Unpack[Settings]) -> Expression | Operator:
+        """The function at D_x^power in the series, or the matrix of them; an error if unknown."""
+        wanted = _whole(power, "the power")
+        found = self._made(lambda own: series.coefficient(own, wanted), settings)
+        return found if self.size > 1 else Expression((ZERO,), self._scope)._holding(found._value())
+
+    def residue(self, **settings: Unpack[Settings]) -> Expression | Operator:
+        """The coefficient of D_x^-1."""
+        return self.coefficient(-1, **settings)
+
+    def positive_part(self, **settings: Unpack[Settings]) -> Operator:
+        """The terms of order 0 and more, as an exact operator."""
+        return self._made(series.positive_part, settings)
+
+    def order(self) -> int:
+        """The highest power of D_x in the series. Zero has none."""
+        with computing({}, scope=self._scope), evaluation.series_allowance():
+            return series.order_of(self._matrix)
+
     def apply(self, to: ExpressionLike, **settings: Unpack[Settings]) -> Expression:
         """The image of a function or a vector, with constants of integration zero.
 
@@ -167,9 +207,10 @@ class Operator(Arithmetic):
         """
         with computing(settings, scope=self._scope.joined(own_scope(to))) as scope:
             argument = read_expression(to, scope)
-            image = apply(read_operator(self, argument._scope)._matrix, argument._vector)
+            acting = read_operator(self, argument._scope)._exact("apply")
+            image = apply(acting, argument._vector)
         if not image.is_local:
-            raise NotLocalError(f"the result is not local: {image.obstruction()}")
+            raise NotLocalError(image.complaint())
         return Expression(image.local, argument._scope)
 
     def to_sympy(self, on: Any = None) -> Any:
@@ -184,7 +225,8 @@ class Operator(Arithmetic):
     def __getitem__(self, place: tuple[int, int]) -> Operator:
         if not isinstance(place, tuple) or [type(index) for index in place] != [int, int]:
             raise TypeError("an entry has a row and a column, as in R[0, 1]")
-        return Operator(Matrix(((self._matrix[place],),)), self._scope)
+        with computing({}, scope=self._scope):
+            return self._holding(series.entry(self._matrix, *place))
 
     # Python would otherwise iterate with `__getitem__`.
     __iter__ = None
@@ -192,33 +234,54 @@ class Operator(Arithmetic):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Operator):
             return NotImplemented
-        return self._normal_form() == other._normal_form()
+        ours, theirs = self._matrix, other._matrix
+        if ours == theirs or ours.size != theirs.size or {type(ours), type(theirs)} == {Matrix}:
+            return ours == theirs
+        with computing({}, scope=self._scope):
+            return series.unequal_part(ours, theirs) is None
 
     def __hash__(self) -> int:
-        return hash(self._normal_form())
+        # Equal operators can differ in form, but not in their differential part.
+        with computing({}, scope=self._scope):
+            return hash(series.differential_terms(self._matrix))
 
     def __bool__(self) -> bool:
-        return bool(self._matrix)
+        with computing({}, scope=self._scope):
+            return bool(self._matrix)
 
     def __str__(self) -> str:
-        return to_text(self._matrix.tree())
+        return to_text(self._printed().tree())
 
     def __neg__(self) -> Operator:
-        return Operator(-self._matrix, self._scope)
+        with computing({}, scope=self._scope):
+            return Operator(-self._matrix, self._scope)
 
-    def __pow__(self, exponent: int) -> Operator:
+    def __pow__(self, exponent: int | Fraction) -> Operator:
         with computing({}, scope=self._scope):
             return self._holding(
                 evaluation.power(self._value(), exact_exponent(exponent), NO_PLACE)
             )
 
-    def _normal_form(self) -> Matrix:
-        """Only a series is kept in another form, with D_x^-2 and lower powers."""
-        words = (whole for entry in self._matrix.entries() for whole in entry.words)
-        if all((power_of(tail) or 0) >= -1 for _, tail in words):
-            return self._matrix
-        with computing({}, scope=self._scope):
-            return self._matrix.map(lambda entry: entry.of(entry.words))
+    def _made(self, make: Callable[[AnyOperator], AnyOperator], settings: Settings) -> Operator:
+        with computing(settings, scope=self._scope) as scope, stage("series"):
+            own = read_operator(self, scope)
+            with evaluation.series_allowance():
+                return Operator(make(own._matrix), own._scope)
+
+    def _exact(self, purpose: str) -> fraction.Exact:
+        """A normal form or a fraction. Series and roots are refused."""
+        return series.exact(self._matrix, purpose)
+
+    def _normal_form(self, purpose: str) -> Matrix:
+        """Fractions are refused too."""
+        found = self._exact(purpose)
+        if not isinstance(found, Matrix):
+            raise InputError(f"{purpose} takes no operator with an inverse other than an integral")
+        return found
+
+    def _printed(self) -> AnyOperator:
+        own = self._matrix
+        return own.known if self._hides_error and isinstance(own, Series) else own
 
     def _read(self, given: object, scope: Scope) -> Operator:
         return read_operator(given, scope)
@@ -227,16 +290,23 @@ class Operator(Arithmetic):
         return evaluation.unwrapped(self._matrix)
 
     def _holding(self, value: Value) -> Operator:
-        return Operator(evaluation.as_matrix(value, 1), self._scope)
+        return Operator(evaluation.settled(value), self._scope)
 
     def _functions(self) -> Iterable[Function]:
         return self._matrix.functions()
 
     def _document(self) -> Document:
-        return [Formula("R", self._matrix)]
+        return [Formula("R", self._printed())]
 
     def _data(self) -> Json:
         return {"operator": json_data.operator_data(self._matrix)}
+
+
+def _whole(value: object, meaning: str, least: int = -limits.MAX_OPTION) -> int:
+    found = whole_number(value, meaning, least=least)
+    if found is None:
+        raise InputError(f"{meaning} must be a whole number")
+    return found
 
 
 def own_scope(*values: object) -> Scope:
@@ -248,17 +318,20 @@ def own_scope(*values: object) -> Scope:
     return scope
 
 
-def read_operator(given: OperatorLike, scope: Scope, series: int | None = None) -> Operator:
+def read_operator(given: OperatorLike, scope: Scope, depth: int | None = None) -> Operator:
     given = unwrapped(given)
     if isinstance(given, Expression) and len(given) == 1:
-        given = Operator(evaluation.as_matrix(given._value(), 1), given._scope)
+        given = Operator(evaluation.as_operator(given._value()), given._scope)
     if isinstance(given, Operator) and _fits(given, given.size, scope):
         matrix = given._matrix
-        if series is not None or given._scope.rules is not scope.rules:
-            matrix = matrix.map(lambda entry: entry.of(entry.words, series))
+        if given._scope.rules is not scope.rules:
+            matrix = series.renormalized(matrix)
+        if depth is not None:
+            with evaluation.series_allowance():
+                matrix = series.expanded(matrix, depth, evaluation.calculus_in(scope.names))
         return Operator(matrix, scope.merged(given._scope))
     source, scope = as_source(given, scope)
-    matrix = scope.evaluator().matrix(scope.parsed(source), series)
+    matrix = scope.evaluator().operator(scope.parsed(source), depth)
     return Operator(matrix, replace(scope, constants=scope.constants | matrix.parameters()))
 
 

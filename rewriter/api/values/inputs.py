@@ -56,7 +56,8 @@ def as_source(given: Any, scope: Scope) -> tuple[Source, Scope]:
     if hasattr(given, "_functions"):
         scope = scope.merged(given._scope)
         scope.fits(given._functions(), given._scope)
-        return scope.written(str(given)), scope
+        shown = replace(given, _hides_error=False) if hasattr(given, "_hides_error") else given
+        return scope.written(str(shown)), scope
     if isinstance(given, _NUMBERS) and not isinstance(given, bool):
         return Source(_number_text(given)), scope
     if isinstance(given, list | tuple):

@@ -16,6 +16,7 @@ from rewriter.algebra.functions.substitution import substituted
 from rewriter.algebra.monomials import Variable
 from rewriter.algebra.scalars.arithmetic import divide
 from rewriter.budget import stage
+from rewriter.integrability.checks import fractions
 from rewriter.integrability.checks.nonlocal_form import Named, fresh_names, named
 from rewriter.integrability.checks.nonlocal_functions import (
     NonlocalVector,
@@ -27,6 +28,7 @@ from rewriter.integrability.checks.nonlocal_functions import (
     probe_name,
 )
 from rewriter.operators.calculus import DERIVATIVE, SHIFT
+from rewriter.operators.fraction import Compound, Exact, total
 from rewriter.operators.matrix import Matrix, with_whole_coefficients
 
 Condition: TypeAlias = Literal["hereditary", "skew-adjoint", "jacobi", "closed", "compatible"]
@@ -38,13 +40,15 @@ class Failure:
     """A condition, and what should have been zero. `tests` names the components of p and q."""
 
     condition: Condition
-    value: Matrix | Named
+    value: Exact | Named
     tests: tuple[tuple[str, ...], ...] = ()
 
 
-def hereditary_failure(operator: Matrix, fields: Fields) -> Failure | None:
+def hereditary_failure(operator: Exact, fields: Fields) -> Failure | None:
     """R'[Rp]q - R'[Rq]p - R(R'[p]q - R'[q]p), the Nijenhuis torsion."""
     with stage("hereditary"):
+        if isinstance(operator, Compound):
+            return _of_fraction("hereditary", fractions.torsion(operator, fields))
         whole, scale = with_whole_coefficients(operator)
         p, q = _probes(whole)
         of_p, of_q = applied(whole, p), applied(whole, q)
@@ -54,22 +58,32 @@ def hereditary_failure(operator: Matrix, fields: Fields) -> Failure | None:
         return _failure("hereditary", torsion, scale**2, fields, operator)
 
 
-def hamiltonian_failure(operator: Matrix, fields: Fields) -> Failure | None:
+def hamiltonian_failure(operator: Exact, fields: Fields) -> Failure | None:
+    if isinstance(operator, Compound):
+        return _skew_failure(operator) or _of_fraction(
+            "jacobi", fractions.schouten_bracket([operator], fields)
+        )
     whole, scale = with_whole_coefficients(operator)
     return _skew_failure(operator) or _failure(
         "jacobi", half_bracket(whole, whole, fields), scale**2, fields, operator
     )
 
 
-def symplectic_failure(operator: Matrix, fields: Fields) -> Failure | None:
+def symplectic_failure(operator: Exact, fields: Fields) -> Failure | None:
+    if isinstance(operator, Compound):
+        return _skew_failure(operator) or _of_fraction(
+            "closed", fractions.exterior_derivative(operator, fields)
+        )
     whole, scale = with_whole_coefficients(operator)
     return _skew_failure(operator) or _failure(
         "closed", exterior_derivative(whole, fields), scale, fields, operator
     )
 
 
-def compatibility_failure(first: Matrix, second: Matrix, fields: Fields) -> Failure | None:
+def compatibility_failure(first: Exact, second: Exact, fields: Fields) -> Failure | None:
     """For two Hamiltonian operators: whether their sum is one."""
+    if isinstance(first, Compound) or isinstance(second, Compound):
+        return _of_fraction("compatible", fractions.schouten_bracket([first, second], fields))
     (one, a), (other, b) = map(with_whole_coefficients, (first, second))
     return _failure("compatible", bracket(one, other, fields), a * b, fields, first, second)
 
@@ -111,9 +125,14 @@ def _probes(*operators: Matrix) -> tuple[NonlocalVector, NonlocalVector]:
     return probe("p", size, calculus), probe("q", size, calculus)
 
 
-def _skew_failure(operator: Matrix) -> Failure | None:
-    part = symmetric_part(operator)
-    return Failure("skew-adjoint", part) if part else None
+def _skew_failure(operator: Exact) -> Failure | None:
+    with stage("skew-adjointness"):
+        part = total([operator, operator.adjoint()])
+        return Failure("skew-adjoint", part) if part else None
+
+
+def _of_fraction(condition: Condition, coefficient: Exact | None) -> Failure | None:
+    return None if coefficient is None else Failure(condition, coefficient)
 
 
 def _failure(

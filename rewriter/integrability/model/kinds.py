@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from enum import Enum
 from typing import Literal, TypeAlias
@@ -12,10 +12,13 @@ from rewriter.algebra.functions.sizes import check_derivatives
 from rewriter.algebra.scalars.arithmetic import divide
 from rewriter.algebra.scalars.rationals import common_denominator
 from rewriter.budget import stage
+from rewriter.engine.tensors import NoCanonicalForm
 from rewriter.engine.words import negated, order
 from rewriter.errors import InputError
 from rewriter.integrability.model.system import Evolution
 from rewriter.operators.application import apply
+from rewriter.operators.fraction import Exact
+from rewriter.operators.intertwining import defect
 from rewriter.operators.matrix import Matrix, with_whole_coefficients
 from rewriter.operators.operator import NormalForm
 
@@ -58,13 +61,20 @@ class Kind:
         """Whether it changes the side. Such operators must be skew-adjoint, and more."""
         return self.source is not self.target
 
-    def residual(self, system: Evolution, operator: Matrix) -> Matrix:
-        """The left side of the defining equation, each entry in one run of the engine."""
-        if operator.size != system.size:
-            raise InputError(
-                f"the operator is a {operator.size} x {operator.size} matrix, "
-                f"but the system has {system.size} equation(s)"
-            )
+    def residual(self, system: Evolution, operator: Exact) -> Exact:
+        """The left side of the defining equation, for a normal form or a fraction."""
+        _check_size(system, operator)
+        if isinstance(operator, Matrix):
+            with suppress(NoCanonicalForm):
+                return self.normal_residual(system, operator)
+        with stage("linearization"):
+            before, after = self.source.generator(system), self.target.generator(system)
+        with stage("defining equation"):
+            return defect(operator, system.time_derivation(), before, after)
+
+    def normal_residual(self, system: Evolution, operator: Matrix) -> Matrix:
+        """The same in normal form, each entry in one run of the engine."""
+        _check_size(system, operator)
         operator.calculus("the defining equation")
         _check_orders(system, operator)
         with stage("linearization"):
@@ -89,6 +99,14 @@ class Kind:
 
         with stage("defining equation"):
             return Matrix.build(system.size, residual_entry)
+
+
+def _check_size(system: Evolution, operator: Exact) -> None:
+    if operator.size != system.size:
+        raise InputError(
+            f"the operator is a {operator.size} x {operator.size} matrix, "
+            f"but the system has {system.size} equation(s)"
+        )
 
 
 def _check_orders(system: Evolution, operator: Matrix) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 
 from rewriter.algebra.linear.elimination import NullSpace
 from rewriter.algebra.parameters.ideals import survived
@@ -19,13 +20,15 @@ from rewriter.integrability.parameters.branches import Branches, parameter_space
 from rewriter.integrability.parameters.where import OpenCase, Where
 from rewriter.integrability.search.structures import failure
 from rewriter.integrability.search.unknowns import Fit, proves_something, solve_unknowns
+from rewriter.operators.fraction import Compound, Exact
 from rewriter.operators.matrix import Matrix, coordinates
+from rewriter.operators.series import coefficient, order_of
 
 
-def where_it_holds(system: Evolution, kind: Kind, operator: Matrix) -> list[Where]:
+def where_it_holds(system: Evolution, kind: Kind, operator: Exact) -> list[Where]:
     """Values for which it is not zero, and is of its kind. Too hard a case gives none."""
 
-    def test(pair: tuple[Evolution, Matrix], _: NullSpace) -> Iterable[Scalar]:
+    def test(pair: tuple[Evolution, Exact], _: NullSpace) -> Iterable[Scalar]:
         own, matrix = pair
         if residual := kind.residual(own, matrix):
             return _coefficients(residual)
@@ -37,7 +40,7 @@ def where_it_holds(system: Evolution, kind: Kind, operator: Matrix) -> list[Wher
 
 
 def where_it_passes(
-    operators: Sequence[Matrix], test: Callable[[list[Matrix]], Failure | None]
+    operators: Sequence[Exact], test: Callable[[list[Exact]], Failure | None]
 ) -> list[Where]:
     """Values for which none is zero, and an exact test passes. Too hard a case gives none."""
     given = [c for each in operators for f in each.functions() for c in f.coefficients()]
@@ -70,8 +73,8 @@ def _plain(where: Where, fit: Fit) -> tuple[Where, Fit]:
 
 
 def _branches(
-    system: Evolution, operator: Matrix, unknowns: Sequence[str] = ()
-) -> Branches[tuple[Evolution, Matrix]]:
+    system: Evolution, operator: Exact, unknowns: Sequence[str] = ()
+) -> Branches[tuple[Evolution, Any]]:
     """The operator's own constants are parameters too."""
     coefficients = [c for function in operator.functions() for c in function.coefficients()]
     roots = {root for c in coefficients for root in roots_of(c)}
@@ -80,12 +83,14 @@ def _branches(
     return Branches(space, lambda on: (system_on(on, system), operator.map_scalars(on.restrict)))
 
 
-def _obstruction(fault: Failure | None, operators: Sequence[Matrix]) -> Iterable[Scalar]:
+def _obstruction(fault: Failure | None, operators: Sequence[Exact]) -> Iterable[Scalar]:
     """A zero operator passes every test, and is not wanted."""
     return _coefficients(fault.value) if fault else [] if all(operators) else [1]
 
 
-def _coefficients(value: Matrix | Named) -> Iterable[Scalar]:
+def _coefficients(value: Exact | Named) -> Iterable[Scalar]:
     if isinstance(value, Named):
         return [c for f in value.components for c in f.terms.values()]
+    if isinstance(value, Compound):
+        value = coefficient(value, order_of(value))
     return coordinates([value])[0].values()

@@ -17,6 +17,7 @@ from rewriter.integrability.checks.triviality import is_real
 from rewriter.integrability.model.kinds import Kind
 from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.search.selection import Selection, select
+from rewriter.operators.fraction import Exact, power
 from rewriter.operators.matrix import Matrix, combination, coordinates
 
 
@@ -56,7 +57,7 @@ def solve_unknowns(
             raise InputError(f"the unknown {name} does not occur in the operator")
     parts = _linear_parts(candidate, unknowns)
     is_affine = bool(parts[0])
-    columns = coordinates([kind.residual(system, part) for part in parts])
+    columns = coordinates([kind.normal_residual(system, part) for part in parts])
     if kind.is_skew:
         symmetric = coordinates([symmetric_part(part) for part in parts])
         for column, more in zip(columns, symmetric, strict=True):
@@ -83,10 +84,16 @@ def solve_unknowns(
     return Fits(tuple(fit for fit in fits if not kind.residual(system, fit.matrix)), selection)
 
 
-def proves_something(kind: Kind, operators: Iterable[Matrix]) -> bool:
+def proves_something(kind: Kind, operators: Iterable[Exact]) -> bool:
     """Whether one is not zero and, of the kinds that have powers, not constant or nilpotent."""
     with stage("triviality"):
-        return any(operators if kind.is_skew else map(is_real, operators))
+        return any(operators if kind.is_skew else map(_is_real, operators))
+
+
+def _is_real(operator: Exact) -> bool:
+    return (
+        is_real(operator) if isinstance(operator, Matrix) else bool(power(operator, operator.size))
+    )
 
 
 def _without_repeats(parts: Sequence[Matrix], relations: list[Row]) -> list[Row]:

@@ -76,7 +76,9 @@ class DefiningEquation:
                 return equation._solve_by_shapes(candidate, nullspace)
             except UnusualRules:
                 terms = (candidate.matrix({index: 1}) for index in range(len(candidate.ranks)))
-                columns = coordinates([self.kind.residual(self.system, term) for term in terms])
+                columns = coordinates(
+                    [self.kind.normal_residual(self.system, term) for term in terms]
+                )
                 return Solutions(nullspace(columns), len(set().union(*columns)))
 
     def _solve_by_shapes(self, candidate: Candidate, nullspace: NullSpace) -> Solutions:

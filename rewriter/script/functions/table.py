@@ -7,11 +7,11 @@ from inspect import signature
 
 from rewriter.errors import InputError
 from rewriter.script.evaluator import ScriptEvaluator, ScriptFunction
-from rewriter.script.functions import algebra, commands, traces
+from rewriter.script.functions import algebra, commands, series, traces
 from rewriter.syntax import nodes
 
 # These take the evaluator and the trees of their arguments.
-_OWN = algebra.FUNCTIONS | traces.FUNCTIONS
+_OWN = algebra.FUNCTIONS | series.FUNCTIONS | traces.FUNCTIONS
 
 
 def names() -> list[str]:

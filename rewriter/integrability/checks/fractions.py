@@ -1,0 +1,157 @@
+"""The identities of `properties` for operators with inverses, decided exactly.
+
+With one test vector q held fixed, each identity says that a fraction is zero. The coefficients of
+its series are linear in images of q, so each is again a fraction, which acts on q and must vanish.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial, reduce
+
+from rewriter.algebra.functions.function import ZERO, Function, Vector, vector_sum
+from rewriter.algebra.functions.variational import directional_derivative
+from rewriter.engine.words import Letter, Symbol
+from rewriter.operators.fraction import (
+    Exact,
+    Expander,
+    OperatorGrid,
+    OperatorPower,
+    OperatorProduct,
+    degree_of,
+    difference,
+    highest_order,
+    power,
+    product,
+    shared_calculus,
+    total,
+    total_operator,
+    widened,
+)
+from rewriter.operators.intertwining import Derivation, defect_series
+from rewriter.operators.lazy_series import LazyMatrix, entries, matrix_product, matrix_sum
+from rewriter.operators.matrix import Matrix, linearization
+
+
+def torsion(operator: Exact, fields: Sequence[str]) -> Exact | None:
+    """A nonzero coefficient of L_Rq(R) - R*L_q(R), where L is the Lie derivative."""
+    images = _Images([operator], fields)
+    expander, image = images.expander, images.through(operator, images.test)
+    slope = expander.of(images.slope(image))
+    outer = defect_series(expander, operator, images.along(image), slope, slope)
+    inner = matrix_product(expander.of(-operator), images.changed(operator))
+    return images.first_nonzero(matrix_sum([outer, inner]), 5)
+
+
+def schouten_bracket(operators: Sequence[Exact], fields: Sequence[str]) -> Exact | None:
+    """A nonzero coefficient of L_Hq(H), or for two operators of L_Hq(K) + L_Kq(H)."""
+    images = _Images(operators, fields)
+    expander, parts = images.expander, []
+    for one, other in zip(operators, reversed(operators), strict=True):
+        image = images.through(one, images.test)
+        slope = images.slope(image)
+        sides = expander.of(-slope.adjoint()), expander.of(slope)
+        parts.append(defect_series(expander, other, images.along(image), *sides))
+    return images.first_nonzero(matrix_sum(parts), 4)
+
+
+def exterior_derivative(operator: Exact, fields: Sequence[str]) -> Exact | None:
+    """A nonzero coefficient of J'[q] - W + W*, where W is the Fréchet derivative of Jq."""
+    images = _Images([operator], fields)
+    slope = images.slope(images.through(operator, images.test))
+    turned = images.expander.of(difference(slope.adjoint(), slope))
+    return images.first_nonzero(matrix_sum([images.changed(operator), turned]), 4)
+
+
+class _Images:
+    """Functions that are linear in q. The image under each inverse is a vector of new names."""
+
+    def __init__(self, operators: Sequence[Exact], fields: Sequence[str]) -> None:
+        self._size, self._fields = operators[0].size, fields
+        self._degree = sum(map(degree_of, operators))
+        self._calculus = shared_calculus(operators, "this test")
+        self.expander = Expander(self._calculus)
+        # By names: the operator that makes the vector of q, and the vector's Fréchet derivative.
+        self._made: dict[tuple[str, ...], Exact] = {}
+        self._slopes: dict[tuple[str, ...], Exact] = {}
+        self._solutions: dict[tuple[Exact, Vector], Vector] = {}
+        self.test = tuple(map(Function.variable, self._named(Matrix.diagonal(self._size))))
+
+    def along(self, flow: Vector) -> Derivation:
+        return partial(directional_derivative, direction=dict(zip(self._fields, flow, strict=True)))
+
+    def changed(self, operator: Exact) -> LazyMatrix:
+        """X'[q]"""
+        rate = self.along(self.test)
+        return [[each.mapped(rate) for each in row] for row in self.expander.of(operator)]
+
+    def slope(self, vector: Vector) -> Exact:
+        own = linearization(vector, self._fields, self._calculus)
+        return total([own, *self._chained(vector, self._slopes)])
+
+    def through(self, operator: Exact, vector: Vector) -> Vector:
+        if isinstance(operator, Matrix):
+            return tuple(
+                Function.sum(
+                    left * reduce(self._after_letter, reversed(tail), component)
+                    for entry, component in zip(row, vector, strict=True)
+                    for left, tail in entry.words
+                )
+                for row in operator.rows
+            )
+        if isinstance(operator, OperatorProduct):
+            return reduce(lambda v, part: self.through(part, v), reversed(operator.parts), vector)
+        if isinstance(operator, OperatorPower):
+            for _ in range(-int(operator.exponent)):
+                vector = self._solution(operator.base, vector)
+            return vector
+        if isinstance(operator, OperatorGrid):
+            rows = (zip(row, vector, strict=True) for row in operator.rows)
+            return tuple(Function.sum(self._scalar(e, f) for e, f in row) for row in rows)
+        return vector_sum(self.through(part, vector) for part in operator.parts)
+
+    def first_nonzero(self, expansion: LazyMatrix, copies: int) -> Exact | None:
+        """The identity's denominator holds those of the operators `copies` times at most."""
+        listed = list(entries(expansion))
+        for k in range(max(each.top for each in listed), -int(copies * self._degree) - 1, -1):
+            for start in range(0, len(listed), self._size):
+                row = tuple(each[k] for each in listed[start : start + self._size])
+                parts = self._chained(row, self._made)
+                if parts:
+                    whole = matrix_sum(list(map(self.expander.of, parts)))
+                    if highest_order(entries(whole), self._degree) is not None:
+                        return total(parts)
+        return None
+
+    def _named(self, operator: Exact) -> tuple[str, ...]:
+        names = tuple(f"#{len(self._made)}.{k}" for k in range(self._size))
+        self._made[names] = operator
+        return names
+
+    def _chained(self, vector: Vector, inner: dict[tuple[str, ...], Exact]) -> list[Exact]:
+        outer = ((linearization(vector, names, self._calculus), x) for names, x in inner.items())
+        return [product(pair) for pair in outer if pair[0]]
+
+    def _solution(self, base: Exact, vector: Vector) -> Vector:
+        if any(vector) and (base, vector) not in self._solutions:
+            inverse = power(base, -1)
+            names = self._named(product([inverse, total(self._chained(vector, self._made))]))
+            found = self._solutions[base, vector] = tuple(map(Function.variable, names))
+            # As yet the new names have no slope, so this is B'[.] applied to them.
+            change = self.slope(self.through(base, found))
+            self._slopes[names] = product([inverse, difference(self.slope(vector), change)])
+        return self._solutions.get((base, vector), vector)
+
+    def _scalar(self, operator: Exact, function: Function) -> Function:
+        return self.through(widened(operator, self._size), self._first(function))[0]
+
+    def _first(self, function: Function) -> Vector:
+        return (function, *[ZERO] * (self._size - 1))
+
+    def _after_letter(self, function: Function, letter: Letter) -> Function:
+        if not isinstance(letter, Symbol):
+            return letter * function
+        if not letter.integrals:
+            return self._calculus.act(function, letter.exponent)
+        inverted = widened(total_operator(self._calculus), self._size)
+        return self._solution(inverted, self._first(function))[0]

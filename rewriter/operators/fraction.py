@@ -1,0 +1,653 @@
+"""Exact operators that have no normal form: inverses and roots, and their sums and products.
+
+Such an operator is kept as it was composed. Without roots it is a fraction A*B^-1 of differential
+operators, and its `degree` bounds the order of B. If it is not zero, its order is at least
+-degree, so its series down to that power decides equality exactly.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property, reduce
+from math import inf
+from typing import TypeAlias, TypeVar
+
+from rewriter import limits
+from rewriter.algebra.functions.function import ONE, Function
+from rewriter.algebra.monomials import Variable, factors
+from rewriter.algebra.scalars.rationals import Scalar
+from rewriter.engine.tensors import NoCanonicalForm
+from rewriter.engine.words import Letter, Symbol, Word, word
+from rewriter.errors import InputError, LimitError
+from rewriter.notation import trees
+from rewriter.operators.calculus import DERIVATIVE, Calculus, calculus_of
+from rewriter.operators.lazy_series import (
+    BOTTOMLESS,
+    LazyMatrix,
+    LazySeries,
+    Shapes,
+    entries,
+    matrix_product,
+    matrix_sum,
+)
+from rewriter.operators.matrix import Matrix, linearization
+from rewriter.operators.operator import NormalForm, power_of
+from rewriter.syntax.nodes import Node
+
+Exact: TypeAlias = "Matrix | Compound"
+_Element = TypeVar("_Element")
+
+# How many vanishing coefficients are looked at where a root leaves no bound.
+_SEARCHED_WITH_ROOTS = 8
+
+
+class Compound(ABC):
+    """Made by `total`, `product`, `power` and `grid`. `==` compares the form, not the value."""
+
+    parts: tuple[Exact, ...]
+
+    def __post_init__(self) -> None:
+        if self.height > limits.MAX_FRACTION_HEIGHT or self.leaves > limits.MAX_FRACTION_PARTS:
+            raise LimitError(
+                f"an operator with inverses may have at most {limits.MAX_FRACTION_PARTS} parts, "
+                f"and at most {limits.MAX_FRACTION_HEIGHT} factors and brackets in a row"
+            )
+
+    @property
+    def size(self) -> int:
+        return self.parts[0].size
+
+    @cached_property
+    def height(self) -> int:
+        heights = [part.height if isinstance(part, Compound) else 0 for part in self.parts]
+        return max(heights) + (len(heights) if isinstance(self, OperatorProduct) else 1)
+
+    @cached_property
+    def leaves(self) -> int:
+        return sum(part.leaves if isinstance(part, Compound) else bool(part) for part in self.parts)
+
+    @cached_property
+    def degree(self) -> float:
+        """A bound on the order of the denominator; infinite with a root."""
+        return sum(map(degree_of, self.parts))
+
+    @abstractmethod
+    def tree(self) -> Node: ...
+
+    @abstractmethod
+    def rebuilt(self, parts: Sequence[Exact]) -> Exact:
+        """The same combination of other parts."""
+
+    def adjoint(self) -> Exact:
+        return self.rebuilt([part.adjoint() for part in self.parts])
+
+    def matrices(self) -> Iterator[Matrix]:
+        for part in self.parts:
+            yield from part.matrices() if isinstance(part, Compound) else [part]
+
+    def map(self, change: Callable[[NormalForm], NormalForm]) -> Exact:
+        """For a change that respects sums and products."""
+        return self.rebuilt([part.map(change) for part in self.parts])
+
+    def map_scalars(self, change: Callable[[Scalar], Scalar]) -> Exact:
+        return self.map(lambda entry: entry.map_scalars(change))
+
+    def scaled(self, factor: Scalar) -> Exact:
+        return product([multiplication(Function.constant(factor), self.size), self])
+
+    def __neg__(self) -> Exact:
+        return self.scaled(-1)
+
+    def functions(self) -> Iterator[Function]:
+        return (function for matrix in self.matrices() for function in matrix.functions())
+
+    def variables(self) -> set[Variable]:
+        return {variable for matrix in self.matrices() for variable in matrix.variables()}
+
+    def parameters(self) -> set[str]:
+        return {name for matrix in self.matrices() for name in matrix.parameters()}
+
+    def calculus(self, purpose: str) -> Calculus:
+        return shared_calculus([self], purpose)
+
+    def __bool__(self) -> bool:
+        return not self._is_zero
+
+    @cached_property
+    def _is_zero(self) -> bool:
+        expansion = Expander(self.calculus("an inverse")).of(self)
+        return highest_order(entries(expansion), self.degree) is None
+
+
+@dataclass(frozen=True)
+class OperatorSum(Compound):
+    parts: tuple[Exact, ...]
+
+    def tree(self) -> Node:
+        return trees.summed(part.tree() for part in self.parts)
+
+    def rebuilt(self, parts: Sequence[Exact]) -> Exact:
+        return total(parts)
+
+
+@dataclass(frozen=True)
+class OperatorProduct(Compound):
+    parts: tuple[Exact, ...]
+
+    def tree(self) -> Node:
+        number = _as_number(self.parts[0])
+        first = self.parts[0] if number is None else multiplication(Function.constant(number))
+        return trees.multiplied(trees.as_factor(part.tree()) for part in (first, *self.parts[1:]))
+
+    def rebuilt(self, parts: Sequence[Exact]) -> Exact:
+        return product(parts)
+
+    def adjoint(self) -> Exact:
+        return product([part.adjoint() for part in reversed(self.parts)])
+
+
+@dataclass(frozen=True)
+class OperatorPower(Compound):
+    """An inverse, or a root if the exponent is not whole.
+
+    `order` is that of the base: for a matrix, the degree of its Dieudonné determinant.
+    """
+
+    parts: tuple[Exact]
+    exponent: Fraction
+    order: int = field(compare=False)
+
+    @property
+    def base(self) -> Exact:
+        return self.parts[0]
+
+    @cached_property
+    def degree(self) -> float:
+        if self.exponent.denominator > 1:
+            return inf
+        return -int(self.exponent) * (degree_of(self.base) + self.order)
+
+    def tree(self) -> Node:
+        return trees.power(self.base.tree(), self.exponent)
+
+    def rebuilt(self, parts: Sequence[Exact]) -> Exact:
+        return power(parts[0], self.exponent)
+
+    def adjoint(self) -> Exact:
+        if self.exponent.denominator == 1:
+            return super().adjoint()
+        # The adjoint of the root is a root of the adjoint, but maybe not the one that is chosen.
+        degree = self.exponent.denominator
+        sign = -1 if self.order // degree % 2 else 1
+        root = power(self.base.adjoint().scaled(sign**degree), self.exponent)
+        return root.scaled(sign ** abs(self.exponent.numerator))
+
+
+@dataclass(frozen=True)
+class OperatorGrid(Compound):
+    """A matrix with a compound entry. The parts are its entries, row by row."""
+
+    parts: tuple[Exact, ...]
+    width: int
+
+    @property
+    def size(self) -> int:
+        return self.width
+
+    @property
+    def rows(self) -> list[Sequence[Exact]]:
+        return _in_rows(self.parts, self.width)
+
+    def tree(self) -> Node:
+        return trees.listed(trees.listed(each.tree() for each in row) for row in self.rows)
+
+    def rebuilt(self, parts: Sequence[Exact]) -> Exact:
+        return grid(_in_rows(parts, self.width))
+
+    def adjoint(self) -> Exact:
+        return grid([[e.adjoint() for e in column] for column in zip(*self.rows, strict=True)])
+
+
+def _in_rows(items: Sequence[_Element], width: int) -> list[Sequence[_Element]]:
+    return [items[start : start + width] for start in range(0, len(items), width)]
+
+
+def shared_calculus(operators: Iterable[Exact], purpose: str) -> Calculus:
+    matrices = (m for o in operators for m in (o.matrices() if isinstance(o, Compound) else [o]))
+    words = (whole for matrix in matrices for each in matrix.entries() for whole in each.words)
+    return NormalForm(tuple(words)).calculus(purpose)
+
+
+def degree_of(operator: Exact) -> float:
+    """A bound on the order of the denominator. A matrix has one for each distinct integral."""
+    if isinstance(operator, Compound):
+        return operator.degree
+    return len(
+        {
+            (column, letter.name, k, tail[place + 1 :])
+            for row in operator.rows
+            for column, each in enumerate(row)
+            for _, tail in each.words
+            for place, letter in enumerate(tail)
+            if isinstance(letter, Symbol)
+            for k in range(-letter.exponent)
+        }
+    )
+
+
+def multiplication(function: Function, size: int = 1) -> Matrix:
+    return Matrix.diagonal(size, NormalForm.multiplication(function))
+
+
+def from_words(words: Sequence[Word]) -> Exact:
+    """The normal form, or where there is none, the sum of the products of the letters."""
+    try:
+        return Matrix(((NormalForm.of(words),),))
+    except NoCanonicalForm:
+        if calculus_of(words) is None:
+            raise
+        if words[1:]:
+            return total([from_words([whole]) for whole in words])
+        left, tail = words[0]
+        return product([from_words([word([letter])]) for letter in (left, *tail)])
+
+
+def widened(operator: Exact, size: int) -> Exact:
+    """A scalar beside a matrix is diagonal."""
+    if operator.size == size:
+        return operator
+    if operator.size > 1:
+        raise InputError(f"the matrices have different sizes, {operator.size} and {size}")
+    zero = Matrix.diagonal(1, NormalForm())
+    return grid([[operator if i == j else zero for j in range(size)] for i in range(size)])
+
+
+def grid(rows: Sequence[Sequence[Exact]]) -> Exact:
+    """The matrix with these scalar entries."""
+    parts = tuple(each for row in rows for each in row)
+    plain = [each[0, 0] for each in parts if isinstance(each, Matrix)]
+    if len(plain) == len(parts):
+        return Matrix(tuple(map(tuple, _in_rows(plain, len(rows)))))
+    return parts[0] if len(parts) == 1 else OperatorGrid(parts, len(rows))
+
+
+def total(terms: Sequence[Exact]) -> Exact:
+    size = max(term.size for term in terms)
+    plain = Matrix.diagonal(size, NormalForm())
+    weights: dict[Compound, Scalar] = {}
+    for term in _flat((widened(term, size) for term in terms), OperatorSum):
+        if isinstance(term, Matrix):
+            plain += term
+            continue
+        weight = _as_number(term.parts[0]) if isinstance(term, OperatorProduct) else None
+        if weight is not None:
+            rest = term.parts[1:]
+            term = rest[0] if len(rest) == 1 else OperatorProduct(rest)
+        assert isinstance(term, Compound)
+        weights[term] = weights.get(term, 0) + (1 if weight is None else weight)
+    parts = [plain] * bool(plain) + [term.scaled(w) for term, w in weights.items() if w]
+    return OperatorSum(tuple(parts)) if parts[1:] else parts[0] if parts else plain
+
+
+def difference(left: Exact, right: Exact) -> Exact:
+    return total([left, -right])
+
+
+def product(given: Sequence[Exact]) -> Exact:
+    """Neighbouring powers of one base join. Beside an inverse, the shorter form is kept."""
+    size = max(factor.size for factor in given)
+    number: Scalar = 1
+    parts: list[Exact] = []
+    for factor in _flat((widened(factor, size) for factor in given), OperatorProduct):
+        while parts and (joined := _joined_powers(parts[-1], factor)) is not None:
+            factor = joined
+            parts.pop()
+        if (value := _as_number(factor)) is None:
+            parts += _flat([factor], OperatorProduct)
+        else:
+            number *= value
+    if not number or not parts:
+        return multiplication(Function.constant(number), size)
+    parts = _merged(parts)
+    if any(isinstance(part, Matrix) and _as_number(part) is not None for part in parts):
+        return product([multiplication(Function.constant(number), size), *parts])
+    if number != 1:
+        match parts:
+            case [OperatorSum(terms)]:
+                return total([term.scaled(number) for term in terms])
+            case [Matrix() as only]:
+                return only.scaled(number)
+        parts.insert(0, multiplication(Function.constant(number), size))
+    return OperatorProduct(tuple(parts)) if parts[1:] else parts[0]
+
+
+def _flat(operators: Iterable[Exact], kind: type[Compound]) -> list[Exact]:
+    return [p for each in operators for p in (each.parts if isinstance(each, kind) else [each])]
+
+
+def _as_number(operator: Exact) -> Scalar | None:
+    """c, if the operator is c times the identity."""
+    function = operator[0, 0].as_function() if isinstance(operator, Matrix) else None
+    if function is None or not function.is_constant:
+        return None
+    return function.value if operator == multiplication(function, operator.size) else None
+
+
+def _joined_powers(left: Exact, right: Exact) -> Exact | None:
+    (first, m), (second, n) = (
+        (each.base, each.exponent) if isinstance(each, OperatorPower) else (each, Fraction(1))
+        for each in (left, right)
+    )
+    return power(first, m + n) if not m == n == 1 and first == second else None
+
+
+def _merged(parts: Sequence[Exact]) -> list[Exact]:
+    """A factor that is also inverted stays whole, so that it can cancel."""
+    bases = [part.base for part in parts if isinstance(part, OperatorPower)]
+    is_plain = all(isinstance(part, Matrix) for part in parts)
+    merged = [parts[0]]
+    for part in parts[1:]:
+        last = merged[-1]
+        if isinstance(last, Matrix) and isinstance(part, Matrix) and {last, part}.isdisjoint(bases):
+            with suppress(NoCanonicalForm):
+                both = last * part
+                if is_plain or _length(both) <= _length(last) + _length(part):
+                    merged[-1] = both
+                    continue
+        merged.append(part)
+    return merged
+
+
+def _length(matrix: Matrix) -> int:
+    return sum(len(function.terms) for function in matrix.functions())
+
+
+def power(base: Exact, exponent: Fraction | int) -> Exact:
+    """Any rational power. An inverse is in normal form where that is easy to see."""
+    exponent = Fraction(exponent)
+    check_exponent(exponent)
+    if exponent.denominator == 1:
+        if exponent >= 0:
+            return product([Matrix.diagonal(base.size), *[base] * int(exponent)])
+        if isinstance(base, OperatorPower):
+            return power(base.base, base.exponent * exponent)
+        if isinstance(base, OperatorProduct):
+            return power(product([power(p, -1) for p in reversed(base.parts)]), -exponent)
+        if isinstance(base, Matrix) and (inverse := _plain_inverse(base)) is not None:
+            return power(inverse, -exponent)
+    expander = Expander(base.calculus("an inverse or a root"))
+    order = expander.raised(expander.of(base), exponent, degree_of(base))[1]
+    found = OperatorPower((base,), exponent, order)
+    if limits.MAX_INVERSE_ORDER < found.degree < inf:
+        raise LimitError(f"the order of an inverse may be at most {limits.MAX_INVERSE_ORDER}")
+    return found
+
+
+def check_exponent(exponent: Fraction) -> None:
+    if max(abs(exponent.numerator), exponent.denominator) > limits.MAX_OPERATOR_POWER:
+        raise LimitError(f"the power of an operator may be at most {limits.MAX_OPERATOR_POWER}")
+
+
+def _plain_inverse(matrix: Matrix) -> Matrix | None:
+    if matrix.size > 1:
+        rows = _inverse_entries(
+            matrix, lambda pivot: _plain_inverse(pivot) if isinstance(pivot, Matrix) else None
+        )
+        inverse = rows and grid(rows)
+        return inverse if isinstance(inverse, Matrix) else None
+    words, calculus = matrix[0, 0].words, matrix.calculus("an inverse")
+    top = power_of(words[0].tail) if 0 < len(words) <= 2 else None
+    if top is None or top > limits.MAX_INVERSE_ORDER:
+        return None
+    lead, lower = words[0].left ** -1, (Symbol(calculus.letter, 1 - top), calculus.integral)
+    guesses: list[Sequence[Letter]] = [(Symbol(calculus.letter, -top), lead)]
+    if len(words) == 2:
+        guesses = [(*lower, lead), (lead, *lower)]
+    for letters in guesses:
+        with suppress(NoCanonicalForm):
+            guess = Matrix(((NormalForm.of([word(letters)]),),))
+            if matrix * guess == Matrix.diagonal(1):
+                return guess
+    return None
+
+
+def entries_of(operator: Exact) -> Sequence[Sequence[Exact]]:
+    """The rows of scalar entries. Those of an inverse come from Gaussian elimination."""
+    places = range(operator.size)
+    if operator.size == 1:
+        return [[operator]]
+    if isinstance(operator, Matrix):
+        return [[Matrix(((each,),)) for each in row] for row in operator.rows]
+    if isinstance(operator, OperatorGrid):
+        return operator.rows
+    if isinstance(operator, OperatorPower):
+        inverse = _inverse_entries(operator.base, lambda pivot: power(pivot, -1) if pivot else None)
+        assert inverse is not None
+        parts = [inverse] * -int(operator.exponent)
+    else:
+        parts = list(map(entries_of, operator.parts))
+    if isinstance(operator, OperatorSum):
+        return [[total([part[i][j] for part in parts]) for j in places] for i in places]
+    return reduce(
+        lambda a, b: [
+            [total([product([a[i][k], b[k][j]]) for k in places]) for j in places] for i in places
+        ],
+        parts,
+    )
+
+
+def _inverse_entries(
+    operator: Exact, inverse: Callable[[Exact], Exact | None]
+) -> Sequence[Sequence[Exact]] | None:
+    identity = entries_of(Matrix.diagonal(operator.size))
+    return _eliminated(
+        entries_of(operator), identity, inverse, lambda a, b: product([a, b]), difference
+    )
+
+
+def _eliminated(
+    matrix: Sequence[Sequence[_Element]],
+    identity: Sequence[Sequence[_Element]],
+    inverse: Callable[[_Element], _Element | None],
+    times: Callable[[_Element, _Element], _Element],
+    minus: Callable[[_Element, _Element], _Element],
+) -> list[list[_Element]] | None:
+    """The inverse by Gauss-Jordan elimination; None if a column has no entry to invert."""
+    rows = [[*row, *unit] for row, unit in zip(matrix, identity, strict=True)]
+    for k in range(len(rows)):
+        tried = ((i, inverse(rows[i][0])) for i in range(k, len(rows)))
+        place, scale = next((pair for pair in tried if pair[1] is not None), (k, None))
+        if scale is None:
+            return None
+        pivot = [times(scale, each) for each in rows.pop(place)[1:]]
+        rows = [
+            [minus(a, times(row[0], b)) for a, b in zip(row[1:], pivot, strict=True)]
+            for row in rows
+        ]
+        rows.insert(k, pivot)
+    return rows
+
+
+def derived(operator: Exact, derivation: Callable[[Function], Function]) -> Exact:
+    """With a derivation that commutes with the letter, such as D_t, applied to the coefficients."""
+    if isinstance(operator, Matrix):
+        return grid([[from_words(e.derived(derivation)) for e in row] for row in operator.rows])
+    parts = operator.parts
+    if isinstance(operator, OperatorPower):
+        if operator.exponent.denominator > 1:
+            raise InputError("a root has a derivative only as a series")
+        inverse = power(operator.base, -1)
+        parts = (inverse,) * -int(operator.exponent)
+        changes = [-product([inverse, derived(operator.base, derivation), inverse])] * len(parts)
+    else:
+        changes = [derived(part, derivation) for part in parts]
+    if isinstance(operator, OperatorSum | OperatorGrid):
+        return operator.rebuilt(changes)
+    return total([product([*parts[:k], c, *parts[k + 1 :]]) for k, c in enumerate(changes)])
+
+
+def as_differential(operator: Exact) -> Matrix | None:
+    """The operator as a polynomial in the letter, if it is one."""
+    if isinstance(operator, Matrix):
+        return None if degree_of(operator) else operator
+    if operator.degree == inf:
+        return None
+    expander = Expander(operator.calculus("an inverse"))
+    expansion = expander.of(operator)
+    for k in range(1, int(operator.degree) + 1):
+        _check_depth(k)
+        if any(lazy[-k] for lazy in entries(expansion)):
+            return None
+    return expander.known(expansion, 0)
+
+
+def highest_order(expansion: Iterable[LazySeries], degree: float) -> int | None:
+    """The order of the entries of an operator of this degree; None if all known terms vanish."""
+    listed = list(expansion)
+    top, floor = max(s.top for s in listed), min(s.floor for s in listed)
+    is_bounded = degree < inf or floor > BOTTOMLESS or top < BOTTOMLESS // 2
+    lowest = int(max(-degree, floor)) if is_bounded else min(top, 0) - _SEARCHED_WITH_ROOTS
+    for k in range(top, lowest - 1, -1):
+        if floor == BOTTOMLESS:
+            _check_depth(-k)
+        if any(lazy.order(k) is not None for lazy in listed):
+            return k
+    if not is_bounded:
+        raise InputError(
+            f"this vanishes down to the power {lowest}, and with a root in it that does not "
+            "decide whether it is zero: compare series"
+        )
+    return None
+
+
+def _check_depth(depth: int) -> None:
+    if depth > limits.MAX_DERIVATIVE_ORDER:
+        raise LimitError(f"a series may be at most {limits.MAX_DERIVATIVE_ORDER} deep")
+
+
+class Expander:
+    """The series of exact operators. A part that occurs twice is expanded once."""
+
+    def __init__(self, calculus: Calculus) -> None:
+        self.calculus = calculus
+        self.shapes = Shapes(calculus)
+        self._found: dict[Exact, LazyMatrix] = {}
+
+    def of(self, operator: Exact) -> LazyMatrix:
+        if operator not in self._found:
+            self._found[operator] = self._expanded(operator)
+        return self._found[operator]
+
+    def known(self, expansion: LazyMatrix, lowest: int) -> Matrix:
+        """The terms down to a power, each as coefficient*letter^k."""
+
+        def entry(i: int, j: int) -> NormalForm:
+            terms = expansion[i][j].terms(lowest)
+            return NormalForm(tuple(self.calculus.term(f, k) for k, f in terms.items()))
+
+        return Matrix.build(len(expansion), entry)
+
+    def raised(self, base: LazyMatrix, exponent: Fraction, degree: float) -> tuple[LazyMatrix, int]:
+        """An inverse or a root of a series of the given degree, and the order of that series."""
+        if exponent.denominator > 1 and (len(base) > 1 or self.calculus is not DERIVATIVE):
+            raise InputError("only a scalar operator in D_x has roots and fractional powers")
+        orders: list[int] = []
+
+        def inverse(pivot: LazySeries) -> LazySeries | None:
+            # Elimination leaves a fraction whose degree has grown by the orders of the pivots.
+            if (order := highest_order([pivot], degree + sum(orders))) is None:
+                return None
+            orders.append(order)
+            return pivot.power(-1)
+
+        identity = self.of(Matrix.diagonal(len(base)))
+        inverted = _eliminated(base, identity, inverse, LazySeries.__mul__, LazySeries.__sub__)
+        if inverted is None:
+            is_cut = any(lazy.floor > BOTTOMLESS for lazy in entries(base))
+            state = ("zero" if len(base) == 1 else "singular") + " as far as it is known" * is_cut
+            lacking = "inverse" if exponent < 0 else "root"
+            raise InputError(f"this operator is {state}, so it has no {lacking}")
+        order, (times, root) = sum(orders), exponent.as_integer_ratio()
+        if len(base) > 1:
+            return reduce(matrix_product, [inverted] * -times), order
+        if order % root:
+            raise InputError(f"an operator of order {order} has no root of degree {root}")
+        return [[(base[0][0].root(root) if root > 1 else base[0][0]).power(times)]], order
+
+    def _expanded(self, operator: Exact) -> LazyMatrix:
+        if isinstance(operator, Matrix):
+            return [[self._entry(each) for each in row] for row in operator.rows]
+        if isinstance(operator, OperatorProduct):
+            return self._product(operator.parts)
+        if isinstance(operator, OperatorPower):
+            base, exponent = self.of(operator.base), operator.exponent
+            if exponent.denominator > 1 and self.shapes.is_built_in and _is_lax(operator.base):
+                return [[base[0][0].commuting(int(operator.order * exponent))]]
+            return self.raised(base, exponent, degree_of(operator.base))[0]
+        parts = list(map(self.of, operator.parts))
+        if isinstance(operator, OperatorSum):
+            return matrix_sum(parts)
+        return [[each[0][0] for each in row] for row in _in_rows(parts, operator.size)]
+
+    def _product(self, given: Sequence[Exact]) -> LazyMatrix:
+        """From the left, so that only the factors are differentiated, and never a long series."""
+        parts = [given[0]]
+        for part in given[1:]:
+            # Finite products come first: roots and quotients in them often cancel.
+            if all(isinstance(p, Matrix) and not degree_of(p) for p in (parts[-1], part)):
+                parts[-1] = product([parts[-1], part])
+            else:
+                parts.append(part)
+        result = self.of(parts[0])
+        for part in parts[1:]:
+            if isinstance(part, OperatorPower) and part.exponent == -1 and part.size == 1:
+                divisor = self.of(part.base)[0][0]
+                divisor.order(part.order)
+                result = [[result[0][0] / divisor]]
+            else:
+                result = matrix_product(result, self.of(part))
+        return result
+
+    def _entry(self, entry: NormalForm) -> LazySeries:
+        plain, others = {}, []
+        for left, tail in entry.words:
+            if (k := power_of(tail)) is not None:
+                plain[k] = left
+            else:
+                others.append(reduce(self._followed, tail, LazySeries.of(self.shapes, {0: left})))
+        return LazySeries.sum([LazySeries.of(self.shapes, plain), *others])
+
+    def _followed(self, lazy: LazySeries, letter: Letter) -> LazySeries:
+        if isinstance(letter, Function):
+            return lazy * LazySeries.of(self.shapes, {0: letter})
+        if letter.name == self.calculus.letter:
+            return lazy * LazySeries.of(self.shapes, {letter.exponent: ONE})
+        return lazy * self.of(total_operator(self.calculus))[0][0].power(letter.exponent)
+
+
+def total_operator(calculus: Calculus) -> Matrix:
+    """D_x or S - 1: what the integral inverts."""
+    return linearization((calculus.total(Function.variable("f")),), ["f"], calculus)
+
+
+def _is_lax(operator: Exact) -> bool:
+    """Whether it is D_x^n plus lower terms, which are polynomials that vanish with the fields."""
+    if isinstance(operator, Compound) or degree_of(operator):
+        return False
+    (lead, tail), *lower = operator[0, 0].words
+    return (
+        lead == ONE
+        and bool(tail)
+        and all(
+            left.is_plain
+            and type(packed) is int
+            and any(variable.is_jet for variable, _ in factors(packed))
+            and all(variable.is_jet for variable, _ in factors(packed))
+            for left, _ in lower
+            for packed in left.terms
+        )
+    )
