@@ -19,7 +19,7 @@ from rewriter.algebra.functions.function import (
     quotient,
     split_time,
 )
-from rewriter.algebra.linear.elimination import echelon, nullspace
+from rewriter.algebra.linear.elimination import Row, echelon, nullspace
 from rewriter.algebra.monomials import Monomial, T, leading_key
 from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.algebra.terms import Terms, add_multiple, add_product, pruned
@@ -108,6 +108,7 @@ def _expanded(components: Sequence[Nonlocal]) -> tuple[list[_Expanded], Divisors
     remainders = _Remainders()
     if any(not c.is_plain and not has_test_function(c) for c in _letters(components)):
         components = [remainders.reduced(component) for component in components]
+    components = list(map(_without_cancelling_sums, components))
     letters = _letters(components)
     numerators, divisors = over_common_denominator(letters)
     pieces = {c: list(_pieces(terms)) for c, terms in zip(letters, numerators, strict=True)}
@@ -132,6 +133,21 @@ def _expanded(components: Sequence[Nonlocal]) -> tuple[list[_Expanded], Divisors
             "quotients, which have sums in their denominators, are independent"
         )
     return result, divisors
+
+
+def _without_cancelling_sums(component: Nonlocal) -> Nonlocal:
+    """Quotients have many monomials over one denominator, so a basis of them is tried first."""
+    letters = _letters([component])
+    if not any(letter.divisors for letter in letters):
+        return component
+    own: dict[Function, Row] = {letter: {k: 1} for k, letter in enumerate(letters)}
+    for relation in nullspace(over_common_denominator(letters)[0]):
+        own[letters[min(relation)]] = {k: -c for k, c in relation.items() if k != min(relation)}
+    return component.sum(
+        component.of({tuple(letters[k] for k, _ in choice): f.scaled(prod(c for _, c in choice))})
+        for chain, f in component.parts.items()
+        for choice in product(*(own[letter].items() for letter in chain))
+    )
 
 
 def _letters(components: Sequence[Nonlocal]) -> list[Function]:
