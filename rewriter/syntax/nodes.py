@@ -169,8 +169,20 @@ class SystemDefinition(Node):
 
 @dataclass(frozen=True, slots=True)
 class Let(Node):
+    """`let name = value`, or with `parameters` a function: `let name(a, b) = value`."""
+
     name: str
     value: Node
+    parameters: tuple[Name, ...] | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class For(Node):
+    """`for name in items { body }`."""
+
+    name: Name
+    items: Node
+    body: tuple[Node, ...]
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,7 +13,7 @@ from rewriter.syntax.resolve.variables import find_variables
 NAME = "<repl>"
 
 _KEYWORDS = "let|print|assert|include|rule|system|operator|parameters|weighted|weight"
-_STARTS_STATEMENT = re.compile(rf"\s*(:\w|({_KEYWORDS})\s+[^\s*+=])")
+_STARTS_STATEMENT = re.compile(rf"\s*(:\w|({_KEYWORDS})\s+[^\s*+=]|for\s+\w+\s+in\b)")
 _STARTS_WITH_SIGN = re.compile(r"\s*[-+−*/^]")
 # A minus at the margin starts a value of its own, as in -R.
 _CONTINUES = re.compile(r"\s*([+*/^]|->|if\b)|\s+[-−]")
@@ -49,6 +49,8 @@ class Entries:
         return [Source("\n" * (self._count - len(lines)) + "\n".join(lines), NAME)] if lines else []
 
     def _takes(self, line: str) -> bool:
+        if self._held is None and _is_in_loop(self._lines) and not line.lstrip().startswith(":"):
+            return True
         if _STARTS_STATEMENT.match(line) or not line.strip():
             return False
         if self._held is None:
@@ -59,6 +61,12 @@ class Entries:
             case None | () if "=" in line.partition("(")[0] or line.lstrip().startswith("#"):
                 return True
         return bool(_STARTS_WITH_SIGN.match(line))
+
+
+def _is_in_loop(lines: list[str]) -> bool:
+    """Whether the body of a loop is open, which takes statements of every kind."""
+    text = re.sub(r'"[^"\n]*"|#.*', "", "\n".join(lines))
+    return re.search(r"\bfor\s+\w+\s+in\b", text) is not None and text.count("{") > text.count("}")
 
 
 def require_whole(entry: Source) -> None:

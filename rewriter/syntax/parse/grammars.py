@@ -30,7 +30,7 @@ _QUOTED_OR_COMMENT = re.compile(r'"[^"\n]*"|#[^\n]*')
 _SURELY_MATHEMATICA = re.compile(r"RecursionOperator\[|\\\[[A-Z][A-Za-z]+\]|\(\*")
 _LATEX = re.compile(r"\\ *\S|&|^[ \t]*[$%]", re.MULTILINE)
 _MATHEMATICA = re.compile(r"\b(?:D|Derivative|In)\[|\w\[ *x *, *t *\]|\]'+\[t\] *==")
-_SCRIPT = re.compile(r"^[ \t]*(?:let|print|assert)\b", re.MULTILINE)
+_SCRIPT = re.compile(r"^[ \t]*(?:let|print|assert|for +\w+ +in)\b", re.MULTILINE)
 # Italic and full-width letters, as copied from a PDF.
 _LOOK_ALIKES = re.compile("[\U0001d434-\U0001d467\U0001d6e2-\U0001d71b\u210e\uff01-\uff5e]")
 _TOKEN = re.compile(r"\w+|[^ \t\r]")

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby, pairwise
 
 from rewriter.errors import InputError, Source, Span
 from rewriter.syntax.nodes import (
     Declaration,
     Equation,
+    For,
     Name,
     Node,
     Print,
@@ -51,8 +54,11 @@ def parse_rules(source: Source) -> tuple[RuleDefinition | Declaration, ...]:
 
 
 def parse_script(source: Source) -> tuple[Node, ...]:
+    return _script(read_statements(source, indexing=True))
+
+
+def _script(statements: Sequence[Node]) -> tuple[Node, ...]:
     script: list[Node] = []
-    statements = read_statements(source, indexing=True)
     _check_intent(statements)
     for are_equations, group in groupby(statements, holds_equations):
         if are_equations:
@@ -60,14 +66,17 @@ def parse_script(source: Source) -> tuple[Node, ...]:
             span = cover(equations[0], equations[-1])
             script.append(SystemDefinition(None, equations, span=span))
         else:
-            script.extend(
-                Print(each.items, span=each.span) if isinstance(each, Bare) else each
-                for each in group
-            )
+            script.extend(map(_statement, group))
     return tuple(script)
 
 
-def _check_intent(statements: list[Node]) -> None:
+def _statement(node: Node) -> Node:
+    if isinstance(node, For):
+        return replace(node, body=_script(node.body))
+    return Print(node.items, span=node.span) if isinstance(node, Bare) else node
+
+
+def _check_intent(statements: Sequence[Node]) -> None:
     """Refuse statements that would parse as something their author did not mean."""
     for statement in statements:
         match statement:

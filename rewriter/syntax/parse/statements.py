@@ -9,10 +9,13 @@ from rewriter.errors import InputError
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Call, Comparison, Derivative, Equation, List, Name, Node
 from rewriter.syntax.parse.builder import ExpressionBuilder, Parts, nodes_in, whole
+from rewriter.syntax.parse.calls import read_call
 from rewriter.syntax.parse.tokens import Token
 from rewriter.syntax.parse.vectors import by_rows
-from rewriter.syntax.parse.words import read_word
+from rewriter.syntax.parse.words import ELEMENTARY, read_word
 from rewriter.syntax.trees import quoted, walk
+
+_NOTATION = {*ELEMENTARY, "abs", "conj", "O"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +34,23 @@ class StatementBuilder(ExpressionBuilder):
 
     def let(self, parts: Parts) -> Node:
         return nodes.Let(_new_name(parts[1]).name, parts[3], span=whole(parts))
+
+    def definition(self, parts: Parts) -> Node:
+        names: dict[str, Name] = {}
+        for each in nodes_in(parts[:-1]):
+            if not isinstance(each, Name) or each.name in names:
+                raise InputError(
+                    "each argument of a function has a plain name of its own", each.span
+                )
+            names[each.name] = each
+        name = _new_name(parts[1]).name
+        call = read_call(name, [*names.values()], whole(parts))
+        if not isinstance(call, Call) or call.name != name or name in _NOTATION or "'" in name:
+            raise InputError(f"{name}(...) has a fixed meaning", parts[1].span)
+        return nodes.Let(name, parts[-1], tuple(names.values()), span=whole(parts))
+
+    def loop(self, parts: Parts) -> Node:
+        return nodes.For(_new_name(parts[1]), parts[3], tuple(parts[5]), span=whole(parts))
 
     def assignment(self, parts: Parts) -> Node:
         """Maple's `name := ...`, which around equations is only a label."""

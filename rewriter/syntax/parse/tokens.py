@@ -35,7 +35,7 @@ _KEYWORDS = {
     **dict.fromkeys(("operator", "parameters", "weighted"), "DECLARE"),
     "weight": "WEIGHT",
 }
-_KEYWORD_TYPES = frozenset(_KEYWORDS.values())
+_KEYWORD_TYPES = frozenset({*_KEYWORDS.values(), "FOR"})
 _NEVER_FUNCTIONS = frozenset({PARTIAL, "x", "t", "dx", "dt"})
 _ARGUMENTS = re.compile(r"\(\s*(?:(\w+)\s*,\s*(\w+)|(x))\s*\)")
 _SQUARE_SUBSCRIPT = re.compile(r"\[([0-9]+|(?:[xt](?:, ?[xt])*)?)\]")
@@ -93,12 +93,17 @@ def classify(tokens: Iterable[Token], *, indexing: bool) -> Iterator[Token]:
     last = None
     previous = before_previous = "NEWLINE"
     open_bars = [0]  # one count for each open bracket
+    awaits_body = False
     for token in stream:
         kind = token.type
         if kind == "WORD":
             starts_statement = previous in SEPARATORS and len(open_bars) == 1
             if starts_statement and token.text in _KEYWORDS and stream.peek_type() not in _INFIX:
                 kind = _KEYWORDS[token.text]
+            elif starts_statement and _starts_loop(token, stream):
+                kind, awaits_body = "FOR", True
+            elif "FOR" in (previous, before_previous):
+                kind = "WORD" if previous == "FOR" else "IN"
             else:
                 token = token if indexing else _with_square_subscript(token, stream)
                 token = _with_primes(token, previous, stream)
@@ -109,8 +114,10 @@ def classify(tokens: Iterable[Token], *, indexing: bool) -> Iterator[Token]:
             closes = open_bars[-1] > 0 and previous in OPERAND_ENDS
             open_bars[-1] += -1 if closes else 1
             kind = "CLOSE_BAR" if closes else "BAR"
-        elif kind == "LBRACE" and before_previous == "SYSTEM":
-            kind = "BEGIN_BLOCK"
+        elif kind == "LBRACE" and (
+            before_previous == "SYSTEM" or awaits_body and _ends_head(previous, open_bars)
+        ):
+            kind, awaits_body = "BEGIN_BLOCK", False
         elif kind in _CLOSERS:
             open_bars.append(0)
             if (
@@ -127,9 +134,21 @@ def classify(tokens: Iterable[Token], *, indexing: bool) -> Iterator[Token]:
                 open_bars.pop()
             elif kind == "RBRACE":
                 kind = "END_BLOCK"
-        if kind != "NEWLINE" or before_previous != "SYSTEM":
+        is_in_head = before_previous == "SYSTEM" or (awaits_body and stream.peek_type() == "LBRACE")
+        if kind != "NEWLINE" or not is_in_head:
             before_previous, previous = previous, kind
             yield (last := token if kind == token.type else token.retyped(kind))
+
+
+def _starts_loop(word: Token, stream: Stream) -> bool:
+    """Only `for NAME in` does, so `for` and `in` are names elsewhere."""
+    is_named = word.text == "for" and stream.peek_type() == "WORD"
+    return is_named and (third := stream.peek(1)) is not None and third.text == "in"
+
+
+def _ends_head(previous: str, open_bars: list[int]) -> bool:
+    """Whether a brace here opens a loop's body, and is no part of its list, as in 2^{3}."""
+    return len(open_bars) == 1 and (previous in OPERAND_ENDS or previous == "STRING")
 
 
 def _opens_site(last: Token, bracket: Token) -> bool:
