@@ -124,7 +124,7 @@ def test_operator(text, known, meaning):
     [
         ("D_x^2(u)", ["u"], r"D_x\^2\*u for the composition, or \(u\)_2x"),
         ("w_x", ["u"], "no equation for w"),
-        ("Dx^2", None, "write D_x"),
+        ("Dxx", None, "write D_xx"),
         ("ux", None, "write u_x"),
         ("u_y", None, "not an independent variable"),
         ("q_1 q_{2x}", None, "q2_x or q_2x"),

@@ -60,7 +60,7 @@ OPERATORS = [
     (r"«\frac{D_x}{u}»", "ambiguous"),
     ("u_2x + «u_1»*D_x^-1", "write u_1x"),
     ("«D_t» + D_x", "D_t is not a letter"),
-    ("«Dx»^2", "write D_x"),
+    ("«Dxx» + u", "write D_xx"),
     ("D - «1_x»", "not a number"),
     ("[[D_x, u], «[0]»]", "must be square"),
     (r"R = D_x + «\arcsin» u", r"\arcsin is not supported"),

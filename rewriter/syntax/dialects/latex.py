@@ -34,7 +34,7 @@ from rewriter.syntax.trees import (
     walk,
 )
 
-_ENVIRONMENT = re.compile(r"\{([A-Za-z]+)")
+_ENVIRONMENT = re.compile(r"[{\\](?!begin)([A-Za-z]+)")
 _EQUALS_OR_END = re.compile(r"=|\\end")
 _ACCENT = re.compile(r"\\(?:wide)?(bar|overline|d?dot|tilde|hat)\s*")
 _OPERAND_STARTS = frozenset({"WORD", "NUMBER", "LPAR", "FRAC", "PDV", "ACCENT", "ACCENTED_LETTER"})
@@ -43,7 +43,17 @@ _REPEATED = frozenset({"PLUS", "MINUS", "TIMES", "EQUALS"})
 
 def unwrap_environments(tokens: Iterable[Token]) -> Iterator[Token]:
     """Keep the matrices. In other environments `&` means nothing, and only `\\\\` ends a line."""
-    return _with_breaks_mended(_unwrapped(tokens))
+    return _with_breaks_mended(_unwrapped(_with_ends(tokens)))
+
+
+def _with_ends(tokens: Iterable[Token]) -> Iterator[Token]:
+    """In plain TeX an environment, such as `\\eqalign{...}`, ends with a brace."""
+    is_environment: list[bool] = []
+    for token in tokens:
+        if token.text.endswith("{") and token.text != "\\{":
+            is_environment.append(token.type == "BEGIN_MATRIX")
+        closes = token.text == "}" and is_environment and is_environment.pop()
+        yield token.retyped("END_MATRIX") if closes else token
 
 
 def _unwrapped(tokens: Iterable[Token]) -> Iterator[Token]:

@@ -7,44 +7,42 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rewriter.errors import InputError, Span
-from rewriter.syntax.dialects.package_calls import translate_call
-from rewriter.syntax.nodes import Call, Comparison, Equation, List, Name, Node, Number
+from rewriter.syntax.dialects.notebook import read_notebook
+from rewriter.syntax.dialects.package_calls import PACKAGE_FUNCTIONS
+from rewriter.syntax.dialects.slots import SLOT, has_slot, operator_of
+from rewriter.syntax.nodes import Call, List, Name, Node, Number
 from rewriter.syntax.parse.arguments import partial_derivative
 from rewriter.syntax.parse.builder import Parts, whole
 from rewriter.syntax.parse.calls import read_call, read_derivative
 from rewriter.syntax.parse.products import is_named, read_product
-from rewriter.syntax.parse.statements import Bare, StatementBuilder
+from rewriter.syntax.parse.statements import StatementBuilder
 from rewriter.syntax.parse.tokens import Token
-from rewriter.syntax.parse.words import GREEK, derivative, spelled
+from rewriter.syntax.parse.words import GREEK, derivative, read_number, spelled
 from rewriter.syntax.resolve.vocabulary import is_symbol
-from rewriter.syntax.trees import integer, map_children, quoted
-
-_PACKAGE_FUNCTION = "RecursionOperator"
+from rewriter.syntax.trees import integer, quoted
 
 
 class MathematicaBuilder(StatementBuilder):
     def start(self, parts: Parts) -> list[Node]:
         statements = super().start(parts)
-        if not any(map(_package_call, statements)):
-            return statements
-        assigned: dict[str, Node] = {}
-        translated: list[Node] = []
+        for statement in filter(has_slot, statements):
+            raise InputError("a formula with # is a pure function, and ends with &", statement.span)
+        return read_notebook(statements)
 
-        def value(node: Node) -> Node:
-            if isinstance(node, Name):
-                return assigned.get(node.name, node)
-            return map_children(node, value) if isinstance(node, List) else node
+    def slot(self, parts: Parts) -> Node:
+        return Name(SLOT, span=parts[0].span)
 
-        for statement in statements:
-            match statement:
-                case _ if call := _package_call(statement):
-                    translated += translate_call(map_children(call, value))
-                case Bare((Equation(Name(name), List() | Comparison() as right),)):
-                    assigned[name] = right
-                case _:
-                    message = f"expected {_PACKAGE_FUNCTION}[...], or a name for its equations"
-                    raise InputError(message, statement.span)
-        return translated
+    def pure_function(self, parts: Parts) -> Node:
+        return operator_of(parts[0])
+
+    def partial(self, parts: Parts) -> Node:
+        return read_derivative([parts[2], *parts[1].items], whole(parts))
+
+    def exported_derivative(self, parts: Parts) -> Node:
+        name, orders = parts[0].text.strip("()").split("^(")
+        span = whole(parts)
+        counts = [read_number(order.strip(), span) for order in orders.split(",")]
+        return partial_derivative(counts, Name(name, span=span), parts[1].items, span)
 
     def multiplied(self, parts: Parts) -> Node:
         return read_product(parts, strict=False)
@@ -59,7 +57,7 @@ class MathematicaBuilder(StatementBuilder):
         assert isinstance(head, Name)
         span = whole(parts)
         brackets = [part.items for part in parts[1:] if isinstance(part, List)]
-        primes = sum(len(part.text) for part in parts[1:] if isinstance(part, Token))
+        primes = sum(isinstance(part, Token) for part in parts[1:])
         if primes:
             return _primed(_applied(head.name, brackets, span), primes, brackets, span)
         match head.name, brackets:
@@ -71,20 +69,13 @@ class MathematicaBuilder(StatementBuilder):
                 return _primed(_of(function, last, span), int(order), [last], span)
             case "Derivative", [orders, (Name() as function,), variables]:
                 return partial_derivative(orders, function, variables, span)
-            case name, [arguments] if name == _PACKAGE_FUNCTION:
+            case name, [arguments] if name in PACKAGE_FUNCTIONS:
                 return Call(name, arguments, span=span)
             case "Subscript", [(Name(name), Number(index)), *rest] if index.denominator == 1:
                 return _applied(f"{name}{index}", rest, span)
             case "Subscript", [(Name(name), site), *rest] if rest:
                 return _applied(name, [(site,), *rest], span)
         return _applied(head.name, brackets, span)
-
-
-def _package_call(statement: Node) -> Call | None:
-    match statement:
-        case Bare((Call() as call,)) | Bare((Equation(Name(), Call() as call),)):
-            return call if call.name == _PACKAGE_FUNCTION else None
-    return None
 
 
 def _character(name: str, span: Span) -> str:
@@ -105,13 +96,17 @@ def _applied(name: str, brackets: Sequence[Sequence[Node]], span: Span) -> Node:
     match brackets:
         case []:
             return Name(name, span=span)
-        case [(Number(index),), *rest] if is_symbol(name) and index.denominator == 1:
+        case [(Number(index),), *rest] if index.denominator == 1 and (rest or _is_indexed(name)):
             return _applied(f"{name}{index}", rest, span)
         case [(site,), (Name("t") as time,)]:
             return Call(name, (site, time), span=span)
         case [arguments]:
             return read_call(name, arguments, span)
     raise InputError(f"the function in {quoted(Name(name, span=span))} is not supported", span)
+
+
+def _is_indexed(name: str) -> bool:
+    return is_symbol(name) or name.startswith("eq")
 
 
 def _of(function: Node, arguments: Sequence[Node], span: Span) -> Node:

@@ -8,8 +8,12 @@ from rewriter.errors import InputError
 from rewriter.syntax.nodes import Call, Equation, List, Name, Node, Print, SystemDefinition, Text
 from rewriter.syntax.parse.products import is_named
 from rewriter.syntax.parse.statements import equations_in
+from rewriter.syntax.resolve.functions import with_calls
+from rewriter.syntax.resolve.sites import system_sites
 from rewriter.syntax.resolve.variables import find_variables, first_evolving
 from rewriter.syntax.trees import quoted, walk
+
+PACKAGE_FUNCTIONS = ("RecursionOperator", "DDERecursionOperator")
 
 _OPTIONS = {
     "Gap": "gap",
@@ -24,7 +28,7 @@ _OPTIONS = {
 }
 
 
-def translate_call(call: Call) -> tuple[SystemDefinition, Print]:
+def translate_call(call: Call, values: Sequence[Equation]) -> tuple[SystemDefinition, Print]:
     """The call's system, and `find` with its options. Nothing carries over to the next call."""
     if len(call.arguments) < 3:
         message = "expected RecursionOperator[equations, functions, {x, t}, options]"
@@ -33,7 +37,7 @@ def translate_call(call: Call) -> tuple[SystemDefinition, Print]:
     if options and not any(isinstance(item, Equation) for item in _items(options[0])):
         # Every name that is not a function is a parameter, listed or not.
         _names(options.pop(0))
-    system = _ordered(list(equations_in(equations)), functions, variables)
+    system = _ordered(list(equations_in(equations)), functions, variables) + tuple(values)
     find = Call("find", (), _keywords(options), span=call.span)
     return SystemDefinition(None, system, span=equations.span), Print((find,), span=call.span)
 
@@ -53,7 +57,9 @@ def _names(node: Node) -> list[str]:
 
 def _ordered(equations: list[Equation], functions: Node, variables: Node) -> tuple[Equation, ...]:
     """The equations in the order of `functions`, which is that of the operator's matrix."""
-    fields, space, time = find_variables(equations)
+    shifted, sites = system_sites([with_calls(each, (), ()) for each in equations], ())
+    fields, space, time = find_variables(shifted, is_lattice=bool(sites.letter))
+    space = sites.letter or space
     listed = _names(functions)
     if _names(variables) != [space, time]:
         message = f"the variables of these equations are {{{space}, {time}}}, in that order"
@@ -62,7 +68,8 @@ def _ordered(equations: list[Equation], functions: Node, variables: Node) -> tup
         message = f"the functions that have an equation are {', '.join(fields)}"
         raise InputError(message, functions.span)
     places = {name: at for at, name in enumerate(listed)}
-    return tuple(sorted(equations, key=lambda each: places.get(first_evolving(each, time), 0)))
+    order = [places.get(first_evolving(each, time), 0) for each in shifted]
+    return tuple(equations[at] for at in sorted(range(len(order)), key=order.__getitem__))
 
 
 def _keywords(options: list[Node]) -> tuple[tuple[str, Node], ...]:

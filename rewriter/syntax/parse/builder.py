@@ -28,7 +28,7 @@ from rewriter.syntax.trees import cover, enclose, gap, integer, is_enclosed, quo
 Parts = list[Any]
 
 _BRACKETED_SUPERSCRIPT = re.compile(r"\{\s*[(\[]\s*[0-9]+\s*[)\]]\s*\}")
-_RELATIONS: dict[str, Any] = {"≠": "!=", "≤": "<=", "≥": ">="}
+_RELATIONS: dict[str, Any] = {"≠": "!=", "≤": "<=", "≥": ">=", "⩵": "==", "\\[Equal]": "=="}
 
 
 def whole(parts: Parts) -> Span:

@@ -34,6 +34,8 @@ def read_call(name: str, items: Sequence[Node], span: Span) -> Node:
         match name, arguments:
             case "diff" | "Diff" | "Derivative", _:
                 return read_derivative(arguments, span)
+            case "df", [_, Name(), *_]:
+                return read_derivative(arguments, span)
             case "sqrt" | "Sqrt", [radicand]:
                 return square_root(radicand, span)
             case "Rational", [above, below]:

@@ -13,7 +13,9 @@ import lark
 
 from rewriter.errors import InputError, LimitError, Source, Span
 from rewriter.limits import MAX_INPUT_CHARACTERS, MAX_INPUT_TOKENS, MAX_NESTING
+from rewriter.syntax.dialects.boxes import without_boxes
 from rewriter.syntax.dialects.latex import LatexBuilder, unwrap_environments
+from rewriter.syntax.dialects.macros import without_macros
 from rewriter.syntax.nodes import Node
 from rewriter.syntax.parse.labels import without_labels
 from rewriter.syntax.parse.statements import StatementBuilder
@@ -27,10 +29,14 @@ Dialect = Literal["plain", "latex", "mathematica"]
 _MAX_STACK = 10 * MAX_NESTING
 
 _QUOTED_OR_COMMENT = re.compile(r'"[^"\n]*"|#[^\n]*')
-_SURELY_MATHEMATICA = re.compile(r"RecursionOperator\[|\\\[[A-Z][A-Za-z]+\]|\(\*")
+_HASH_COMMENT = re.compile(r'("[^"\n]*"|\(\*(?s:.*?)(?:\*\)|\Z))|#[^\n]*')
+_SURELY_MATHEMATICA = re.compile(r"RecursionOperator\[|\\\[[A-Z][A-Za-z]+\]|\(\*|[a-z]Box\[")
+# A function of # with an & at its end. Elsewhere a # starts a comment.
+_PURE_FUNCTION = re.compile(r"(?<![&\\])&(?!&)\s*(?:[,;})\]]|\Z)")
+_IN_PURE_FUNCTION = re.compile(r"\w\[[^\n#]{0,200}#|#[^\n#]{0,200}\b(?:D|Integrate)\[")
 _LATEX = re.compile(r"\\ *\S|&|^[ \t]*[$%]", re.MULTILINE)
 _MATHEMATICA = re.compile(r"\b(?:D|Derivative|In)\[|\w\[ *x *, *t *\]|\]'+\[t\] *==")
-_SCRIPT = re.compile(r"^[ \t]*(?:let|print|assert|for +\w+ +in)\b", re.MULTILINE)
+_SCRIPT = re.compile(r"(?:^|;)[ \t]*(?:let|print|assert|for +\w+ +in)\b", re.MULTILINE)
 # Italic and full-width letters, as copied from a PDF.
 _LOOK_ALIKES = re.compile("[\U0001d434-\U0001d467\U0001d6e2-\U0001d71b\u210e\uff01-\uff5e]")
 _TOKEN = re.compile(r"\w+|[^ \t\r]")
@@ -62,13 +68,23 @@ _HINTS = {
 
 @lru_cache(maxsize=4)
 def dialect_of(text: str) -> Dialect:
+    if _has_pure_function(text):
+        return "mathematica"
     text = _QUOTED_OR_COMMENT.sub("", text)
-    is_script = _SCRIPT.search(text)
-    if _SURELY_MATHEMATICA.search(text) and not is_script:
+    if _SURELY_MATHEMATICA.search(text) and not is_script(text):
         return "mathematica"
     if _LATEX.search(text.replace("&&", "") if _MATHEMATICA.search(text) else text):
         return "latex"
-    return "mathematica" if _MATHEMATICA.search(text) and not is_script else "plain"
+    return "mathematica" if _MATHEMATICA.search(text) and not is_script(text) else "plain"
+
+
+def _has_pure_function(text: str) -> bool:
+    return bool("&" in text and _PURE_FUNCTION.search(text) and _IN_PURE_FUNCTION.search(text))
+
+
+def is_script(text: str) -> bool:
+    """Whether the text has a statement that only scripts have."""
+    return _SCRIPT.search(_QUOTED_OR_COMMENT.sub("", text)) is not None
 
 
 @cache
@@ -92,6 +108,7 @@ def read_statements(
     """
     if len(source.text) > MAX_INPUT_CHARACTERS:
         raise LimitError(f"{source.name} has more than {MAX_INPUT_CHARACTERS} characters")
+    source = _written_out(source)
     text = _plain_characters(source.text)
     if len(text) > MAX_INPUT_TOKENS and next(
         islice(_TOKEN.finditer(text), MAX_INPUT_TOKENS, None), 0
@@ -100,6 +117,8 @@ def read_statements(
             f"{source.name} has more than {MAX_INPUT_TOKENS:,} names, numbers and signs"
         )
     dialect = dialect_of(text)
+    if dialect == "mathematica" and not _has_pure_function(text):
+        text = _HASH_COMMENT.sub(lambda found: found[1] or " " * len(found[0]), text)
     parser = _parser(dialect).parse_interactive(text)
     tokens = _lex(parser.lexer_thread, source)
     if dialect == "latex":
@@ -125,6 +144,16 @@ def read_statements(
         raise _unexpected_token(token, error.expected, previous) from None
     check_depth(statements)
     return statements
+
+
+def _written_out(source: Source) -> Source:
+    """Without the macros of LaTeX and the boxes of Mathematica."""
+    match dialect_of(source.text):
+        case "latex":
+            return without_macros(source)
+        case "mathematica":
+            return without_boxes(source)
+    return source
 
 
 def _plain_characters(text: str) -> str:

@@ -38,7 +38,7 @@ _KEYWORDS = {
 _KEYWORD_TYPES = frozenset({*_KEYWORDS.values(), "FOR"})
 _NEVER_FUNCTIONS = frozenset({PARTIAL, "x", "t", "dx", "dt"})
 _ARGUMENTS = re.compile(r"\(\s*(?:(\w+)\s*,\s*(\w+)|(x))\s*\)")
-_SQUARE_SUBSCRIPT = re.compile(r"\[([0-9]+|(?:[xt](?:, ?[xt])*)?)\]")
+_SQUARE_SUBSCRIPT = re.compile(r"\[([0-9]+|(?:[0-9]*[xt](?:,? ?[xt])*)?)\]")
 _SQUARE_SITE = re.compile(
     r"\[(?=[^\]]{0,40}?(?<![A-Za-z])[i-n](?![A-Za-z]))(?:[-+−*/., 0-9]|[a-z](?![a-z]))*\]"
     r"|\[ *[a-z] *[-+−] *[0-9]+ *\]"
@@ -110,6 +110,8 @@ def classify(tokens: Iterable[Token], *, indexing: bool) -> Iterator[Token]:
                 kind = "FUNCTION" if "'" in token.text[-1] else _word_type(token, previous, stream)
         elif kind == "ATTRIBUTE" and stream.peek_type() == "LPAR":
             kind = "METHOD"
+        elif kind == "DOLLAR" and stream.peek_type() == "NEWLINE":
+            kind = "SEMICOLON"
         elif kind == "BAR":
             closes = open_bars[-1] > 0 and previous in OPERAND_ENDS
             open_bars[-1] += -1 if closes else 1
@@ -227,7 +229,7 @@ def _with_square_subscript(word: Token, stream: Stream) -> Token:
 
 @lru_cache(maxsize=1)
 def _has_jet_notation(text: str) -> bool:
-    return re.search(r"[\w\]]\[t(, ?t)*\]", text) is not None
+    return re.search(r"[\w\]]\[x*t(,? ?[xt])*\]", text) is not None
 
 
 def _word_type(token: Token, previous: str, stream: Stream) -> str:

@@ -15,6 +15,8 @@ from rewriter.syntax.nodes import (
     Node,
     Number,
     Product,
+    Reciprocal,
+    Wildcard,
 )
 from rewriter.syntax.parse.products import are_side_by_side, is_named, split_power
 from rewriter.syntax.resolve.resolver import Resolver
@@ -28,7 +30,7 @@ from rewriter.syntax.trees import (
     without_signs,
 )
 
-_LETTERS = {"D": "D_x", "Id": "I", "id": "I"}
+_LETTERS = {"D": "D_x", "Dx": "D_x", "Id": "I", "id": "I"}
 
 
 class OperatorResolver(Resolver):
@@ -51,7 +53,7 @@ class OperatorResolver(Resolver):
         return found
 
     def call(self, node: Call, *, subscripted: bool = False) -> list[Node]:
-        is_derivative = node.name == "D" and "D" not in self.known
+        is_derivative = node.name in ("D", "Dx") and node.name not in self.known
         if is_derivative and len(node.arguments) == 1 and not node.keywords:
             return self.applied("x", enclose(node.arguments[0]), node)
         if node.name == "S" and self.roles.is_lattice and len(node.arguments) == 1:
@@ -85,12 +87,44 @@ class OperatorResolver(Resolver):
         if len(factors) > 1 and any(isinstance(factor, List) for factor in factors):
             factors = _square_brackets_grouped(factors)
         for first, second in pairwise(factors):
+            _check_wildcard(first, second)
             order = _order_of_derivative(first)
             if order and is_enclosed(second) and not is_enclosed(first):
                 is_called = second.span.text.startswith(("(", "[", "\\{"))
                 if is_called and are_side_by_side(first, second) and not _is_operator(second):
                     raise _composition_or_derivative(order, second, cover(first, second))
         return factors
+
+
+def check_signs(resolved: Node) -> None:
+    """Who writes both D and ∂ may mean one of them to differentiate just the next function."""
+    written = [node.span.text for node in walk(resolved) if is_named(node, "D_x")]
+    has_partial = any("partial" in text or "∂" in text for text in written)
+    if not has_partial or not any("D" in text for text in written):
+        return
+    for node in walk(resolved):
+        for first, second in pairwise(node.factors) if isinstance(node, Product) else ():
+            order = _order_of_derivative(first)
+            if order and are_side_by_side(first, second) and not _is_operator(second):
+                error = _composition_or_derivative(order, second, cover(first, second))
+                raise InputError(f"D and ∂ are mixed, so {error.message}", error.span)
+
+
+def _check_wildcard(first: Node, second: Node) -> None:
+    """The bracket of `?f(x + 1)` is no factor."""
+    function, bracket = without_signs(first), split_power(second)[0]
+    is_bracket = is_enclosed(bracket) or isinstance(bracket, List)
+    if not is_bracket or not any(is_named(each, "x", "t", "n") for each in walk(bracket)):
+        return
+    while isinstance(function, Derivative | Reciprocal) and not is_enclosed(function):
+        function = function.operand
+    if isinstance(function, Wildcard) and are_side_by_side(first, second):
+        name = f"?{function.name}"
+        raise InputError(
+            f"{name} takes no argument: write subs({name}, x, ...) or shift({name}, k) for its "
+            f"value elsewhere, or {name}*(...) for a product",
+            cover(first, second),
+        )
 
 
 def _square_brackets_grouped(factors: list[Node]) -> list[Node]:

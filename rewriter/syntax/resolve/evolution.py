@@ -20,10 +20,23 @@ from rewriter.syntax.nodes import (
     Sum,
 )
 from rewriter.syntax.parse.products import are_side_by_side, is_named, split_power
+from rewriter.syntax.parse.words import PARTIAL
 from rewriter.syntax.resolve.resolver import Resolver, no_equation, spelling, unsupported_function
+from rewriter.syntax.resolve.sites import field_name
 from rewriter.syntax.resolve.vocabulary import is_symbol
-from rewriter.syntax.trees import cover, enclose, integer, is_enclosed, quoted, without_signs
+from rewriter.syntax.trees import (
+    cover,
+    enclose,
+    integer,
+    is_enclosed,
+    map_children,
+    quoted,
+    walk,
+    without_signs,
+)
 
+# Each term gets a copy of the operand.
+_MAX_TERMS = 10
 _FOREIGN = (
     nodes.List,
     nodes.Text,
@@ -133,6 +146,41 @@ class EquationResolver(Resolver):
         if isinstance(operand, Power) and not is_enclosed(operand) and is_enclosed(operand.base):
             raise _power_of_derivative(replace(operand, span=span))
         return self.differentiate(operand, letter.name[2:], order, span)
+
+
+def multiplied_out(equation: nodes.Equation) -> nodes.Equation:
+    """With `(1 - D_x^2) u_t` written as `(u_t - D_x^2 u_t)`."""
+
+    def rebuilt(node: Node) -> Node:
+        if not isinstance(node, Product) or not _is_applied_sum(*node.factors[-2:]):
+            return map_children(node, rebuilt)
+        *front, operator, operand = node.factors
+
+        def applied(part: Node) -> Node:
+            if isinstance(part, Sum | Negation):
+                return map_children(part, applied)
+            factors = part.factors if isinstance(part, Product) else (part,)
+            return Product((*factors, operand), span=part.span)
+
+        return replace(node, factors=(*front, applied(operator)))
+
+    has_sum = any(
+        isinstance(node, Product) and _is_applied_sum(*node.factors[-2:]) for node in walk(equation)
+    )
+    return map_children(equation, rebuilt) if has_sum else equation
+
+
+def _is_applied_sum(*factors: Node) -> bool:
+    """Whether the first is a short sum of derivatives whose coefficients lack the second."""
+    operator, operand = without_signs(factors[0]), factors[-1]
+    if not isinstance(operator, Sum) or len(operator.terms) > _MAX_TERMS:
+        return False
+    terms = map(without_signs, operator.terms)
+    ends = (term.factors[-1] if isinstance(term, Product) else term for term in terms)
+    if not any(is_named(split_power(end)[0], "D_x", "D_t", PARTIAL) for end in ends):
+        return False
+    is_plain = not isinstance(operand, Reciprocal | Power)
+    return is_plain and not any(is_named(node, field_name(operand)) for node in walk(operator))
 
 
 def _is_derivation(node: Node) -> bool:

@@ -11,9 +11,9 @@ from rewriter.limits import MAX_EQUATIONS
 from rewriter.syntax.nodes import Equation, Name, Node
 from rewriter.syntax.parse.grammars import dialect_of
 from rewriter.syntax.parse.words import GREEK
-from rewriter.syntax.resolve.composition import OperatorResolver
+from rewriter.syntax.resolve.composition import OperatorResolver, check_signs
 from rewriter.syntax.resolve.definitions import auxiliary_fields, in_order, split_definitions
-from rewriter.syntax.resolve.evolution import EquationResolver
+from rewriter.syntax.resolve.evolution import EquationResolver, multiplied_out
 from rewriter.syntax.resolve.functions import with_calls
 from rewriter.syntax.resolve.pitfalls import check_equations
 from rewriter.syntax.resolve.resolver import TRANSCENDENTAL, Roles
@@ -58,7 +58,7 @@ def resolve_system(
     if len(equations) > MAX_EQUATIONS:
         message = f"a system may have at most {MAX_EQUATIONS} equations"
         raise LimitError(message, equations[MAX_EQUATIONS].span)
-    equations = [with_calls(each, declared, arbitrary) for each in equations]
+    equations = [multiplied_out(with_calls(each, declared, arbitrary)) for each in equations]
     equations, sites = system_sites(equations, declared, arbitrary, is_lattice=lattice)
     site = sites.letter
     fields, space, time = find_variables(equations, is_lattice=bool(site))
@@ -134,6 +134,7 @@ def resolve_expression(
     )
     resolved = resolver.resolve(node)
     resolver.check_exponentials(resolved)
+    check_signs(resolved)
     return resolved
 
 

@@ -233,7 +233,8 @@ class Resolver:
     def _counted(self, stem: str, digits: str, span: Span) -> Node:
         is_open_lattice = self.roles.is_lattice and not self.closed and stem in "pqruvw"
         fields = (stem,) if is_open_lattice else tuple(self.roles.fields)
-        is_field = stem in fields or (stem.endswith(fields) and stem not in GREEK)
+        is_run = stem not in GREEK or set(stem) <= set(fields)
+        is_field = stem in fields or (is_run and stem.endswith(fields))
         is_family = any(name.rstrip("0123456789") == stem != name for name in self.known)
         if not digits or not is_field or is_family or (digits == "0" and not self.has_digits):
             return Name(stem + digits, span=span)
@@ -241,7 +242,8 @@ class Resolver:
         if self.roles.is_lattice:
             return at_site(name, count, span)
         self.note = "Here digits in a subscript are orders of derivatives in x."
-        return derivative(name, list(self.renaming)[-2], integer(count, span), span)
+        space = list(self.renaming)[-2]
+        return derivative(name, space, integer(count, span), span) if count else name
 
     def _check_numbered(self, node: Name) -> None:
         """Beside u_x, a u_3 may be the third derivative or a constant."""
