@@ -21,11 +21,9 @@ from rewriter.export.document import Block, Equations, Remark
 from rewriter.integrability.model.equations import read_system
 from rewriter.integrability.model.options import Options
 from rewriter.integrability.solve.problem import Problem
-from rewriter.notation.trees import NOWHERE
 from rewriter.operators.evaluation import Evaluator
 from rewriter.syntax import nodes
-from rewriter.syntax.parse.parser import parse_equations, parse_script
-from rewriter.syntax.trees import walk
+from rewriter.syntax.parse.parser import parse_system
 
 # Any stands for SymPy's equations, whose classes are not typed.
 SystemLike: TypeAlias = System | Text | Sequence[Any] | Any
@@ -62,11 +60,7 @@ def read(given: SystemLike, scope: Scope) -> System:
         source = Source(";\n".join(source_of(item).text for item in given))
     else:
         source = source_of(given)
-    try:
-        statements: Sequence[nodes.Node] = [_definition(parse_equations(source))]
-    except InputError as error:
-        statements = _script_statements(source, error)
-    return from_statements(statements, scope)
+    return from_statements(parse_system(source), scope)
 
 
 def from_statements(statements: Sequence[nodes.Node], scope: Scope) -> System:
@@ -127,41 +121,3 @@ def system_blocks(understood: System) -> list[Block]:
     if (core.space, core.time) != ("x", "t"):
         blocks.append(Remark(f"Here x stands for {core.space}, and t for {core.time}."))
     return blocks + [Remark(note) for note in core.notes]
-
-
-def _definition(equations: tuple[nodes.Equation, ...]) -> nodes.SystemDefinition:
-    return nodes.SystemDefinition(None, equations, span=equations[0].span if equations else NOWHERE)
-
-
-def _script_statements(source: Source, error: InputError) -> Sequence[nodes.Node]:
-    """A script can stand for its system. Anything else keeps the error that it had as equations."""
-    try:
-        statements = parse_script(source)
-    except InputError:
-        raise error from None
-    kinds = {type(each) for each in statements}
-    # A stray expression is a broken equation, not a script's output.
-    is_script = kinds - {nodes.SystemDefinition, nodes.Print} or any(
-        isinstance(each, nodes.Print) and isinstance(each.values[0], nodes.Call)
-        for each in statements
-    )
-    if nodes.SystemDefinition not in kinds or not is_script:
-        raise error from None
-    _require_plain_equations(statements)
-    return statements
-
-
-def _require_plain_equations(statements: Sequence[nodes.Node]) -> None:
-    """Only a run of the script knows its variables; here they would pass for parameters."""
-    variables: set[str] = set()
-    has_include = False
-    for statement in statements:
-        if isinstance(statement, nodes.Let):
-            variables.add(statement.name)
-        has_include |= isinstance(statement, nodes.Include)
-        if isinstance(statement, nodes.SystemDefinition | nodes.WeightDeclaration):
-            names = (node.name for node in walk(statement) if isinstance(node, nodes.Name))
-            if has_include or not variables.isdisjoint(names):
-                cause = "an included file" if has_include else "the script's variables"
-                message = f"this may depend on {cause}: use `rewriter run`"
-                raise InputError(message, statement.span)

@@ -2,30 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
 
 from rewriter.errors import InputError, Source, Span
 from rewriter.syntax.nodes import (
+    Call,
     Declaration,
     Equation,
     For,
+    Include,
+    Let,
     Name,
     Node,
     Print,
     RuleDefinition,
     SystemDefinition,
+    WeightDeclaration,
 )
 from rewriter.syntax.parse.definitions import defined_value
-from rewriter.syntax.parse.grammars import dialect_of, read_statements
+from rewriter.syntax.parse.grammars import dialect_of, is_script, read_statements
 from rewriter.syntax.parse.statements import (
     Bare,
     equations_in,
     has_time_derivative,
     holds_equations,
 )
-from rewriter.syntax.trees import cover
+from rewriter.syntax.parse.words import ELEMENTARY
+from rewriter.syntax.trees import cover, walk
+
+_EQUATION = "an equation, such as u_t = u_xx"
 
 
 def parse_expression(source: Source) -> Node:
@@ -39,8 +47,7 @@ def parse_expression(source: Source) -> Node:
 
 
 def parse_equations(source: Source) -> tuple[Equation, ...]:
-    statements = _not_empty(source, "an equation, such as u_t = u_xx")
-    return tuple(equation for statement in statements for equation in equations_in(statement))
+    return _system(_not_empty(source, _EQUATION)).equations
 
 
 def parse_rules(source: Source) -> tuple[RuleDefinition | Declaration, ...]:
@@ -57,14 +64,32 @@ def parse_script(source: Source) -> tuple[Node, ...]:
     return _script(read_statements(source, indexing=True))
 
 
+def parse_system(source: Source) -> tuple[Node, ...]:
+    """Equations as one `SystemDefinition`, or the statements of a script that has a system."""
+    statements = _not_empty(source, _EQUATION, indexing=is_script(source.text))
+    if any(map(_is_command, statements)):
+        script = _script(statements)
+        if any(isinstance(statement, SystemDefinition) for statement in script):
+            _require_plain_equations(script)
+            return script
+    return (_system(statements),)
+
+
+def _is_command(statement: Node) -> bool:
+    """Any other stray expression is a broken equation, not a script's output."""
+    match statement:
+        case Bare((Call(name), *_)):
+            return len(name.rstrip("'")) > 2 and name not in (*ELEMENTARY, "abs", "conj", "D_x")
+    return not isinstance(statement, Bare)
+
+
 def _script(statements: Sequence[Node]) -> tuple[Node, ...]:
     script: list[Node] = []
-    _check_intent(statements)
+    _check_continuations(statements)
     for are_equations, group in groupby(statements, holds_equations):
         if are_equations:
-            equations = tuple(each for statement in group for each in equations_in(statement))
-            span = cover(equations[0], equations[-1])
-            script.append(SystemDefinition(None, equations, span=span))
+            script.append(system := _system(group))
+            _check_definitions(system.equations)
         else:
             script.extend(map(_statement, group))
     return tuple(script)
@@ -76,13 +101,23 @@ def _statement(node: Node) -> Node:
     return Print(node.items, span=node.span) if isinstance(node, Bare) else node
 
 
-def _check_intent(statements: Sequence[Node]) -> None:
-    """Refuse statements that would parse as something their author did not mean."""
-    for statement in statements:
-        match statement:
-            case Bare((Equation(Name(name)),)) if not has_time_derivative(statement):
-                message = f"write 'let {name} = ...' to name a value; an equation needs a u_t"
-                raise InputError(message, statement.span)
+def _system(statements: Iterable[Node]) -> SystemDefinition:
+    equations = tuple(each for statement in statements for each in equations_in(statement))
+    return SystemDefinition(None, equations, span=cover(equations[0], equations[-1]))
+
+
+def _check_definitions(equations: Sequence[Equation]) -> None:
+    """`m = u - u_2x` belongs to the equations that use m. Any other value needs a `let`."""
+    used = Counter(n.name for n in walk(*equations) if isinstance(n, Name | Call))
+    is_system = any(map(has_time_derivative, equations))
+    for each in equations:
+        name = each.left.name if isinstance(each.left, Name) else ""
+        if name and not has_time_derivative(each) and not (is_system and used[name] > 1):
+            message = f"write 'let {name} = ...' to name a value; an equation needs a u_t"
+            raise InputError(message, each.span)
+
+
+def _check_continuations(statements: Sequence[Node]) -> None:
     for before, after in pairwise(statements):
         if isinstance(after, Bare) and holds_equations(before) and not holds_equations(after):
             gap = after.span.source.text[before.span.end : after.span.start]
@@ -91,8 +126,23 @@ def _check_intent(statements: Sequence[Node]) -> None:
                 raise InputError(message, after.span)
 
 
-def _not_empty(source: Source, wanted: str) -> list[Node]:
-    statements = read_statements(source)
+def _require_plain_equations(script: Sequence[Node]) -> None:
+    """Only a run of the script knows its variables; here they would pass for parameters."""
+    variables: set[str] = set()
+    has_include = False
+    for statement in script:
+        if isinstance(statement, Let):
+            variables.add(statement.name)
+        has_include |= isinstance(statement, Include)
+        if isinstance(statement, SystemDefinition | WeightDeclaration):
+            names = (node.name for node in walk(statement) if isinstance(node, Name))
+            if has_include or not variables.isdisjoint(names):
+                cause = "an included file" if has_include else "the script's variables"
+                raise InputError(f"this may depend on {cause}: use `rewriter run`", statement.span)
+
+
+def _not_empty(source: Source, wanted: str, *, indexing: bool = False) -> list[Node]:
+    statements = read_statements(source, indexing=indexing)
     if not statements:
         raise InputError(f"the input is empty; expected {wanted}", Span(source, 0, 0))
     return statements
