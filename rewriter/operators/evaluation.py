@@ -233,6 +233,8 @@ def combine(node: Node, values: Sequence[Value]) -> Value:
         case nodes.Derivative() if isinstance(values[0], tuple):
             parts = (combine(node, [component, values[1]]) for component in values[0])
             return tuple(formulas.function(_scalar(part, node), node) for part in parts)
+        case nodes.Derivative(_, "x", order) if _is_matrix(values[0]):
+            return _x_derivative(values[0], formulas.integer(_scalar(values[1], order), order))
         case nodes.Derivative(_, "x") if isinstance(values[0], Function):
             function, order = values[0], values[1]
             if isinstance(order, int) and 0 < order <= limits.MAX_DERIVATIVE_ORDER:
@@ -240,6 +242,20 @@ def combine(node: Node, values: Sequence[Value]) -> Value:
                     return Function.variable(*variable.differentiated(order))
                 check_derivatives([function], order)
     return formulas.combine(node, [_scalar(value, node) for value in values])
+
+
+def _is_matrix(value: Value) -> bool:
+    return not isinstance(value, int | Function | list | tuple) and value.size > 1
+
+
+def _x_derivative(matrix: Value, order: int) -> Value:
+    """Coefficient by coefficient, as in a zero-curvature condition."""
+    if not 0 <= order <= limits.MAX_DERIVATIVE_ORDER:
+        raise InputError(f"the order must be from 0 to {limits.MAX_DERIVATIVE_ORDER}")
+    found = as_operator(matrix)
+    for _ in range(order):
+        found = series.derived(found, lambda function: formulas.derivative(function, 1))
+    return found
 
 
 def _check_not_constant(node: nodes.Derivative, operand: Value) -> None:
