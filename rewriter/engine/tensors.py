@@ -27,6 +27,7 @@ from rewriter.algebra.terms import Terms, add_multiple
 from rewriter.algebra.work import spend
 from rewriter.engine.words import (
     BUILT_IN_LETTERS,
+    DIFFERENCE,
     Symbol,
     Tail,
     Word,
@@ -205,4 +206,5 @@ def _writing_key(tail: Tail) -> tuple[Any, ...]:
         (0, letter.name, -letter.exponent) if isinstance(letter, Symbol) else (1, letter.sort_key())
         for letter in tail
     ]
-    return -declared, -order(tail), len(symbols), spelling
+    is_summed = any(s.name == DIFFERENCE for s in symbols)
+    return -declared, is_summed, -order(tail), len(symbols), spelling

@@ -7,11 +7,12 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 from rewriter.algebra.functions.function import Vector
-from rewriter.engine.words import D_X, Symbol
+from rewriter.engine.words import BUILT_IN_LETTERS, D_X, Symbol, has_lattice_letter
 from rewriter.errors import InputError, Source, Span
 from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.model.weights import Weights
 from rewriter.notation.text import function_text, to_text
+from rewriter.operators.calculus import SHIFT
 from rewriter.operators.matrix import Matrix
 from rewriter.operators.operator import NormalForm, integral_chain, power_of
 from rewriter.operators.series import AnyOperator, Series
@@ -21,7 +22,8 @@ Json: TypeAlias = dict[str, Any]
 
 def system_data(system: Evolution) -> Json:
     equations = dict(zip(system.fields, components_data(system.flows), strict=True))
-    return {"equations": equations, "parameters": list(system.parameters)}
+    lattice = {"calculus": SHIFT.name} if system.calculus is SHIFT else {}
+    return {**lattice, "equations": equations, "parameters": list(system.parameters)}
 
 
 def weights_data(weights: Weights) -> Json:
@@ -47,10 +49,16 @@ def operator_data(matrix: AnyOperator, *, is_series: bool = False) -> Json:
         "functions": sorted({variable.name for variable in matrix.variables() if variable.is_jet}),
         "constants": sorted(matrix.parameters()),
     }
+    parts = [matrix] if isinstance(matrix, Matrix) else matrix.matrices()
+    if any(has_lattice_letter(w.tail) for m in parts for entry in m.entries() for w in entry.words):
+        data["calculus"] = SHIFT.name
     if not isinstance(matrix, Matrix):
         return data
     tails = (tail for entry in matrix.entries() for _, tail in entry.words)
-    if letters := {s.name for tail in tails for s in tail if isinstance(s, Symbol)} - {D_X}:
+    if (
+        letters := {s.name for tail in tails for s in tail if isinstance(s, Symbol)}
+        - BUILT_IN_LETTERS
+    ):
         data["letters"] = sorted(letters)
     rows = [[_entry_data(entry, is_series) for entry in row] for row in matrix.rows]
     if all(entry is not None for row in rows for entry in row):
@@ -104,6 +112,7 @@ class SavedOperator(NamedTuple):
     letters: tuple[str, ...]
     fields: tuple[str, ...]
     parameters: tuple[str, ...]
+    is_lattice: bool
 
 
 def saved_operator(data: Mapping[str, Any], name: str) -> SavedOperator:
@@ -121,11 +130,12 @@ def saved_operator(data: Mapping[str, Any], name: str) -> SavedOperator:
         return tuple(value)
 
     text, depth = found["text"], data.get("series")
+    is_lattice = SHIFT.name in (data.get("calculus"), found.get("calculus"))
     if depth is not None and "series" not in found:
         # The text of `normalize --series` has only the known terms.
         if type(depth) is not int:
             raise InputError(f'"series" in {name} must be a whole number')
-        text += f" + O({'S' if data.get('calculus') == 'shift' else D_X}^{-depth - 1})"
+        text += f" + O({'S' if is_lattice else D_X}^{-depth - 1})"
     return SavedOperator(
         text,
         names(found, "functions"),
@@ -133,4 +143,5 @@ def saved_operator(data: Mapping[str, Any], name: str) -> SavedOperator:
         names(found, "letters"),
         names(data, "equations") or names(data, "fields"),
         names(data, "parameters"),
+        is_lattice,
     )

@@ -21,6 +21,7 @@ from rewriter.api.values.formulas import (
     read_expression,
     read_operator,
 )
+from rewriter.api.values.inputs import as_tree
 from rewriter.api.values.scope import Scope
 from rewriter.api.values.systems import SystemLike, read
 from rewriter.budget import stage
@@ -82,7 +83,12 @@ class ApplyResult(Result):
 def within(system: SystemLike | None, settings: Settings, *values: object) -> Iterator[Scope]:
     """The scope in which to read the values: the system's, if there is one."""
     with computing(settings, scope=own_scope(system, *values)) as scope:
-        yield scope if system is None else read(system, scope)._scope
+        if system is not None:
+            scope = read(system, scope)._scope
+        elif len(values) > 1 and any(as_tree(v, scope)[1].is_lattice for v in values):
+            # A site in one of them makes S the shift in all.
+            scope = replace(scope, is_lattice=True)
+        yield scope
 
 
 def operator(

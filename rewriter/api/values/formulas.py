@@ -13,7 +13,7 @@ from rewriter.api.printable import Printable
 from rewriter.api.registry import Settings, Text
 from rewriter.api.settings import computing, whole_number
 from rewriter.api.values.arithmetic import NO_PLACE, Arithmetic, exact_exponent
-from rewriter.api.values.inputs import as_source, unwrapped
+from rewriter.api.values.inputs import as_tree, unwrapped
 from rewriter.api.values.scope import Scope
 from rewriter.budget import stage
 from rewriter.engine import formulas
@@ -330,8 +330,8 @@ def read_operator(given: OperatorLike, scope: Scope, depth: int | None = None) -
             with evaluation.series_allowance():
                 matrix = series.expanded(matrix, depth, evaluation.calculus_in(scope.names))
         return Operator(matrix, scope.merged(given._scope))
-    source, scope = as_source(given, scope)
-    matrix = scope.evaluator().operator(scope.parsed(source), depth)
+    tree, scope = as_tree(given, scope)
+    matrix = scope.evaluator().operator(scope.resolved(tree), depth)
     return Operator(matrix, replace(scope, constants=scope.constants | matrix.parameters()))
 
 
@@ -339,8 +339,8 @@ def read_expression(given: ExpressionLike, scope: Scope) -> Expression:
     given = unwrapped(given)
     if isinstance(given, Expression) and _fits(given, len(given), scope):
         return Expression(given._vector, scope.merged(given._scope))
-    source, scope = as_source(given, scope)
-    return Expression(scope.evaluator().vector(scope.parsed(source)), scope)
+    tree, scope = as_tree(given, scope)
+    return Expression(scope.evaluator().vector(scope.resolved(tree)), scope)
 
 
 def _fits(value: Expression | Operator, size: int, scope: Scope) -> bool:

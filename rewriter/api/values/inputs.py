@@ -17,6 +17,7 @@ from rewriter.api.values.scope import Scope
 from rewriter.errors import InputError, NotLocalError, Source
 from rewriter.export import json_data
 from rewriter.notation.text import number_text
+from rewriter.syntax.nodes import Node
 from rewriter.syntax.parse.parser import parse_expression
 
 # The attributes for which a result, a finding or a symmetry stands.
@@ -44,6 +45,13 @@ def is_readable(given: object) -> bool:
 
 def is_sympy(given: object) -> bool:
     return any(kind.__module__.startswith("sympy.") for kind in type(given).__mro__[1:])
+
+
+def as_tree(given: Any, scope: Scope) -> tuple[Node, Scope]:
+    """The tree as parsed, and the scope with what the input says, also that it is a lattice's."""
+    source, scope = as_source(given, scope)
+    tree = parse_expression(source)
+    return tree, scope.for_tree(tree)
 
 
 def as_source(given: Any, scope: Scope) -> tuple[Source, Scope]:
@@ -102,12 +110,15 @@ def _saved(document: Mapping[str, Any], name: str, scope: Scope) -> tuple[Source
         raise InputError(
             f"the operator in {name} has the letter {missing[0]}: give the rules that declare it"
         )
+    if saved.is_lattice and scope.system and not scope.names.is_lattice:
+        raise InputError(f"the operator in {name} is that of a lattice, but this system is none")
     scope.require_order(saved.fields)
     names = scope.names
     scope = replace(
         scope,
         constants=scope.constants | set(saved.constants) | set(saved.parameters) - names.functions,
         functions=scope.functions | {*saved.fields, *saved.functions} - names.constants,
+        is_lattice=scope.is_lattice or saved.is_lattice,
     )
     scope.require_functions(set(saved.fields) & set(saved.functions))
     return scope.written(saved.text, f"the operator in {name}"), scope

@@ -16,7 +16,6 @@ from rewriter.integrability.model.equations import SystemEvaluator
 from rewriter.integrability.model.system import Evolution
 from rewriter.operators.evaluation import Evaluator
 from rewriter.syntax.nodes import Node, Shift
-from rewriter.syntax.parse.parser import parse_expression
 from rewriter.syntax.resolve.names import has_sites, resolve_expression
 from rewriter.syntax.trees import walk
 
@@ -165,9 +164,6 @@ class Scope:
             if isinstance(node, Shift):
                 raise InputError(_MIXED, node.span)
         return resolved
-
-    def parsed(self, source: Source) -> Node:
-        return self.resolved(parse_expression(source))
 
 
 def _require_either_calculus(used: Collection[Variable]) -> None:

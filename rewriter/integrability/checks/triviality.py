@@ -10,11 +10,11 @@ from typing import TypeAlias
 
 from rewriter.algebra.functions.function import Function, Generator
 from rewriter.algebra.linear.elimination import independent
-from rewriter.algebra.monomials import X, factors
+from rewriter.algebra.monomials import SITE, X, factors
 from rewriter.algebra.scalars.arithmetic import divide, power
 from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.budget import checkpoint
-from rewriter.engine.words import Word, order
+from rewriter.engine.words import DIFFERENCE, Symbol, Word
 from rewriter.errors import InputError
 from rewriter.operators.matrix import Matrix, coordinates
 
@@ -54,13 +54,13 @@ def spectrum_changes(matrix: Matrix, samples: int = 2) -> Iterator[Scalar]:
 
 
 def symbols(matrix: Matrix, samples: int = 2) -> list[Numbers]:
-    """Its values at some constant fields, with a number for D_x; none if it has no such values.
+    """Its values at some constant fields, with a number for D_x or S; none if it has none.
 
     The symbol of a product is the product of the symbols, and a singular matrix has singular ones.
     """
     functions = [part for f in matrix.functions() for part in (f, *f.divisors)]
     powers = {p for function in functions for packed in function.terms for p in factors(packed)}
-    if any(v == X or isinstance(v, Generator) or (v.order and e < 0) for v, e in powers):
+    if any(v in (X, SITE) or isinstance(v, Generator) or (v.order and e < 0) for v, e in powers):
         return []
     root = lcm(*(exponent.denominator for _, exponent in powers))
     names = sorted({variable.name for variable, _ in powers})
@@ -72,7 +72,7 @@ def symbols(matrix: Matrix, samples: int = 2) -> list[Numbers]:
     return found
 
 
-def _symbol(matrix: Matrix, values: dict[str, int], derivative: int) -> Numbers:
+def _symbol(matrix: Matrix, values: dict[str, int], number: int) -> Numbers:
     def of_function(function: Function) -> Scalar:
         terms = ((factors(packed), c) for packed, c in function.terms.items())
         top = sum(
@@ -84,7 +84,9 @@ def _symbol(matrix: Matrix, values: dict[str, int], derivative: int) -> Numbers:
 
     def of_word(whole: Word) -> Scalar:
         inner = (letter for letter in (whole.left, *whole.tail) if isinstance(letter, Function))
-        return prod(map(of_function, inner)) * power(derivative, order(whole.tail))
+        own = (s for s in whole.tail if isinstance(s, Symbol))
+        powers = (power(number - (s.name == DIFFERENCE), s.exponent) for s in own)
+        return prod(map(of_function, inner)) * prod(powers)
 
     return [[sum(map(of_word, entry.words)) for entry in row] for row in matrix.rows]
 

@@ -17,6 +17,7 @@ from rewriter.engine.words import negated, order
 from rewriter.errors import InputError
 from rewriter.integrability.model.system import Evolution
 from rewriter.operators.application import apply
+from rewriter.operators.calculus import DERIVATIVE
 from rewriter.operators.fraction import Exact
 from rewriter.operators.intertwining import defect
 from rewriter.operators.matrix import Matrix, with_whole_coefficients
@@ -75,8 +76,8 @@ class Kind:
     def normal_residual(self, system: Evolution, operator: Matrix) -> Matrix:
         """The same in normal form, each entry in one run of the engine."""
         _check_size(system, operator)
-        operator.calculus("the defining equation")
-        _check_orders(system, operator)
+        if operator.calculus("the defining equation", system.calculus) is DERIVATIVE:
+            _check_orders(system, operator)
         with stage("linearization"):
             before, after = self.source.generator(system), self.target.generator(system)
 
