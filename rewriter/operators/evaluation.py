@@ -233,8 +233,8 @@ def combine(node: Node, values: Sequence[Value]) -> Value:
         case nodes.Derivative() if isinstance(values[0], tuple):
             parts = (combine(node, [component, values[1]]) for component in values[0])
             return tuple(formulas.function(_scalar(part, node), node) for part in parts)
-        case nodes.Derivative(_, "x", order) if _is_matrix(values[0]):
-            return _x_derivative(values[0], formulas.integer(_scalar(values[1], order), order))
+        case nodes.Derivative(_, "x", times) if _is_matrix(values[0]):
+            return _x_derivative(values[0], formulas.integer(_scalar(values[1], times), times))
         case nodes.Derivative(_, "x") if isinstance(values[0], Function):
             function, order = values[0], values[1]
             if isinstance(order, int) and 0 < order <= limits.MAX_DERIVATIVE_ORDER:

@@ -12,9 +12,7 @@ from rewriter.algebra.functions.sizes import check_power
 from rewriter.algebra.functions.substitution import substituted
 from rewriter.algebra.monomials import Variable, factors
 from rewriter.algebra.scalars import arithmetic
-from rewriter.algebra.scalars.algebraic import Algebraic
-from rewriter.algebra.scalars.parametric import ParameterTerms
-from rewriter.algebra.scalars.rationals import Scalar, simplest
+from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.algebra.terms import pruned
 from rewriter.engine import formulas
 from rewriter.engine.words import Word, with_monomial_letters, word
@@ -51,19 +49,16 @@ def with_function(subject: Subject, name: str, value: Function) -> Subject:
                 check_power(base, Fraction(exponent))
         return substituted(function, image)
 
-    def entry(old: NormalForm) -> NormalForm:
-        return NormalForm.of(
-            word(change(each) if isinstance(each, Function) else each for each in (left, *tail))
-            for left, tail in old.words
-        )
-
-    return _mapped(subject, change, entry)
+    return _mapped(subject, change, lambda old: _with_functions(old, change))
 
 
 def with_constant(subject: Subject, name: str, value: Function) -> Subject:
-    """The value in place of a parameter."""
+    """The value in place of a parameter. In an operator it must commute with the letters."""
     if not value.is_constant:
-        raise InputError(f"{name} is a constant, so only a constant can replace it")
+        if not isinstance(subject, tuple):
+            raise InputError(f"in an operator, only a constant can replace the constant {name}")
+        _require_outside(subject, name)
+        return tuple(_with_parameter_varied(each, name, value) for each in subject)
 
     def change(scalar: Scalar) -> Scalar:
         if name not in arithmetic.parameters_of(scalar):
@@ -78,26 +73,27 @@ def with_constant(subject: Subject, name: str, value: Function) -> Subject:
         raise InputError(f"a denominator vanishes for this value of {name}") from None
 
 
+def _with_parameter_varied(function: Function, name: str, value: Function) -> Function:
+    def at_value(side: dict[int, Scalar]) -> Function:
+        check_power(value, Fraction(max(side)))
+        return Function.sum((value**k).scaled(c) for k, c in side.items())
+
+    return Function.sum(
+        quotient({packed: 1}, function.divisors) * at_value(top) * at_value(bottom) ** -1
+        for packed, scalar in function.terms.items()
+        for top, bottom in [_by_power(scalar, name)]
+    )
+
+
 def parameter_coefficient(subject: Subject, name: str, power: int) -> Subject:
     """What stands at name^power, in a sum of positive and negative powers of the parameter."""
 
     def of_scalar(scalar: Scalar) -> Scalar:
-        if isinstance(scalar, Algebraic):
-            parts = enumerate(scalar.coefficients)
-            return simplest(sum(of_scalar(c) * scalar.root.value**k for k, c in parts))
-        top, bottom = map(by_power, arithmetic.expanded(scalar))
+        top, bottom = _by_power(scalar, name)
         if len(bottom) > 1:
             raise _no_polynomial(name)
         ((lowest, divisor),) = bottom.items()
         return arithmetic.divide(top.get(power + lowest, 0), divisor)
-
-    def by_power(terms: ParameterTerms) -> dict[int, Scalar]:
-        sums: dict[int, Scalar] = {}
-        for powers, c in terms:
-            own = dict(powers).get(name, 0)
-            rest = arithmetic.parameter_product(tuple(p for p in powers if p[0] != name))
-            sums[own] = sums.get(own, 0) + c * rest
-        return sums
 
     def of_function(function: Function) -> Function:
         return quotient(
@@ -109,13 +105,29 @@ def parameter_coefficient(subject: Subject, name: str, power: int) -> Subject:
         pieces = (piece for whole in old.words for piece in with_monomial_letters(whole))
         return NormalForm.of(Word(new, tail) for left, tail in pieces if (new := of_function(left)))
 
+    _require_outside(subject, name)
+    if isinstance(subject, Compound):
+        raise InputError(f"the powers of {name} in an inverse or a root need its series")
+    return _mapped(subject, of_function, entry)
+
+
+def _by_power(scalar: Scalar, name: str) -> list[dict[int, Scalar]]:
+    """The numerator and the denominator, as the coefficient of each power of the parameter."""
+    named = {root.name: root.value for root in arithmetic.roots_of(scalar)}
+    sides: list[dict[int, Scalar]] = [{}, {}]
+    for side, terms in zip(sides, arithmetic.expanded(scalar), strict=True):
+        for powers, c in terms:
+            own = dict(powers).get(name, 0)
+            rest = arithmetic.parameter_product(tuple(p for p in powers if p[0] != name))
+            side[own] = side.get(own, 0) + c * arithmetic.substitute(rest, named)
+    return sides
+
+
+def _require_outside(subject: Vector | AnyOperator, name: str) -> None:
     for function in _functions(subject):
         inner = (*function.divisors, *(each.argument for each in function.generators))
         if any(name in each.parameters() for each in inner):
             raise _no_polynomial(name)
-    if isinstance(subject, Compound):
-        raise InputError(f"the powers of {name} in an inverse or a root need its series")
-    return _mapped(subject, of_function, entry)
 
 
 def _no_polynomial(name: str) -> InputError:
@@ -126,6 +138,13 @@ def _no_polynomial(name: str) -> InputError:
 
 def _functions(subject: Vector | AnyOperator) -> list[Function]:
     return list(subject if isinstance(subject, tuple) else subject.functions())
+
+
+def _with_functions(old: NormalForm, change: Callable[[Function], Function]) -> NormalForm:
+    return NormalForm.of(
+        word(change(each) if isinstance(each, Function) else each for each in (left, *tail))
+        for left, tail in old.words
+    )
 
 
 def _mapped(
