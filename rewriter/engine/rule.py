@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rewriter.algebra.functions.function import ONE, Function
 from rewriter.budget import checkpoint
@@ -28,7 +28,7 @@ from rewriter.engine.template import (
     compile_template,
     sum_indices,
 )
-from rewriter.engine.words import D_X, DIFFERENCE, Letter, Symbol, Word, word
+from rewriter.engine.words import D_X, DIFFERENCE, Letter, Symbol, Word, order, word
 from rewriter.errors import Cancelled, InputError, RewriterError
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
@@ -45,6 +45,7 @@ class Rule:
     condition: Condition | None
     file: str
     line: int
+    reads_depth: bool
 
     @property
     def name(self) -> str:
@@ -77,11 +78,14 @@ class Rule:
             raise self._blamed(error) from None
         return found
 
-    def apply(self, whole: Word, found: Match, series: bool) -> list[Word]:
-        """What a word becomes. `found` is a match in its `letters`."""
+    def apply(self, whole: Word, found: Match, depth: int | None) -> list[Word]:
+        """What a word becomes, in a series of this depth. `found` is a match in its `letters`."""
+        reach = 0
+        if depth is not None and self.reads_depth:
+            reach = depth + order(found.before + found.after)
         constant = whole.left if whole.left.is_constant else ONE
         try:
-            replacement = self.replacement(environment(found.bindings, series))
+            replacement = self.replacement(environment(found.bindings, reach))
         except RewriterError as error:
             raise self._blamed(error) from None
         results = (word((constant, *found.before, *own, *found.after)) for own in replacement)
@@ -97,7 +101,8 @@ class Rule:
         )
 
 
-def environment(bindings: Bindings, series: bool) -> Environment:
+def environment(bindings: Bindings, series: int) -> Environment:
+    """`series` is a truth value for a condition, and a depth for a replacement."""
     return {SERIES: series, **{f"?{name}": value for name, value in bindings.items()}}
 
 
@@ -133,14 +138,16 @@ def compile_rule(definition: nodes.RuleDefinition, names: Names) -> Rule:
             f"?{min(both)} stands for both a function and an exponent", definition.pattern.span
         )
     scope = RuleScope(names, frozenset(functions | exponents), frozenset(functions))
+    with_depth = replace(scope, indices=frozenset({SERIES}))
     return Rule(
         definition,
         scope,
         pattern,
-        Instances(definition.replacement, compile_template(definition.replacement, scope)),
+        Instances(definition.replacement, compile_template(definition.replacement, with_depth)),
         compile_condition(definition.condition, scope) if definition.condition else None,
         definition.span.source.name,
         definition.span.line,
+        any(isinstance(n, nodes.Name) and n.name == SERIES for n in walk(definition.replacement)),
     )
 
 

@@ -132,7 +132,8 @@ class Run:
                             position + 1,
                             match._replace(before=(whole.left, *match.before)),
                         )
-                    return Firing(rule, position, match, whole, rule.apply(whole, match, series))
+                    after = rule.apply(whole, match, self.series)
+                    return Firing(rule, position, match, whole, after)
             self._waiting.remove(heappop(self._queue)[-1])
         return None
 

@@ -198,14 +198,14 @@ def why_not(
     **settings: Unpack[Settings],
 ) -> WhyNotResult:
     """Which part of a rule's pattern or condition fails on a term, taken as it is written."""
-    is_series = whole_number(series, "the depth of a series", least=0) is not None
+    depth = whole_number(series, "the depth of a series", least=0)
     with within(system, settings, term) as scope:
         text = Source(str(term)) if isinstance(term, Operator | Expression) else source_of(term)
         tree = parse_expression(text)
         scope = scope.for_tree(tree)
         named = scope.active_rules.named(str(rule))
         words = WordReader(scope.names).words(scope.resolved(tree)) or [Word(ZERO, ())]
-        found = tuple(verdicts(scope.active_rules, named, words, is_series))
+        found = tuple(verdicts(scope.active_rules, named, words, depth))
     return WhyNotResult(
         status="holds" if any(verdict.applies for verdict in found) else "fails",
         rule=named.name,

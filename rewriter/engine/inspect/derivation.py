@@ -157,7 +157,7 @@ class Derivation:
             return
         # A pattern that reads the left function meets one monomial at a time, so this one did not.
         bare = match._replace(before=match.before[1:])
-        unit = rule.apply(Word(ONE, tail), bare, self._rewrite.series is not None)
+        unit = rule.apply(Word(ONE, tail), bare, self._rewrite.series)
         for monomial, part in parts:
             yield monomial, [Word(part * whole.left, whole.tail) for whole in unit]
 

@@ -236,7 +236,7 @@ def _simplicity(letters: tuple[Letter, ...]) -> tuple[int, int]:
 
 def _ways(rule: Rule, whole: Word, position: int, depth: int | None) -> list[Way]:
     matches = _matches(rule, whole.letters, position, depth is not None)
-    return [Way(rule, rule.apply(whole, found, depth is not None)) for found in matches]
+    return [Way(rule, rule.apply(whole, found, depth)) for found in matches]
 
 
 def _matches(rule: Rule, letters: Sequence[Letter], position: int, series: bool) -> Iterator[Match]:

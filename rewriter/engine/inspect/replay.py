@@ -198,7 +198,7 @@ class _Replayer:
         found = rule.search(before.letters, position, series) if position >= 0 else None
         if found is None:
             raise self._wrong(rule, f"does not match {shown} at letter {step.position}")
-        gives = rule.apply(before, found, series)
+        gives = rule.apply(before, found, saved.series)
         if not self._is_equal(saved, step.after, gives, "has an `after` that"):
             claimed = short_text(self._read(saved, step.after, "has an `after` that"))
             raise self._wrong(rule, f"turns {shown} into {short_text(gives)}, not {claimed}")

@@ -31,21 +31,21 @@ class Verdict(NamedTuple):
     reason: str
 
 
-def verdicts(rules: RuleSet, rule: Rule, words: Words, series: bool) -> Iterator[Verdict]:
+def verdicts(rules: RuleSet, rule: Rule, words: Words, depth: int | None) -> Iterator[Verdict]:
     """One for each word, as the engine would meet it."""
     for whole in words:
         for piece in rules.pieces(whole):
             for part in rules.left_parts(piece):
-                yield _verdict(rules, rule, part, series)
+                yield _verdict(rules, rule, part, depth)
 
 
-def _verdict(rules: RuleSet, rule: Rule, whole: Word, series: bool) -> Verdict:
-    letters = whole.letters
+def _verdict(rules: RuleSet, rule: Rule, whole: Word, depth: int | None) -> Verdict:
+    letters, series = whole.letters, depth is not None
     outcomes = [match(rule.pattern, letters, position) for position in range(len(letters))]
     matches = [(at, found) for at, found in enumerate(outcomes) if isinstance(found, Match)]
     for position, found in reversed(matches):
         if rule.search(letters, position, series):
-            gives = words_text(rule.apply(whole, found, series))
+            gives = words_text(rule.apply(whole, found, depth))
             reason = f"{_matched(found, position)}, and gives {gives}"
             first = rules.first_match(letters, series)
             if first and first[0] is not rule:
