@@ -56,6 +56,9 @@ class Settings(TypedDict, total=False):
     constants: Annotated[
         NameList | None, Option("--constants", "NAMES", "names that are constants, not functions")
     ]
+    functions: Annotated[
+        NameList | None, Option("--functions", "NAMES", "arbitrary functions, as f is in f(u)")
+    ]
     rules: Annotated[
         "Text | Sequence[Text] | RuleSet | None",
         Option("--rules", "RULES", "a file that replaces the built-in rules"),

@@ -21,6 +21,7 @@ from rewriter.api.registry import (
 )
 from rewriter.api.values.scope import Scope
 from rewriter.budget import Budget, note, offering
+from rewriter.engine.rule_text import undeclared_warning
 from rewriter.engine.ruleset import RuleSet
 from rewriter.engine.run import Engine, Observer, active_engine
 from rewriter.engine.words import D_X
@@ -52,8 +53,10 @@ def computing(
     with budget:
         scope = scope or Scope()
         constants = scope.constants | set(name_list(settings.get("constants"), "constants"))
-        scope = replace(scope, constants=constants)
-        scope = replace(scope, rules=_rules(settings, scope))
+        arbitrary = scope.arbitrary | set(name_list(settings.get("functions"), "functions"))
+        scope = replace(scope, constants=constants, arbitrary=arbitrary)
+        rules = _rules(settings, scope)
+        scope = replace(scope, rules=rules, arbitrary=arbitrary | rules.names.arbitrary)
         engine = Engine(
             scope.rules,
             outer.max_steps if steps is None else steps,
@@ -168,8 +171,11 @@ def _rules(settings: Settings, scope: Scope) -> RuleSet:
         if isinstance(text, str) and text.endswith(".rules") and "\n" not in text:
             raise InputError(f"a string is the text of rules; for a file, give Path({text!r})")
         # What is a constant in the input is one in the rules too.
-        source, before = source_of(text, "<rules>"), rules.with_parameters(scope.names.constants)
-        rules = before.with_source(source)
+        before = rules.with_parameters(scope.names.constants).with_functions(scope.arbitrary)
+        rules = before.with_source(source := source_of(text, "<rules>"))
+        for rule in rules.rules:
+            if rule.definition.span.source is source and (warning := undeclared_warning(rule)):
+                note(warning)
         if len(rules.statements) == len(before.statements):
             effect = "adds nothing" if rules.rules else "leaves no rule in force"
             note(f"{source.name} holds no rule, so it {effect}")

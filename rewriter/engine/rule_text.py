@@ -12,6 +12,7 @@ from rewriter.notation.text import to_text
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 from rewriter.syntax.parse.parser import parse_rules
+from rewriter.syntax.trees import walk
 
 
 def rule_text(rules: RuleSet, rule: Rule) -> str:
@@ -41,8 +42,23 @@ def condition_text(condition: Node) -> str:
 
 
 def declarations(rules: RuleSet) -> list[str]:
-    kinds = {"operator": rules.names.letters, "parameters": rules.names.constants}
+    known = rules.names
+    kinds = {"operator": known.letters, "parameters": known.constants, "functions": known.arbitrary}
     return [f"{kind} {', '.join(sorted(names))}" for kind, names in kinds.items() if names]
+
+
+def undeclared_warning(rule: Rule) -> str:
+    """What to say if a rule brings in a function, such as the q of `a*b -> q*b*a`, or ""."""
+    definition = rule.definition
+    written = [node for node in walk(definition) if isinstance(node, nodes.Derivative)]
+    meant = walk(definition.pattern, *(node.operand for node in written))
+    certain = {node.name for node in meant if isinstance(node, nodes.Name)}
+    names = ", ".join(sorted(rule.functions - certain - rule.scope.names.fixed))
+    return names and (
+        f"rule {rule.name} ({rule.place}) takes {names} as a function of "
+        f"{'n' if rule.scope.names.is_lattice else 'x'}; "
+        f"for a constant, write `parameters {names}` above the rule"
+    )
 
 
 def file_text(rules: RuleSet) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from importlib import resources
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from rewriter.algebra.functions.function import Function
 from rewriter.engine import agenda
@@ -87,9 +87,15 @@ class RuleSet:
         return self.extended(parse_rules(source))
 
     def with_parameters(self, names: Iterable[str]) -> RuleSet:
+        return self._declaring("parameters", {*names} - self.names.constants)
+
+    def with_functions(self, names: Iterable[str]) -> RuleSet:
+        return self._declaring("functions", {*names} - self.names.arbitrary)
+
+    def _declaring(self, kind: Literal["parameters", "functions"], names: set[str]) -> RuleSet:
         nowhere = Span(COMPUTED, 0, 0)
-        new = tuple(nodes.Name(n, span=nowhere) for n in sorted({*names} - self.names.constants))
-        return self.extended([nodes.Declaration("parameters", new, span=nowhere)]) if new else self
+        new = tuple(nodes.Name(name, span=nowhere) for name in sorted(names))
+        return self.extended([nodes.Declaration(kind, new, span=nowhere)]) if new else self
 
     def named(self, name: str) -> Rule:
         for rule in self.rules:
@@ -252,6 +258,8 @@ def _declared(names: Names, declaration: nodes.Declaration, rules: Sequence[Rule
                     name.span,
                 )
     new = {name.name for name in declaration.names}
+    if declaration.kind == "functions":
+        return replace(names, arbitrary=names.arbitrary | new)
     if is_letter:
         return replace(names, letters=names.letters | new)
     return replace(names, constants=names.constants | new)

@@ -145,9 +145,9 @@ class RuleDefinition(Node):
 
 @dataclass(frozen=True, slots=True)
 class Declaration(Node):
-    """`operator a, b`, `parameters a, b` or `weighted alpha`."""
+    """`operator a, b`, `parameters a, b`, `weighted alpha` or `functions f, g`."""
 
-    kind: Literal["operator", "parameters", "weighted"]
+    kind: Literal["operator", "parameters", "weighted", "functions"]
     names: tuple[Name, ...]
 
 

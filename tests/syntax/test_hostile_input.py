@@ -22,6 +22,13 @@ HOSTILE = {
     "digits": "9" * 100_000,
     "digits of an order": "u_" + "9" * 100_000 + "x",
     "exponent of ten": "1e999999999",
+    "shift": "u[n+101]",
+    "shift in digits": "u_{-1} + u_{999999}",
+    "functions without brackets": "sin " * 900 + "u",
+    "macro that calls itself": r"\def\a{\a}\a",
+    "doubling macros": r"\def\d#1{#1#1}" + r"\d{" * 60 + "u" + "}" * 60,
+    "empty macros": r"\def\a{}\def\b{\a\a\a\a}\def\c#1{#1#1#1#1}" + r"\c{" * 20 + r"\b" + "}" * 20,
+    "boxes": "RowBox[{" * 100_000,
     "size": "u + " * MAX_INPUT_CHARACTERS,
 }
 

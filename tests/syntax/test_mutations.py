@@ -6,7 +6,13 @@ import re
 import pytest
 
 import rewriter
-from tests.syntax import samples, test_displayed_formulas, test_refusals, test_spellings
+from tests.syntax import (
+    samples,
+    test_displayed_formulas,
+    test_notations,
+    test_refusals,
+    test_spellings,
+)
 from tests.syntax.test_documented_forms import rows
 
 ROUNDS = 400
@@ -38,6 +44,14 @@ CASES = {
     "operator of a system": (
         OPERATORS,
         lambda text: rewriter.normalize(text, system="u_t=v;v_t=u"),
+    ),
+    "notation": (
+        [text for text, _ in (*test_notations.EQUATIONS, *test_notations.REFUSED)],
+        rewriter.system,
+    ),
+    "notation of an operator": (
+        [text for text, _ in (*test_notations.OPERATORS, *test_notations.REFUSED_OPERATORS)],
+        rewriter.normalize,
     ),
     "function": (["[u_x, 3/2*v^2/(1 + u)]", r"\frac{u_x}{v}"], rewriter.expression),
     "rules": (RULES, lambda text: rewriter.normalize("D_x^2*a*b", rules=text, max_steps=200)),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import groupby
 
@@ -17,7 +17,9 @@ from rewriter.errors import Source
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 from rewriter.syntax.parse.parser import parse_expression
+from rewriter.syntax.parse.words import ELEMENTARY
 from rewriter.syntax.resolve.names import resolve_expression
+from rewriter.syntax.trees import walk
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,7 +44,10 @@ class WordReader:
 
     def read(self, source: Source) -> list[Word]:
         known = self.names.functions | self.names.constants | self.names.letters
-        tree, roles = parse_expression(source), self.names.roles()
+        tree = parse_expression(source)
+        # Words are printed with every '*', so a bracket after a name holds an argument.
+        called = {node.name.rstrip("'") for node in walk(tree) if isinstance(node, nodes.Call)}
+        roles = replace(self.names.roles(), arbitrary=called - known - {*ELEMENTARY, "D_x"})
         return self.words(resolve_expression(tree, known, closed=False, roles=roles))
 
     def words(self, tree: Node) -> list[Word]:
@@ -56,6 +61,8 @@ class WordReader:
             return formulas.leaf(node, self.names)
         if isinstance(node, nodes.Call) and node.name == "sqrt" and len(node.arguments) == 1:
             return formulas.power(self._value(node.arguments[0]), Fraction(1, 2), node)
+        if isinstance(node, nodes.Call) and len(node.arguments) == 1 and node.name != "D_x":
+            return formulas.applied(node.name, self._value(node.arguments[0]), node)
         values = [self._value(child) for child in formulas.operands(node)]
         if isinstance(node, nodes.Product):
             # In D_x*alpha*u the letter is alpha*u: taken one by one, alpha would move to the front.

@@ -43,6 +43,8 @@ _SQUARE_SITE = re.compile(
     r"\[(?=[^\]]{0,40}?(?<![A-Za-z])[i-n](?![A-Za-z]))(?:[-+−*/., 0-9]|[a-z](?![a-z]))*\]"
     r"|\[ *[a-z] *[-+−] *[0-9]+ *\]"
 )
+# Unlike `why_not`, a run of fields has at most two letters before its first subscript.
+_SHORT_RUN = re.compile(r"(\\[A-Za-z]+|[^\W_]{0,2}[0-9]*)(_|[ₐ-ₜ])")
 # How far a line is searched for its "=". One further on is refused as a second "=".
 _MAX_LOOKAHEAD = 5000
 
@@ -100,6 +102,8 @@ def classify(tokens: Iterable[Token], *, indexing: bool) -> Iterator[Token]:
             starts_statement = previous in SEPARATORS and len(open_bars) == 1
             if starts_statement and token.text in _KEYWORDS and stream.peek_type() not in _INFIX:
                 kind = _KEYWORDS[token.text]
+            elif starts_statement and token.text == "functions" and stream.peek_type() == "WORD":
+                kind = "DECLARE"
             elif starts_statement and _starts_loop(token, stream):
                 kind, awaits_body = "FOR", True
             elif "FOR" in (previous, before_previous):
@@ -122,14 +126,8 @@ def classify(tokens: Iterable[Token], *, indexing: bool) -> Iterator[Token]:
             kind, awaits_body = "BEGIN_BLOCK", False
         elif kind in _CLOSERS:
             open_bars.append(0)
-            if (
-                kind == "LSQB"
-                and indexing
-                and previous in ("WORD", "RPAR", "RSQB", "ATTRIBUTE")
-                or kind == "LSQB"
-                and last
-                and _opens_site(last, token)
-            ):
+            is_index = indexing and previous in ("WORD", "RPAR", "RSQB", "ATTRIBUTE")
+            if kind == "LSQB" and (is_index or (last and _opens_site(last, token))):
                 kind = "INDEX"
         elif kind in _CLOSING:
             if len(open_bars) > 1:
@@ -172,7 +170,7 @@ def _with_sites(tokens: Iterable[Token]) -> Iterator[Token]:
             yield from stream
         elif token.type in ("LPAR", "LSQB") and start in _time_arguments(source.text):
             next(stream), next(stream)
-        elif token.type in ("WORD", "SUBSCRIPT") and not re.match("[a-z]{3,}_n[ao]", token.text):
+        elif token.type in ("WORD", "SUBSCRIPT") and _SHORT_RUN.match(token.text):
             cut = rf"(?:(?<=_{letter})(?!t+$)|(?<=[ₐ-ₜ₀-₉]))(?=[A-Za-z])"
             for piece in re.split(cut, token.text):
                 kind = token.type if start == token.span.start else "WORD"

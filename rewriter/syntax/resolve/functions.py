@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import cast
 
 from rewriter.errors import InputError, Span
+from rewriter.limits import MAX_NESTING
 from rewriter.syntax.nodes import (
     Call,
     Derivative,
@@ -30,7 +31,18 @@ from rewriter.syntax.parse.products import (
     split_power,
 )
 from rewriter.syntax.parse.words import ELEMENTARY, PARTIAL
-from rewriter.syntax.trees import N, cover, enclose, gap, is_enclosed, map_children, quoted, walk
+from rewriter.syntax.trees import (
+    N,
+    check_depth,
+    cover,
+    enclose,
+    gap,
+    is_enclosed,
+    map_children,
+    quoted,
+    too_deep,
+    walk,
+)
 
 _WIDE_SPACE = re.compile(r"\\[,;: ]|~")
 
@@ -61,7 +73,9 @@ def with_calls(root: N, known: Collection[str], arbitrary: Collection[str]) -> N
         return enclose(whole, node.span) if is_enclosed(node) else whole
 
     has_head = arbitrary or any(isinstance(n, Name) and n.name in heads for n in walk(root))
-    return cast(N, rebuilt(root)) if has_head else root
+    if has_head:
+        check_depth([root := cast(N, rebuilt(root))])
+    return root
 
 
 def unclear_argument(name: str, span: Span) -> InputError:
@@ -83,10 +97,10 @@ def _applied(rest: deque[Node], heads: Collection[str]) -> list[Node]:
     return done
 
 
-def _application(head: Node, rest: deque[Node], heads: Collection[str]) -> Node:
+def _application(head: Node, rest: deque[Node], heads: Collection[str], depth: int = 0) -> Node:
     """The function with its sign and power, applied to the factors that it takes from `rest`."""
     if isinstance(head, Negation | Reciprocal):
-        inner = _application(head.operand, rest, heads)
+        inner = _application(head.operand, rest, heads, depth)
         if isinstance(head, Reciprocal) and rest and are_side_by_side(inner, rest[0]):
             message = f"it is not clear whether {quoted(rest[0])} is in the denominator"
             raise InputError(f"{message}: add brackets", cover(head, rest[0]))
@@ -109,7 +123,9 @@ def _application(head: Node, rest: deque[Node], heads: Collection[str]) -> Node:
     while rest and _is_coefficient(taken[-1]) and are_side_by_side(taken[-1], rest[0]):
         taken.append(rest.popleft())
     if function_name(taken[-1]) in heads and rest:
-        taken[-1] = _application(taken[-1], rest, heads)
+        if depth >= MAX_NESTING:
+            raise too_deep(head.span)
+        taken[-1] = _application(taken[-1], rest, heads, depth + 1)
     span = cover(head, taken[-1])
     if _is_letter(split_power(taken[-1])[0]) or (rest and not _ends(taken[-1], rest[0], heads)):
         raise unclear_argument(name, cover(head, rest[0]) if rest else span)

@@ -226,7 +226,7 @@ class Resolver:
         if not is_whole or not re.search("[_₀-₉]", node.span.text):
             return []
         pieces = [self._counted(stem, digits, node.span) for stem, digits in parts]
-        if all(isinstance(piece, Name) for piece in pieces):
+        if pieces == [Name(stem + digits, span=node.span) for stem, digits in parts]:
             return []
         return [factor for piece in pieces for factor in self.factors(piece)]
 
