@@ -22,6 +22,8 @@ MAX_ANGLE_MULTIPLE = 60
 # The q of a q-th root that stands in a sum in a denominator.
 MAX_ROOT_IN_DENOMINATOR = 12
 MAX_TIME_ORDER = 8
+# The k in D_x^k u_t = F.
+MAX_MIXED_ORDER = 8
 MAX_SHIFT = 100
 MAX_NUMBER_DIGITS = 4000
 # Terms that one derivative of high order may be expected to have.

@@ -21,9 +21,19 @@ Json: TypeAlias = dict[str, Any]
 
 
 def system_data(system: Evolution) -> Json:
-    equations = dict(zip(system.fields, components_data(system.flows), strict=True))
+    lefts, rights = (
+        dict(zip(system.rows, components_data(side), strict=True))
+        for side in zip(*system.sides(), strict=True)
+    )
+    definitions = {name: function_text(value) for name, value in system.definitions}
     lattice = {"calculus": SHIFT.name} if system.calculus is SHIFT else {}
-    return {**lattice, "equations": equations, "parameters": list(system.parameters)}
+    return {
+        **lattice,
+        **({"definitions": definitions} if definitions else {}),
+        **({"left_sides": lefts} if system.is_mixed else {}),
+        "equations": rights,
+        "parameters": list(system.parameters),
+    }
 
 
 def weights_data(weights: Weights) -> Json:

@@ -24,8 +24,7 @@ def _block(block: Block) -> str:
         case Remark(text):
             return text
         case Equations(system):
-            pairs = zip(system.fields, system.flows, strict=True)
-            return "\n".join(f"  {name}_t = {function_text(flow)}" for name, flow in pairs)
+            return "\n".join("  " + " = ".join(map(function_text, e)) for e in system.equalities())
     lead = f"  {block.name} = "
     comment = f"  # {block.comment}" if block.comment else ""
     return lead + _formula(block, len(lead)) + comment

@@ -58,6 +58,10 @@ def to_text(tree: Node) -> str:
             return f"?{name}"
         case nodes.Derivative(nodes.Name(name), variable, nodes.Number(order)):
             return f"{name}_{'' if order == 1 else order}{variable}"
+        case nodes.Derivative(
+            nodes.Derivative(nodes.Name(), "x", nodes.Number()) as inner, "t", nodes.Number(1)
+        ):
+            return to_text(inner) + "t"
         case nodes.Derivative(operand, variable, order):
             return f"diff({to_text(operand)}, {variable}, {to_text(order)})"
         case nodes.Shift(operand, offset):

@@ -140,11 +140,14 @@ def _variable_power(variable: Variable, exponent: Exponent) -> Node:
         return _root(function_tree(variable.argument), exponent)
     if isinstance(variable, Generator):
         return power(call(variable.head, function_tree(variable.argument)), exponent)
-    base = name("n" if variable == SITE else variable.name)
+    field, _, times = variable.name.partition("_")
+    base = name("n" if variable == SITE else field if times == "t" else variable.name)
     if variable.shift:
         base = nodes.Shift(base, variable.shift, span=NOWHERE)
     if variable.order:
         base = nodes.Derivative(base, "x", number(variable.order), span=NOWHERE)
+    if times == "t":
+        base = nodes.Derivative(base, "t", number(1), span=NOWHERE)
     return power(base, exponent)
 
 

@@ -31,8 +31,17 @@ from rewriter.operators.operator import NormalForm
 Derivation = Callable[[Function], Function]
 
 
-def defect(operator: Exact, rate: Derivation, before: Exact, after: Exact) -> Exact:
-    """rate(X) + X*before - after*X, which is the zero `Matrix` if it vanishes."""
+def defect(
+    operator: Exact,
+    rate: Derivation,
+    before: Exact,
+    after: Exact,
+    reduced: Callable[[Function], Function] | None = None,
+) -> Exact:
+    """rate(X) + X*before - after*X, which is the zero `Matrix` if it vanishes.
+
+    If the variables obey relations, `reduced` gives a function's canonical form.
+    """
     inner = list(operator.parts) if isinstance(operator, OperatorProduct) else [operator]
     left: list[Exact] = []
     right: list[Exact] = []
@@ -43,9 +52,11 @@ def defect(operator: Exact, rate: Derivation, before: Exact, after: Exact) -> Ex
         before = moved
         right.insert(0, inner.pop())
     core = product(inner)
-    if not all(isinstance(each, Matrix) for each in (core, before, after)):
+    if reduced or not all(isinstance(each, Matrix) for each in (core, before, after)):
         expander = Expander(shared_calculus([core, before, after], "the defining equation"))
         expansion = defect_series(expander, core, rate, expander.of(before), expander.of(after))
+        if reduced:
+            expansion = [[each.mapped(reduced) for each in row] for row in expansion]
         degree = 2 * degree_of(core) + degree_of(before) + degree_of(after)
         if highest_order(entries(expansion), degree) is None:
             return Matrix.diagonal(operator.size, NormalForm())

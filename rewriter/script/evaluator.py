@@ -107,13 +107,18 @@ class ScriptEvaluator(ComplexEvaluator):
                 return self._time_derivative(operand, self._order(order), node)
             case nodes.Call("D_t", (operand,), ()):
                 return self._time_derivative(operand, 1, node)
-        return super().value(node)
+        value, system = super().value(node), self.context.system
+        if system and system._system.orders and isinstance(value, Function):
+            return system._system.relations().reduced(value)
+        return value
 
     def name(self, node: nodes.Name) -> Value:
         if node.name in self.context.variables or node.name in values.LITERALS:
             return _unwrapped(self.formula(node))
         if node.name == "D_t":
             raise InputError("D_t is not a letter of operators: write D_t(f) or f_t", node.span)
+        if (system := self.context.system) and node.name in dict(system._system.definitions):
+            return dict(system._system.definitions)[node.name]
         if not (self.context.role(node.name) or node.name in self.names.functions):
             self._check_unknown(node)
         return super().name(node)
@@ -260,7 +265,7 @@ class ScriptEvaluator(ComplexEvaluator):
             for _ in range(order):
                 if (system := self.context.system) is None:
                     raise InputError("a time derivative needs a system")
-                if foreign := function_names([result]) - set(system.fields):
+                if foreign := function_names([result]) - system._system.names.functions:
                     raise InputError(f"the current system has no equation for {min(foreign)}")
                 result = values.derived(result, system._system.time_derivative)
         return _unwrapped(result)

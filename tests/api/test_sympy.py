@@ -264,7 +264,6 @@ y = Symbol("y")
         (Eq(u.diff(t), u.subs(x, x + 1)), "two different objects named u"),
         (Eq(u.diff(t), Symbol("x", real=True) * u), "two different objects named x"),
         (Eq(u.diff(t), Function("w")(y, t)), "only one space variable"),
-        (Eq(u.diff(x, t), u), "mixed derivative"),
         (Eq(u.diff(t), Derivative(u, (x, a))), "fixed order"),
         (Eq(u.diff(t), Derivative(a * u, a)), "fixed order"),
         (Eq(u.diff(t), u**a), "exponent must be a number"),

@@ -10,7 +10,7 @@ KDV = "u_t = 6*u*u_x + u_3x"
 SYSTEMS = [
     ("u_t = u*u_x + «v_x»", "there is no equation for v"),
     ("u_t = u_x\n«u_t = u_xx»", "two equations for u"),
-    ("«u_xt» = u", "mixed derivative"),
+    ("«u_xt^2 = u»", "linear in u_xt"),
     ("u_t = u_x + «u_y»", "third independent variable"),
     ("u_t = «asin(u)»", "function asin"),
     ("u_t = u/«(u - u)»", "division by zero"),
@@ -49,7 +49,7 @@ SYSTEMS = [
     (r"u_t = u_{xxx} «\pm» uu_x", "choose a sign"),
     (r"u_t = u_{xxx} \quad «(KdV)»", "expected an equation"),
     ("(u_t, v_t) = «(u, v, u)»", "vector of 2"),
-    ("u_t = a*u; «a = 2»", "no time derivative"),
+    ("u_t = a*u; «2*a = 2»", "no time derivative"),
 ]
 OPERATORS = [
     ("«D_x(u)»", "write D_x*u for the composition, or (u)_x"),

@@ -25,6 +25,7 @@ from rewriter.export.document import Block, Document, Formula, Remark
 from rewriter.export.json_data import Json
 from rewriter.integrability.checks import properties
 from rewriter.integrability.checks.properties import Failure, Fields
+from rewriter.integrability.model.kinds import HAMILTONIAN, RECURSION, SYMPLECTIC
 from rewriter.integrability.parameters.where import Where
 from rewriter.integrability.search.special_values import where_it_passes
 from rewriter.operators.fraction import Exact
@@ -33,6 +34,7 @@ Property: TypeAlias = Literal["hereditary", "hamiltonian", "symplectic", "compat
 # The failure, and the index of the operator at fault if there are two and it is only one.
 _Verdict: TypeAlias = tuple[Failure | None, int | None]
 
+_KINDS = {"hereditary": RECURSION, "symplectic": SYMPLECTIC}
 _MOST_PLACEMENTS = 24
 _MOST_OTHER_ORDERS = 5
 
@@ -146,9 +148,14 @@ def check(
         size = matrices[0].size
         if matrices[-1].size != size:
             raise InputError(f"the operators have different sizes, {size} and {matrices[-1].size}")
+        free: Fields = ()
+        if scope.system and scope.system.carriers:
+            moved, free = _KINDS.get(property, HAMILTONIAN).on_free_fields(scope.system, matrices)
+            matrices = list(moved)
         variables = {v.name for matrix in matrices for v in matrix.variables() if v.is_jet}
         names = sorted(variables, key=lambda name: variable_key(Variable(name)))
-        stated = name_list(fields, "fields") or known_order(given, system is not None, operators)
+        stated = tuple(free) or name_list(fields, "fields")
+        stated = stated or known_order(given, system is not None, operators)
         constants = sorted({name for matrix in matrices for name in matrix.parameters()})
         require_fit(stated, names, constants, size)
         order = stated or usual_order(names, constants, size)

@@ -182,7 +182,7 @@ def verify(
         else:
             given = candidate._exact("verify")
             residual = Operator(wanted.residual(core, given), scope)
-            fault = None if residual else failure(wanted, given, core.fields)
+            fault = None if residual else failure(wanted, given, core)
             solved, values = [] if residual or fault else [given], ()
             if residual and (core.parameters or foreign):
                 special = where_it_holds(core, wanted, given)

@@ -34,9 +34,7 @@ def verdict(
             for locus in loci:
                 matrix = operator._exact("verify").map(lambda entry: entry.of(entry.words))
                 matrix = matrix.map_scalars(locus.restrict) if locus.bound else matrix
-                if kind.residual(system_on(locus, core), matrix) or failure(
-                    kind, matrix, core.fields
-                ):
+                if kind.residual(system_on(locus, core), matrix) or failure(kind, matrix, core):
                     return False
         except InputError:
             return False  # It has letters that only the user's rules know.

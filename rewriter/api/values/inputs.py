@@ -16,7 +16,7 @@ from rewriter.api.settings import source_of
 from rewriter.api.values.scope import Scope
 from rewriter.errors import InputError, NotLocalError, Source
 from rewriter.export import json_data
-from rewriter.notation.text import number_text
+from rewriter.notation.text import function_text, number_text
 from rewriter.syntax.nodes import Node
 from rewriter.syntax.parse.parser import parse_expression
 
@@ -113,6 +113,11 @@ def _saved(document: Mapping[str, Any], name: str, scope: Scope) -> tuple[Source
     if saved.is_lattice and scope.system and not scope.names.is_lattice:
         raise InputError(f"the operator in {name} is that of a lattice, but this system is none")
     scope.require_order(saved.fields)
+    definitions = document.get("definitions")
+    for own, value in scope.system.definitions if scope.system else ():
+        text = function_text(value)
+        if isinstance(definitions, dict) and definitions.get(own, text) != text:
+            raise InputError(f"{own} is {text} here, but has another definition in {name}")
     names = scope.names
     scope = replace(
         scope,

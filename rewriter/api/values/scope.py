@@ -91,7 +91,7 @@ class Scope:
     def joined(self, other: Scope) -> Scope:
         """For combining two values. Fields of different systems all stay functions."""
         both = self.merged(other)
-        is_covered = both.system and both.functions <= set(both.system.fields)
+        is_covered = both.system and both.functions <= both.system.names.functions
         return both if is_covered else replace(both.opened(), functions=both.functions)
 
     def fits(self, functions: Iterable[Function], origin: Scope) -> bool:
@@ -110,7 +110,8 @@ class Scope:
                 f"{min(fields)} is a function here, but was read as a constant before: "
                 "pass system= where it is first read"
             )
-        return not changed
+        defined = dict(self.system.definitions) if self.system else {}
+        return not changed and not any(variable.name in defined for variable in used)
 
     def require_functions(self, wanted: Collection[str]) -> None:
         names = self.names
@@ -122,7 +123,7 @@ class Scope:
 
     def require_order(self, fields: tuple[str, ...]) -> None:
         """Rows and components follow the order of the equations."""
-        own = self.system.fields if self.system else fields
+        own = self.system.rows if self.system else fields
         if own != fields and set(own) == set(fields):
             raise InputError(
                 f"this was made for the fields in the order {', '.join(fields)}, "

@@ -33,9 +33,12 @@ def conjugate(function: Function, conjugates: Mapping[str, str]) -> Function:
     partner = {**conjugates, **{second: first for first, second in conjugates.items()}}
 
     def image(variable: Variable) -> Function | None:
-        if variable.is_jet and variable.name not in partner:
+        if not variable.is_jet:
+            return None
+        field, bar, times = variable.name.partition("_")
+        if field not in partner:
             raise InputError(f"the conjugate of {variable.name} is not known here")
-        return Function.variable(partner[variable.name], *variable[1:]) if variable.is_jet else None
+        return Function.variable(partner[field] + bar + times, *variable[1:])
 
     return substituted(function.map_scalars(arithmetic.conjugate), image)
 

@@ -17,6 +17,8 @@ from rewriter.integrability.model.complex_fields import (
     conjugate_names,
     with_conjugates,
 )
+from rewriter.integrability.model.definitions import carriers_of, field_names, with_definitions
+from rewriter.integrability.model.rates import rate, solved_for_rates
 from rewriter.integrability.model.system import Evolution
 from rewriter.limits import MAX_TIME_ORDER
 from rewriter.notation.text import function_text
@@ -30,24 +32,38 @@ from rewriter.syntax.trees import walk
 
 
 def read_system(
-    equations: Sequence[nodes.Equation], declared: Collection[str] = (), *, lattice: bool = False
+    equations: Sequence[nodes.Equation],
+    declared: Collection[str] = (),
+    arbitrary: Collection[str] = (),
+    *,
+    lattice: bool = False,
 ) -> Evolution:
     """The names in `declared` are never taken for products of shorter names."""
-    resolved = resolve_system(equations, declared, lattice=lattice)
+    resolved = resolve_system(equations, declared, arbitrary, lattice=lattice)
     calculus = SHIFT if resolved.is_lattice else DERIVATIVE
-    written = {node.name for node in walk(*resolved.equations) if isinstance(node, nodes.Name)}
+    parts = walk(*resolved.equations, *resolved.definitions.values())
+    written = {node.name for node in parts if isinstance(node, nodes.Name)}
     taken = {*written, *declared}
-    conjugates = conjugate_names(resolved.fields, taken)
-    evaluator = _EquationEvaluator(resolved.fields, conjugates, resolved.is_lattice)
+    functions = field_names(resolved)
+    conjugates = conjugate_names(functions, taken)
+    names = Names(
+        frozenset(functions),
+        closed=True,
+        is_lattice=resolved.is_lattice,
+        arbitrary=frozenset(arbitrary),
+    )
+    evaluator = _EquationEvaluator(names, conjugates)
+    proper = resolved.equations
     with evaluator.arithmetic(equations[0]):
-        residuals = [
-            evaluator.function(e.left) - evaluator.function(e.right) for e in resolved.equations
-        ]
+        for name, definition in resolved.definitions.items():
+            evaluator.definitions[name] = evaluator.function(definition.right)
+        carriers = carriers_of(resolved, evaluator.definitions, functions)
+        residuals = [evaluator.function(e.left) - evaluator.function(e.right) for e in proper]
         fields, conjugates = _evolving(conjugates, residuals)
-        orders = _time_orders(fields, residuals, resolved.equations[0])
-        unknowns = {_rate(name, order): name for name, order in orders.items()}
-        solved = _solved(unknowns, residuals, resolved.equations)
-        flows, notes = _first_order(
+        orders = _time_orders(fields, residuals, proper[0])
+        unknowns = {rate(name, order): name for name, order in orders.items()}
+        solved = solved_for_rates(unknowns, residuals, proper)
+        flows, mixed, notes = _first_order(
             solved, orders, {*taken, *fields, *conjugates.values()}, calculus
         )
         system = Evolution(
@@ -58,11 +74,19 @@ def read_system(
             resolved.time,
             calculus=calculus,
         )
-        return with_conjugates(system, conjugates)
+        system = with_conjugates(system, conjugates)
+        return with_definitions(
+            system, mixed, evaluator.definitions, carriers, resolved.fields, taken
+        )
 
 
 class _TimeEvaluator(ComplexEvaluator):
-    """Knows derivatives in t."""
+    """Knows derivatives in t, and the names that a system defines."""
+
+    definitions: dict[str, Function]
+
+    def name(self, node: nodes.Name) -> Value:
+        return self.definitions[node.name] if node.name in self.definitions else super().name(node)
 
     def time_derivative(self, function: Function) -> Function:
         raise NotImplementedError
@@ -83,6 +107,17 @@ class SystemEvaluator(_TimeEvaluator):
     def __init__(self, system: Evolution, names: Names | None = None) -> None:
         super().__init__(names or system.names, dict(system.conjugates))
         self.system = system
+        self.definitions = dict(system.definitions)
+
+    def value(self, node: Node) -> Value:
+        value = super().value(node)
+        if (
+            self.system.orders
+            and isinstance(node, nodes.Derivative)
+            and isinstance(value, Function)
+        ):
+            return self.system.relations().reduced(value)
+        return value
 
     def time_derivative(self, function: Function) -> Function:
         return self.system.time_derivative(function)
@@ -97,26 +132,22 @@ class SystemEvaluator(_TimeEvaluator):
 
 
 class _EquationEvaluator(_TimeEvaluator):
-    """Time derivatives of the fields are variables of their own here, named as in `_rate`."""
+    """Time derivatives of the fields are variables of their own here, named as in `rate`."""
 
-    def __init__(self, fields: Sequence[str], conjugates: dict[str, str], is_lattice: bool) -> None:
+    def __init__(self, names: Names, conjugates: dict[str, str]) -> None:
         orders = range(MAX_TIME_ORDER + 1)
-        rates = {_rate(f, k): _rate(bar, k) for f, bar in conjugates.items() for k in orders}
-        super().__init__(Names(frozenset(fields), closed=True, is_lattice=is_lattice), rates)
+        super().__init__(names, conjugates)
+        self.definitions = {}
         self._direction = {
-            _rate(name, k): Function.variable(_rate(name, k + 1))
-            for name in (*fields, *conjugates.values())
+            rate(name, k): Function.variable(rate(name, k + 1))
+            for name in (*conjugates, *conjugates.values())
             for k in orders
         } | {"t": ONE}
 
     def time_derivative(self, function: Function) -> Function:
         result = directional_derivative(function, self._direction)
-        for variable in result.variables():
-            rate = variable.name.partition("_")[2]
-            if rate and variable.order:
-                raise InputError("a mixed derivative in x and t: this is no evolution equation")
-            if len(rate) > MAX_TIME_ORDER:
-                raise _time_order_error()
+        if any(len(v.name.partition("_")[2]) > MAX_TIME_ORDER for v in result.variables()):
+            raise _time_order_error()
         return result
 
     def value(self, node: Node) -> Value:
@@ -136,7 +167,7 @@ def _evolving(
 ) -> tuple[list[str], dict[str, str]]:
     """The fields and their partners, where equations may be written for conjugates too."""
     names = (v.name.partition("_") for residual in residuals for v in residual.variables())
-    moving = {field for field, _, rate in names if rate}
+    moving = {field for field, _, suffix in names if suffix}
     pairs = dict(
         (bar, field) if bar in moving and field not in moving else (field, bar)
         for field, bar in conjugates.items()
@@ -156,10 +187,6 @@ def _time_order(node: nodes.Derivative, evaluator: ComplexEvaluator) -> int:
     return order
 
 
-def _rate(field: str, order: int) -> str:
-    return f"{field}_{'t' * order}" if order else field
-
-
 def _time_orders(
     fields: Sequence[str], residuals: Sequence[Function], first: Node
 ) -> dict[str, int]:
@@ -173,10 +200,10 @@ def _time_orders(
                 "equation, or it must be shifted back",
                 first.span,
             )
-        if suffix and (variable.order or field not in orders):
+        if suffix and field not in orders:
             raise InputError(
                 f"the system cannot be solved for the time derivatives of {', '.join(fields)}: "
-                "it has one of a conjugate, or of an x-derivative",
+                "it has one of a conjugate",
                 first.span,
             )
         if suffix:
@@ -187,76 +214,54 @@ def _time_orders(
     return orders
 
 
-def _solved(
-    unknowns: dict[str, str], residuals: Sequence[Function], equations: Sequence[nodes.Equation]
-) -> dict[str, Function]:
-    """The highest time derivative of each field, by elimination."""
-    solved: dict[str, Function] = {}
-    for residual, equation in zip(residuals, equations, strict=True):
-        with formulas.located(equation):
-            written = [v.name for v in residual.variables() if v.name in unknowns]
-            if not written:
-                raise InputError(
-                    "this equation has no time derivative to solve for; "
-                    "write a value or an abbreviation out where it is used"
-                )
-            if any(
-                v.name in unknowns
-                for n, p in residual.partials().items()
-                if n.name in unknowns
-                for v in p.variables()
-            ):
-                raise InputError(f"the equation must be linear in {', '.join(written)}")
-            rest = _replaced(residual, solved)
-            slopes = {v.name: p for v, p in rest.partials().items() if v.name in unknowns}
-            name = next((name for name in unknowns if name in slopes), None)
-            if name is None:
-                raise InputError(f"there are two equations for {unknowns[written[0]]}")
-            value = (slopes[name] * Function.variable(name) - rest) / slopes[name]
-            solved = {other: _replaced(known, {name: value}) for other, known in solved.items()}
-            solved[name] = value
-    for name, field in unknowns.items():
-        if name not in solved:
-            raise InputError(f"there is no equation for {field}", equations[-1].span)
-    return {field: solved[name] for name, field in unknowns.items()}
-
-
 def _replaced(function: Function, values: dict[str, Function]) -> Function:
     if not any(variable.name in values for variable in function.variables()):
         return function
-    return substituted(function, lambda variable: values.get(variable.name))
+    return substituted(
+        function,
+        lambda v: values[v.name].diff(v.order).shifted(v.shift) if v.name in values else None,
+    )
 
 
 def _first_order(
-    solved: dict[str, Function], orders: dict[str, int], taken: set[str], calculus: Calculus
-) -> tuple[dict[str, Function], list[str]]:
-    """Give each lower time derivative a field of its own, or a potential where there is one."""
+    solved: dict[str, tuple[int, Function]],
+    orders: dict[str, int],
+    taken: set[str],
+    calculus: Calculus,
+) -> tuple[dict[str, Function], dict[str, int], list[str]]:
+    """Give each lower time derivative a field of its own, or a potential where there is one.
+
+    Returns the right sides, the orders in x of the left sides, and notes.
+    """
+    mixed: dict[str, int] = {}
     unused = (name for name in _new_names() if name not in taken)
     flows: dict[str, Function] = {}
     rates: dict[str, Function] = {}
     notes = []
-    for field, highest in solved.items():
+    for field, (in_space, highest) in solved.items():
         chain = [field, *(next(unused) for _ in range(orders[field] - 1))]
-        may_split = len(chain) == 2 and calculus is DERIVATIVE
+        may_split = len(chain) == 2 and calculus is DERIVATIVE and not in_space
         potential, remainder = calculus.split(highest) if may_split else (ZERO, ONE)
         # Any function of x and t alone is a derivative, but is no reason for a potential.
         has_source = not all(any(v.is_jet for v, _ in factors(m)) for m in highest.terms)
         has_rates = any("_" in v.name for v in potential.variables())
         in_divergence_form = bool(highest) and not (remainder or has_source or has_rates)
         for k, name in enumerate(chain[1:], 1):
-            flows[chain[k - 1]] = rates[_rate(field, k)] = Function.variable(
+            flows[chain[k - 1]] = rates[rate(field, k)] = Function.variable(
                 name, int(in_divergence_form)
             )
         flows[chain[-1]] = potential if in_divergence_form else highest
+        mixed[chain[-1]] = in_space
         if len(chain) > 1:
+            rates[rate(field, len(chain))] = Function.variable(rate(chain[-1]))
             definitions = ", ".join(
                 f"{name}_t = {function_text(flows[name])}" for name in chain[:-1]
             )
             notes.append(
-                f"The equation for {_rate(field, orders[field])} became a first-order system, "
+                f"The equation for {rate(field, orders[field])} became a first-order system, "
                 f"with {definitions}."
             )
-    return {name: _replaced(flow, rates) for name, flow in flows.items()}, notes
+    return {name: _replaced(flow, rates) for name, flow in flows.items()}, mixed, notes
 
 
 def _new_names() -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from enum import Enum
@@ -15,6 +16,7 @@ from rewriter.budget import stage
 from rewriter.engine.tensors import NoCanonicalForm
 from rewriter.engine.words import negated, order
 from rewriter.errors import InputError
+from rewriter.integrability.model.linearized import Linearized
 from rewriter.integrability.model.system import Evolution
 from rewriter.operators.application import apply
 from rewriter.operators.calculus import DERIVATIVE
@@ -65,6 +67,10 @@ class Kind:
     def residual(self, system: Evolution, operator: Exact) -> Exact:
         """The left side of the defining equation, for a normal form or a fraction."""
         _check_size(system, operator)
+        if system.is_mixed:
+            operator.calculus("the defining equation")
+            own = Linearized(system)
+            return own.expanded(own.residual(operator, *self._directions))
         if isinstance(operator, Matrix):
             with suppress(NoCanonicalForm):
                 return self.normal_residual(system, operator)
@@ -72,6 +78,18 @@ class Kind:
             before, after = self.source.generator(system), self.target.generator(system)
         with stage("defining equation"):
             return defect(operator, system.time_derivation(), before, after)
+
+    @property
+    def _directions(self) -> tuple[bool, bool]:
+        return self.source is Side.SYMMETRY, self.target is Side.SYMMETRY
+
+    def on_free_fields(
+        self, system: Evolution, operators: Sequence[Exact]
+    ) -> tuple[Sequence[Exact], tuple[str, ...]]:
+        """The operators in fields that can be varied freely, and those fields."""
+        if not system.carriers:
+            return operators, system.fields
+        return Linearized(system).on_free_fields(operators, *self._directions)
 
     def normal_residual(self, system: Evolution, operator: Matrix) -> Matrix:
         """The same in normal form, each entry in one run of the engine."""

@@ -1,22 +1,33 @@
-"""Systems of evolution equations u_t = F."""
+"""Systems of equations u_t = F, or with mixed derivatives, D_x^k u_t = F."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import partial
 
-from rewriter.algebra.functions.function import ONE, Function, Vector
+from rewriter.algebra.functions.function import ONE, Function, Vector, dot
+from rewriter.algebra.functions.relations import Relations
 from rewriter.algebra.functions.variational import directional_derivative
+from rewriter.algebra.monomials import T, Variable
 from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.engine.formulas import Names
+from rewriter.errors import InputError
+from rewriter.integrability.model.charts import Chart
+from rewriter.integrability.model.rates import is_rate, rate
 from rewriter.operators.calculus import DERIVATIVE, SHIFT, Calculus
 from rewriter.operators.matrix import Matrix, linearization
 
 
 @dataclass(frozen=True, slots=True)
 class Evolution:
-    """`notes` say how the input was transformed; `space` and `time` are x and t as written."""
+    """One equation D_x^k u_t = F for each field, where k is 0 unless `orders` has it.
+
+    Then u_t and its first k - 1 derivatives are free variables, which F may hold too.
+    `carriers` are the names whose time derivatives were written, if a definition is among them:
+    operators act on those. `notes` say how the input was transformed; `space` and `time` are x
+    and t as written.
+    """
 
     fields: tuple[str, ...]
     flows: Vector
@@ -25,19 +36,57 @@ class Evolution:
     time: str = "t"
     conjugates: tuple[tuple[str, str], ...] = ()
     calculus: Calculus = DERIVATIVE
+    orders: tuple[int, ...] = ()
+    definitions: tuple[tuple[str, Function], ...] = ()
+    carriers: tuple[str, ...] = ()
 
     @property
     def size(self) -> int:
         return len(self.fields)
 
     @property
+    def is_mixed(self) -> bool:
+        """Whether it is anything but u_t = F with operators that act on u."""
+        return bool(self.orders or self.carriers)
+
+    @property
+    def rows(self) -> tuple[str, ...]:
+        """The variables on which operators act."""
+        return self.carriers or self.fields
+
+    @property
     def parameters(self) -> tuple[str, ...]:
-        return tuple(sorted({name for flow in self.flows for name in flow.parameters()}))
+        functions = (*self.flows, *self.carried)
+        return tuple(sorted({name for each in functions for name in each.parameters()}))
+
+    @property
+    def carried(self) -> Vector:
+        """`rows` in terms of the fields."""
+        defined = dict(self.definitions)
+        return tuple(defined.get(name) or Function.variable(name) for name in self.rows)
+
+    @property
+    def chart(self) -> Chart:
+        """That of the definitions in which results are written."""
+        wanted = {n: f for n, f in self.definitions if n in self.rows or self._is_momentum(f)}
+        return Chart(wanted, self.fields)
+
+    def _is_momentum(self, function: Function) -> bool:
+        """Whether a derivative in it is among those that the equations give the rate of."""
+        return any(
+            v.order and v in map(Variable, self.fields, self.orders) for v in function.variables()
+        )
+
+    def relations(self) -> Relations:
+        """What gives the time derivatives that are not free."""
+        pairs = zip(self.orders or [0] * self.size, self.flows, strict=True)
+        return Relations(dict(zip(map(rate, self.fields), pairs, strict=True)))
 
     @property
     def names(self) -> Names:
+        rates = map(rate, self.fields if self.orders else ())
         return Names(
-            frozenset(self.fields),
+            frozenset((*self.fields, *dict(self.definitions), *rates)),
             frozenset(self.parameters),
             closed=True,
             is_lattice=self.calculus is SHIFT,
@@ -53,12 +102,65 @@ class Evolution:
 
     def time_derivation(self, factor: int = 1) -> Callable[[Function], Function]:
         """factor * D_t. It remembers the derivatives of the right sides from call to call."""
+        if self.orders:
+            image = partial(_rate_of, self.fields, self.relations())
+            return lambda function: function.along(image).scaled(factor)
         direction = dict(zip(self.fields, self.flows, strict=True), t=ONE)
         scaled = {name: flow.scaled(factor) for name, flow in direction.items()}
         return partial(directional_derivative, direction=scaled)
 
     def linearization(self) -> Matrix:
+        self.require_solved("this")
         return linearization(self.flows, self.fields, self.calculus)
 
+    def require_solved(self, subject: str) -> None:
+        if self.is_mixed:
+            raise InputError(f"{subject} applies only to equations that are solved for u_t")
+
+    def equalities(self) -> list[tuple[Function, Function]]:
+        """The definitions, and then the `sides`."""
+        return [*((Function.variable(name), f) for name, f in self.definitions), *self.sides()]
+
+    def sides(self) -> list[tuple[Function, Function]]:
+        """The equations as they are shown, with the time derivatives on the left."""
+        if not self.is_mixed:
+            return list(
+                zip(map(Function.variable, map(rate, self.fields)), self.flows, strict=True)
+            )
+        return [self._sides(k) for k in range(self.size)]
+
+    def _sides(self, index: int) -> tuple[Function, Function]:
+        row, flow = self.rows[index], self.flows[index]
+        if row != self.fields[index]:
+            return Function.variable(rate(row)), self.shown(
+                self.time_derivative(self.carried[index])
+            )
+        lowest = Variable(rate(row))
+        left = Function.variable(lowest.name, self.orders[index] if self.orders else 0)
+        slopes = {v: flow.partial(v) for v in flow.variables() if is_rate(v)}
+        if any(is_rate(v) for slope in slopes.values() for v in slope.variables()):
+            return left, flow
+        moved = dot((slope, Function.variable(*v)) for v, slope in slopes.items())
+        scale = -slopes[lowest] if lowest in slopes and slopes[lowest].is_constant else ONE
+        right = self.shown(flow - moved) if self.carriers else flow - moved
+        return (left - moved) / scale, right / scale
+
+    def shown(self, function: Function) -> Function:
+        """With the names of the definitions, unless that is longer."""
+        short = self.chart.reduced(function) if self.is_mixed else function
+        return short if len(short.terms) <= len(function.terms) else function
+
     def map_scalars(self, change: Callable[[Scalar], Scalar]) -> Evolution:
-        return replace(self, flows=tuple(flow.map_scalars(change) for flow in self.flows))
+        return replace(
+            self,
+            flows=tuple(flow.map_scalars(change) for flow in self.flows),
+            definitions=tuple((name, f.map_scalars(change)) for name, f in self.definitions),
+        )
+
+
+def _rate_of(fields: Collection[str], relations: Relations, variable: Variable) -> Function | None:
+    if variable.name in fields:
+        return relations.value(variable._replace(name=rate(variable.name)))
+    if is_rate(variable):
+        raise InputError(f"the equations do not give the time derivative of {variable.name}")
+    return ONE if variable == T else None

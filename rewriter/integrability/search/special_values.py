@@ -32,7 +32,7 @@ def where_it_holds(system: Evolution, kind: Kind, operator: Exact) -> list[Where
         own, matrix = pair
         if residual := kind.residual(own, matrix):
             return _coefficients(residual)
-        return _obstruction(failure(kind, matrix, own.fields), [matrix])
+        return _obstruction(failure(kind, matrix, own), [matrix])
 
     with survived(lambda _: None):
         return [each.where for each in _branches(system, operator).passing(test)]

@@ -11,13 +11,15 @@ from typing import NamedTuple
 from rewriter.algebra.linear.elimination import NullSpace, reduced_rows
 from rewriter.budget import checkpoint, finish_rank, offering, stage
 from rewriter.integrability.checks import properties
-from rewriter.integrability.checks.properties import Failure, Fields
-from rewriter.integrability.model.kinds import HAMILTONIAN, SYMPLECTIC, Kind
+from rewriter.integrability.checks.properties import Failure
+from rewriter.integrability.model.kinds import HAMILTONIAN, Kind
+from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.parameters.branches import Found
 from rewriter.integrability.parameters.problems import ProblemBranches
 from rewriter.integrability.parameters.where import ANYWHERE, OpenCase, Where
 from rewriter.integrability.search.selection import Selection, select
 from rewriter.integrability.solve.problem import Problem
+from rewriter.operators.fraction import Exact
 from rewriter.operators.matrix import Matrix, combination, coordinates
 
 
@@ -105,11 +107,14 @@ def find_family(problem: Problem, kind: Kind) -> Family:
     return family()
 
 
-def failure(kind: Kind, operator: Matrix, fields: Fields) -> Failure | None:
+def failure(kind: Kind, given: Exact, system: Evolution) -> Failure | None:
     """The first of the kind's conditions, beyond its defining equation, that does not hold."""
+    if not kind.is_skew:
+        return None
+    (operator,), fields = kind.on_free_fields(system, [given])
     if kind == HAMILTONIAN:
         return properties.hamiltonian_failure(operator, fields)
-    return properties.symplectic_failure(operator, fields) if kind == SYMPLECTIC else None
+    return properties.symplectic_failure(operator, fields)
 
 
 def rank_offset(problem: Problem, kind: Kind) -> Fraction:
@@ -172,7 +177,7 @@ def level_of(problem: Problem, nullspace: NullSpace, kind: Kind, rank: Fraction)
             each
             for row, each in chosen
             if not kind.residual(system, each)
-            and (len(row) == 1 or not failure(kind, each, system.fields))
+            and (len(row) == 1 or not failure(kind, each, system))
         ]
     checkpoint(f"{new} solution(s), {leading} skew-adjoint, {len(verified)} {kind.name}")
     return Level(

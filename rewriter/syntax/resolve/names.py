@@ -81,7 +81,7 @@ def resolve_system(
     definitions = in_order(dict(zip(definitions, resolved[len(equations) :], strict=True)))
     notes = (f"Here n stands for the site {site}." if site and site != "n" else "", resolver.note)
     return ResolvedSystem(
-        resolved,
+        resolved[: len(equations)],
         fields,
         space,
         time,
