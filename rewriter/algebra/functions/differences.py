@@ -6,8 +6,10 @@ from collections.abc import Iterable
 from functools import lru_cache, reduce
 from math import floor, prod
 
+from rewriter.algebra.functions import roots
 from rewriter.algebra.functions.elementary import Alternation
 from rewriter.algebra.functions.function import (
+    ONE,
     ZERO,
     Function,
     Generator,
@@ -71,6 +73,39 @@ def split_difference(function: Function) -> tuple[Function, Function]:
         Function.sum([exact, *(telescoped(part, k) for k, part in moved.items())]),
         Function.sum([rest, *moved.values()]),
     )
+
+
+def twisted_sum(function: Function, factor: Function, sites: int) -> Function | None:
+    """A local g with g[n + sites] - factor*g = function, or None if none was found.
+
+    Beyond the factor's window, each end of the function comes from one term on the left alone.
+    """
+    gauge = _gauge(factor, sites)
+    moved = gauge.shifted(sites) ** -1
+    function, factor = function * moved, factor * gauge * moved
+    window = list(_window(factor).values()) or [0, sites - 1]
+    parts = []
+    while places := _window(function).values():
+        if max(places) > max(window):
+            parts.append(_part_at(function, max(places)).shifted(-sites))
+        elif min(places) < min(window):
+            parts.append(-_part_at(function / factor, min(places)))
+        else:
+            break
+        function -= parts[-1].shifted(sites) - factor * parts[-1]
+    if function and (factor == ONE or not (function := function / (ONE - factor)).is_constant):
+        return None
+    return gauge * Function.sum([function, *parts])
+
+
+def _gauge(factor: Function, sites: int) -> Function:
+    """h such that each irreducible part of factor*h/h[n + sites] starts between 0 and sites."""
+    gauge = ONE
+    for part, times in roots.factored(factor)[1]:
+        steps = min(_window(part).values(), default=0) // sites
+        for k in range(min(0, -steps), max(0, -steps)):
+            gauge *= roots.power(part.shifted(k * sites), times if steps > 0 else -times)
+    return gauge
 
 
 @lru_cache(maxsize=4096)

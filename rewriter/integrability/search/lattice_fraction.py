@@ -1,0 +1,89 @@
+"""A recursion operator A*B^-1 of a scalar lattice, from its series by Padé approximation.
+
+If the highest shift in F is m, the series in S^-1 starts like F', and each further coefficient
+takes one summation, whose constant is zero. B is the least operator for which R*B ends.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import count, islice
+
+from rewriter.algebra.functions.differences import twisted_sum
+from rewriter.algebra.functions.equations import eliminate
+from rewriter.algebra.functions.function import ONE, ZERO, Function, over_common_denominator
+from rewriter.algebra.monomials import exponent_of, factors, monomial
+from rewriter.budget import checkpoint, stage
+from rewriter.engine.words import Symbol, Word, order, word
+from rewriter.integrability.model.kinds import RECURSION
+from rewriter.integrability.model.system import Evolution
+from rewriter.operators import fraction
+from rewriter.operators.calculus import SHIFT
+from rewriter.operators.fraction import Exact
+from rewriter.operators.matrix import Matrix
+from rewriter.operators.operator import NormalForm
+
+
+def highest_denominator(system: Evolution) -> int:
+    """The order of B up to which the search goes; 0 if it does not apply."""
+    top = max((v.shift for v in system.flows[0].variables()), default=0)
+    return top * top + 2 if system.size == 1 and top > 0 and not system.is_explicit else 0
+
+
+def lattice_fraction(system: Evolution) -> Exact | None:
+    """A verified recursion operator of the order of F', if one is found."""
+    powers = system.linearization()[0, 0].local_part()
+    top, end = max(powers), min(0, *powers)
+    coefficients, series = _series(system, top, powers[top]), {}
+    for size in range(1, highest_denominator(system) + 1):
+        # R*B is to vanish at these powers. There is one more of them than B needs.
+        rows = range(end - 1, end - size - 2, -1)
+        with stage(f"denominator of order {size}"):
+            series.update(islice(coefficients, top + 1 - len(series) - (rows[-1] - size)))
+            if rows[-1] - size not in series:
+                return None
+            if (below := _denominator(series, size, rows)) is None:
+                continue
+            whole = _operator([SHIFT.term(f, k) for k, f in series.items()]) * below
+            above = _operator([w for w in whole[0, 0].words if order(w.tail) >= end])
+            found = fraction.product([above, fraction.power(below, -1)])
+            if not RECURSION.residual(system, found):
+                return found
+    return None
+
+
+def _series(system: Evolution, top: int, lead: Function) -> Iterator[tuple[int, Function]]:
+    """(power, coefficient) from the top down, until a summation has no local result."""
+    defect, coefficient = NormalForm(), lead
+    for power in count(top, -1):
+        if power < top:
+            known = defect.local_part().get(power + top, ZERO)
+            found = twisted_sum(known / lead, lead.shifted(power) / lead, top)
+            if found is None:
+                return
+            coefficient = found
+        yield power, coefficient
+        term = _operator([SHIFT.term(coefficient, power)])
+        defect += RECURSION.normal_residual(system, term)[0, 0]
+
+
+def _denominator(series: dict[int, Function], size: int, rows: range) -> Matrix | None:
+    """With its coefficients on the right, B = sum of S^j*b_j, the conditions are linear."""
+    unknowns = range(size + 1)
+    solved, _ = eliminate(({j: series[r - j].shifted(-r) for j in unknowns} for r in rows), unknowns)
+    free = [j for j in unknowns if j not in solved]
+    if not free:
+        return None
+    values = [solved.get(j, {j: ONE}).get(free[0], ZERO) for j in unknowns]
+    numerators = over_common_denominator(values)[0]
+    packed = [each for terms in numerators for each in terms]
+    variables = {v for each in packed for v, _ in factors(each)}
+    scale = Function({monomial((v, -min(exponent_of(m, v) for m in packed)) for v in variables): 1})
+    return _operator(
+        [word((Symbol(SHIFT.letter, j), Function(f), scale)) for j, f in enumerate(numerators)]
+    )
+
+
+def _operator(words: list[Word]) -> Matrix:
+    return Matrix(((NormalForm.of(whole for whole in words if whole.left),),))
