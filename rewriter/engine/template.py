@@ -220,7 +220,7 @@ def _subs(node: Node, operand: Value, _: Value, image: Value) -> Value:
     if fields := [variable.name for variable in old.variables() if variable.is_jet]:
         raise InputError(
             f"subs takes a function of x alone, but this one holds {fields[0]}; "
-            f"write {fields[0]}(x) after `functions {fields[0]}`, or declare it a parameter",
+            f"declare it a parameter, or an arbitrary function {fields[0]}(x)",
             node.span,
         )
     with formulas.located(node):

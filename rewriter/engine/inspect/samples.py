@@ -41,6 +41,11 @@ class Samples:
         names = list(islice((n for n in candidates if n not in taken), longest + 2))
         # The spare function multiplies the others.
         first, self.spare, *others = map(Function.variable, names)
+        parts = (node for rule in rules.rules for node in walk(rule.definition))
+        if any(isinstance(node, nodes.Call) and node.name == "subs" for node in parts):
+            # It takes only functions of x.
+            powers = (Function.variable(*X) ** k for k in (3, -1, *range(4, longest + 4)))
+            first, self.spare, *others = powers
         self._generic = [first, *others]
         self._is_lattice = rules.names.is_lattice
         space = Function.variable(*(SITE if self._is_lattice else X))
