@@ -59,6 +59,9 @@ class Settings(TypedDict, total=False):
     functions: Annotated[
         NameList | None, Option("--functions", "NAMES", "arbitrary functions, as f is in f(u)")
     ]
+    lattice: Annotated[
+        bool | None, Option("--lattice", help="take S as the shift and n as the site")
+    ]
     rules: Annotated[
         "Text | Sequence[Text] | RuleSet | None",
         Option("--rules", "RULES", "a file that replaces the built-in rules"),

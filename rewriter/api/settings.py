@@ -54,7 +54,8 @@ def computing(
         scope = scope or Scope()
         constants = scope.constants | set(name_list(settings.get("constants"), "constants"))
         arbitrary = scope.arbitrary | set(name_list(settings.get("functions"), "functions"))
-        scope = replace(scope, constants=constants, arbitrary=arbitrary)
+        is_lattice = scope.is_lattice or bool(settings.get("lattice"))
+        scope = replace(scope, constants=constants, arbitrary=arbitrary, is_lattice=is_lattice)
         rules = _rules(settings, scope)
         scope = replace(scope, rules=rules, arbitrary=arbitrary | rules.names.arbitrary)
         engine = Engine(
@@ -171,7 +172,8 @@ def _rules(settings: Settings, scope: Scope) -> RuleSet:
         if isinstance(text, str) and text.endswith(".rules") and "\n" not in text:
             raise InputError(f"a string is the text of rules; for a file, give Path({text!r})")
         # What is a constant in the input is one in the rules too.
-        before = rules.with_parameters(scope.names.constants).with_functions(scope.arbitrary)
+        before = rules.on_lattice if scope.names.is_lattice else rules
+        before = before.with_parameters(scope.names.constants).with_functions(scope.arbitrary)
         rules = before.with_source(source := source_of(text, "<rules>"))
         for rule in rules.rules:
             if rule.definition.span.source is source and (warning := undeclared_warning(rule)):

@@ -7,14 +7,13 @@ takes one summation, whose constant is zero. B is the least operator for which R
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import count, islice
 
 from rewriter.algebra.functions.differences import twisted_sum
 from rewriter.algebra.functions.equations import eliminate
 from rewriter.algebra.functions.function import ONE, ZERO, Function, over_common_denominator
 from rewriter.algebra.monomials import exponent_of, factors, monomial
-from rewriter.budget import checkpoint, stage
+from rewriter.budget import stage
 from rewriter.engine.words import Symbol, Word, order, word
 from rewriter.integrability.model.kinds import RECURSION
 from rewriter.integrability.model.system import Evolution
@@ -35,7 +34,8 @@ def lattice_fraction(system: Evolution) -> Exact | None:
     """A verified recursion operator of the order of F', if one is found."""
     powers = system.linearization()[0, 0].local_part()
     top, end = max(powers), min(0, *powers)
-    coefficients, series = _series(system, top, powers[top]), {}
+    coefficients = _series(system, top, powers[top])
+    series: dict[int, Function] = {}
     for size in range(1, highest_denominator(system) + 1):
         # R*B is to vanish at these powers. There is one more of them than B needs.
         rows = range(end - 1, end - size - 2, -1)
@@ -71,7 +71,9 @@ def _series(system: Evolution, top: int, lead: Function) -> Iterator[tuple[int, 
 def _denominator(series: dict[int, Function], size: int, rows: range) -> Matrix | None:
     """With its coefficients on the right, B = sum of S^j*b_j, the conditions are linear."""
     unknowns = range(size + 1)
-    solved, _ = eliminate(({j: series[r - j].shifted(-r) for j in unknowns} for r in rows), unknowns)
+    solved, _ = eliminate(
+        ({j: series[r - j].shifted(-r) for j in unknowns} for r in rows), unknowns
+    )
     free = [j for j in unknowns if j not in solved]
     if not free:
         return None
