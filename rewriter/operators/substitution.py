@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
-from typing import TypeVar
+from typing import TypeAlias
 
 from rewriter.algebra.functions.function import Function, Vector, quotient
 from rewriter.algebra.functions.sizes import check_power
@@ -21,10 +21,17 @@ from rewriter.operators.fraction import Compound
 from rewriter.operators.operator import NormalForm
 from rewriter.operators.series import AnyOperator, Series
 
-Subject = TypeVar("Subject", Vector, "AnyOperator")
+# The functions here give what they take: a vector for a vector, an operator for an operator.
+Subject: TypeAlias = "Vector | AnyOperator"
 
 
-def with_function(subject: Subject, name: str, value: Function) -> Subject:
+def replaced(subject: Subject, name: str, value: Function) -> Subject:
+    """The value in place of a field, an independent variable or a parameter."""
+    is_parameter = any(name in each.parameters() for each in _functions(subject))
+    return (_with_constant if is_parameter else _with_function)(subject, name, value)
+
+
+def _with_function(subject: Subject, name: str, value: Function) -> Subject:
     """The value in place of a field, and its derivatives and shifts in place of the field's.
 
     An independent variable can be replaced only in functions that hold no field.
@@ -52,7 +59,7 @@ def with_function(subject: Subject, name: str, value: Function) -> Subject:
     return _mapped(subject, change, lambda old: _with_functions(old, change))
 
 
-def with_constant(subject: Subject, name: str, value: Function) -> Subject:
+def _with_constant(subject: Subject, name: str, value: Function) -> Subject:
     """The value in place of a parameter. In an operator it must commute with the letters."""
     if not value.is_constant:
         if not isinstance(subject, tuple):
@@ -123,7 +130,7 @@ def _by_power(scalar: Scalar, name: str) -> list[dict[int, Scalar]]:
     return sides
 
 
-def _require_outside(subject: Vector | AnyOperator, name: str) -> None:
+def _require_outside(subject: Subject, name: str) -> None:
     for function in _functions(subject):
         inner = (*function.divisors, *(each.argument for each in function.generators))
         if any(name in each.parameters() for each in inner):
@@ -136,7 +143,7 @@ def _no_polynomial(name: str) -> InputError:
     )
 
 
-def _functions(subject: Vector | AnyOperator) -> list[Function]:
+def _functions(subject: Subject) -> list[Function]:
     return list(subject if isinstance(subject, tuple) else subject.functions())
 
 

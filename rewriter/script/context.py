@@ -15,6 +15,8 @@ from rewriter.errors import InputError, Source, Span
 from rewriter.script.values import Formula, functions_in
 from rewriter.syntax.files import read_file
 
+FIXED_NAMES = ("D_x", "D_t", "I", "i", "true", "false", "none")
+
 
 @dataclass
 class Context:
@@ -54,7 +56,7 @@ class Context:
         names = self.scope.names
         if name in ("x", "t") or (self.system and name in self._independent(self.system)):
             return "an independent variable"
-        if name in ("D_x", "D_t", "I", "i", "true", "false", "none"):
+        if name in FIXED_NAMES:
             return "a name with a fixed meaning"
         if name in names.functions:
             return "a field of the system"

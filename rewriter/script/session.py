@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -11,15 +11,16 @@ from pathlib import Path
 
 from rewriter import limits
 from rewriter.api.settings import computing
-from rewriter.api.values.formulas import System
+from rewriter.api.values.formulas import Expression, System
 from rewriter.api.values.scope import Scope
 from rewriter.api.values.systems import declared_options, from_statements
-from rewriter.budget import STOPS
+from rewriter.budget import STOPS, checkpoint
 from rewriter.engine.formulas import located
 from rewriter.errors import InputError, LimitError, Source, Span
 from rewriter.script import values
 from rewriter.script.assertions import require
-from rewriter.script.context import Context, function_names
+from rewriter.script.context import FIXED_NAMES, Context, function_names
+from rewriter.script.definitions import Definition, Repetitions
 from rewriter.script.evaluator import ScriptEvaluator
 from rewriter.script.functions import commands, table
 from rewriter.script.substitution import with_values
@@ -59,13 +60,15 @@ class Session:
         self._show = show
         self._open_files: list[str] = []
         self._includes = 0
+        self._functions = dict(table.FUNCTIONS)
+        self._repetitions = Repetitions()
         # Declarations of weights that may yet turn out to stand before a system.
         self._waiting: list[Node] = []
         self._follows_system = False
 
     def run(self, source: Source) -> int:
         """Gives the number of statements."""
-        self._includes = 0
+        self._includes = self._repetitions.count = 0
         return self._run_file(source)
 
     def value(self, tree: Node) -> object:
@@ -77,33 +80,38 @@ class Session:
     def _evaluating(self) -> Iterator[ScriptEvaluator]:
         """With the script's rules in force."""
         with computing({}, scope=self.context.scope):
-            yield ScriptEvaluator(self.context, table.FUNCTIONS)
+            yield ScriptEvaluator(self.context, self._functions)
 
     def _run_file(self, source: Source) -> int:
         statements, folder = parse_script(source), self.context.folder
         self._open_files.append(source.name)
         self.context.folder = Path(source.name).parent
         try:
-            for statement in statements:
-                with located(statement):
-                    try:
-                        self._execute(statement)
-                    except RecursionError:
-                        raise LimitError("calls or includes are nested too deeply") from None
-                    except STOPS as stop:
-                        # What the statement had finished is printed, since it has no other way out.
-                        if partial := vars(stop).pop("partial", None):
-                            self._show(Printed(statement.span, (partial,), ("",)))
-                        raise
+            self._run_all(statements)
         finally:
             self._open_files.pop()
             self.context.folder = folder
         return len(statements)
 
+    def _run_all(self, statements: Sequence[Node]) -> None:
+        for statement in statements:
+            with located(statement):
+                try:
+                    self._execute(statement)
+                except RecursionError:
+                    raise LimitError("calls or includes are nested too deeply") from None
+                except STOPS as stop:
+                    # What the statement had finished is printed, since it has no other way out.
+                    if partial := vars(stop).pop("partial", None):
+                        self._show(Printed(statement.span, (partial,), ("",)))
+                    raise
+
     def _execute(self, statement: Node) -> None:
         match statement:
             case nodes.Include(path):
                 self._include(path)
+            case nodes.For():
+                self._loop(statement)
             case nodes.SystemDefinition():
                 self._define_system(statement)
             case nodes.Declaration() | nodes.WeightDeclaration():
@@ -118,11 +126,11 @@ class Session:
 
     def _compute(self, evaluator: ScriptEvaluator, statement: Node) -> None:
         match statement:
-            case nodes.Let(name, tree):
+            case nodes.Let(name, tree, None):
                 self._require_free(name)
-                value = self.context.variables[name] = evaluator.evaluate(tree)
-                if isinstance(value, values.Formula):
-                    self.context.functions |= function_names([value])
+                self._assign(name, evaluator.evaluate(tree))
+            case nodes.Let():
+                self._define_function(statement)
             case nodes.Assert(condition):
                 require(evaluator, condition)
                 self.assertions += 1
@@ -139,6 +147,47 @@ class Session:
                     for name, value in zip(names, map(evaluator.evaluate, trees), strict=True)
                 ]
                 self._show(Printed(statement.span, tuple(found), tuple(names)))
+
+    def _assign(self, name: str, value: object) -> None:
+        self.context.variables[name] = value
+        if isinstance(value, values.Formula):
+            self.context.functions |= function_names([value])
+
+    def _define_function(self, statement: nodes.Let) -> None:
+        name, context = statement.name, self.context
+        self._require_free(name)
+        if name == "use":
+            raise InputError("use(...) has a fixed meaning")
+        for each in statement.parameters or ():
+            if each.name in FIXED_NAMES:
+                raise InputError(
+                    f"{each.name} has a fixed meaning, so it cannot name an argument", each.span
+                )
+        self._functions[name] = Definition(statement, context.variables, self._repetitions)
+
+    def _loop(self, loop: nodes.For) -> None:
+        """After the loop, its name means what it did before."""
+        name, variables = loop.name.name, self.context.variables
+        with located(loop.name):
+            self._require_free(name)
+        value = self.value(loop.items)
+        with located(loop.items):
+            if not values.is_list(value) and not isinstance(value, Expression):
+                raise InputError(
+                    f"a loop goes over a list or a vector, not {values.kind_of(value)}"
+                )
+            items = values.items_of(value)
+            self._repetitions.add(len(items))
+        before = {name: variables[name]} if name in variables else {}
+        try:
+            for item in items:
+                checkpoint()
+                self._follows_system = False
+                self._assign(name, item)
+                self._run_all(loop.body)
+        finally:
+            variables.pop(name, None)
+            variables.update(before)
 
     def _require_free(self, name: str) -> None:
         if role := self.context.role(name):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from rewriter import limits
 from rewriter.algebra.functions.function import Vector
 from rewriter.algebra.functions.variational import directional_derivative, split_total_derivative
 from rewriter.algebra.functions.variational import euler as variational_derivative
@@ -12,13 +13,14 @@ from rewriter.api.results.findings import FindResult
 from rewriter.api.settings import name_list
 from rewriter.api.values.formulas import Expression, Operator
 from rewriter.engine import formulas
-from rewriter.errors import InputError, NotLocalError
+from rewriter.errors import InputError, LimitError, NotLocalError
 from rewriter.notation.text import function_text
 from rewriter.operators import evaluation
 from rewriter.operators.matrix import linearization
 from rewriter.script import values
 from rewriter.script.context import function_names
 from rewriter.script.evaluator import ScriptEvaluator
+from rewriter.script.functions.options import whole
 from rewriter.script.values import Formula
 from rewriter.syntax.nodes import Node
 
@@ -106,6 +108,19 @@ def _length(evaluator: ScriptEvaluator, of: Node) -> object:
     return len(value if isinstance(value, dict) else values.items_of(value))
 
 
+def _range(
+    evaluator: ScriptEvaluator, start: Node, stop: Node | None = None, step: Node | None = None
+) -> object:
+    """As in Python: range(1, 4) is 1, 2, 3, and range(2) is 0, 1."""
+    bounds = [whole(evaluator, each) for each in (start, stop, step) if each is not None]
+    if step is not None and (stop is None or not bounds[-1]):
+        raise InputError("a step follows a start and a stop, and is not 0", step.span)
+    numbers = range(*bounds)
+    if numbers[limits.MAX_LIST_ITEMS :]:
+        raise LimitError(f"a list may hold at most {limits.MAX_LIST_ITEMS:,} items")
+    return tuple(numbers)
+
+
 def _use(evaluator: ScriptEvaluator, system: Node) -> object:
     raise InputError("use(...) is a statement of its own", system.span)
 
@@ -159,5 +174,6 @@ FUNCTIONS: dict[str, Callable[..., object]] = {
     "frechet": _frechet,
     "integrate": _integrate,
     "len": _length,
+    "range": _range,
     "use": _use,
 }

@@ -47,6 +47,21 @@ def _weight_pairs(texts: list[str]) -> Iterator[tuple[str, object]]:
         yield name, weight
 
 
+def whole(evaluator: ScriptEvaluator, node: Node) -> int:
+    number = values.number_in(evaluator.evaluate(node))
+    if number is None or number.denominator != 1:
+        raise InputError("a whole number is expected here", node.span)
+    return int(number)
+
+
+def name_in(evaluator: ScriptEvaluator, node: Node) -> str:
+    """The field or parameter that is written, or that a variable holds."""
+    name = evaluator.plain(node)
+    if not isinstance(name, str) or not name.isalnum():
+        raise InputError("the name of a field or a parameter is expected here", node.span)
+    return name
+
+
 def is_on(value: object, name: str) -> bool:
     if not isinstance(value, bool):
         raise InputError(f"{name} is true or false")
