@@ -40,6 +40,12 @@ class Printable(ABC):
 
         return for_notebook(self._whole_document())
 
+    def _latex(self, printer: object) -> str:
+        """What `sympy.latex` asks for."""
+        from rewriter.export.latex import in_math_mode
+
+        return in_math_mode(self._whole_document())
+
     def _whole_document(self) -> Document:
         return self._document()
 

@@ -109,7 +109,7 @@ def print_result(
 ) -> int:
     with _tracing(command, options, reporter):
         format_name, path = options.pop("format"), options.pop("output", None)
-        result = function(**options)
+        result = reporter.result = function(**options)
     text = result.format(format_name)
     reporter.clear()
     emit(text, path)

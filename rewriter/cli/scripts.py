@@ -33,7 +33,7 @@ def run(command: Command, options: dict[str, Any], reporter: Reporter) -> int:
 
     try:
         with time_limit(settings.pop("timeout", None)):
-            result = run_scripts(scripts, settings, show, note)
+            result = reporter.result = run_scripts(scripts, settings, show, note)
     except (RewriterError, KeyboardInterrupt) as error:
         # What was streamed is not printed again with the error.
         partial = getattr(error, "partial", None)

@@ -6,10 +6,14 @@ import os
 import sys
 import time
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 from rewriter.budget import Progress
 from rewriter.errors import InputError
 from rewriter.export.files import write_whole
+
+if TYPE_CHECKING:
+    from rewriter.api.printable import Printable
 
 _QUIET_SECONDS = 0.5
 _ERASE_LINE = "\r\x1b[K"
@@ -25,6 +29,8 @@ class Reporter:
         self._started = time.monotonic()
         self._line = ""
         self._noted: set[str] = set()
+        # What the command gave, with which the page of its trace opens.
+        self.result: Printable | None = None
 
     @property
     def is_wanted(self) -> bool:

@@ -103,7 +103,7 @@ class _Output:
         if wishes.why is not None and not is_stopped:
             chosen = chosen.why(wishes.why)
         for path in wishes.trace_file:
-            chosen.save(path)
+            chosen.save(path, self._reporter.result)
         if wishes.shows_steps and not self._is_streamed:
             self._print(chosen.format())
         elif wishes.shows_steps or wishes.trace_counts:

@@ -8,14 +8,15 @@ from collections.abc import Container, Iterable, Mapping, Sequence
 from enum import Enum
 from fractions import Fraction
 from itertools import count
-from typing import ClassVar
+from typing import ClassVar, TypeAlias
 
-from rewriter.algebra.functions.function import Function
-from rewriter.export.action import INTEGRAL, action_trees
-from rewriter.export.document import Block, Document, Equations, Formula
+from rewriter.export.action import INTEGRAL, Action
+from rewriter.export.document import Block, Document, Equations, Formula, is_on_lattice
+from rewriter.export.symbols import ELEMENTARY, field_names, without_primes
 from rewriter.notation import trees
 from rewriter.notation.text import to_text
-from rewriter.operators.matrix import Matrix
+from rewriter.operators.fraction import Exact
+from rewriter.operators.series import Series
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 from rewriter.syntax.trees import map_children, walk
@@ -23,16 +24,22 @@ from rewriter.syntax.trees import map_children, walk
 
 class Role(Enum):
     FUNCTION = "function"
+    ARBITRARY = "arbitrary function"
     CONSTANT = "constant"
     RESULT = "name"
+
+
+_Roles: TypeAlias = set[tuple[str, Role]]
 
 
 class Dialect(ABC):
     """Sums, products and powers are written as in the text format, which all dialects share."""
 
     imaginary_unit: ClassVar[str]
-    # Defines `INTEGRAL`. It integrates total derivatives, and leaves other integrals standing.
+    # Define Dinv and Sinv, which invert D_x and S - 1 where they can, and else leave an integral
+    # or a sum standing. No name that `is_safe` or is `escaped` can be one of their local names.
     integration: ClassVar[str]
+    summation: ClassVar[str]
     # What the dialect's own code uses, and what the language reserves.
     reserved: ClassVar[frozenset[str]]
 
@@ -47,11 +54,17 @@ class Dialect(ABC):
     def comment(self, text: str) -> str: ...
 
     @abstractmethod
-    def call(self, name: str, argument: str) -> str:
-        """`name` is `sqrt` or `INTEGRAL`."""
+    def elementary(self, name: str, argument: str) -> str: ...
+
+    @abstractmethod
+    def arbitrary(self, identifier: str, primes: int, argument: str) -> str: ...
 
     @abstractmethod
     def derivative(self, operand: str, variable: str, order: int) -> str: ...
+
+    @abstractmethod
+    def shifted(self, operand: str, site: str) -> str:
+        """The operand with `site` for n."""
 
     @abstractmethod
     def equation(self, left: str, right: str) -> str: ...
@@ -60,15 +73,23 @@ class Dialect(ABC):
     def assignment(self, name: str, value: str) -> str: ...
 
     @abstractmethod
-    def definition(self, name: str, arguments: Sequence[str], components: Sequence[str]) -> str:
-        """A function of one function, or of a vector of them."""
+    def definition(self, name: str, action: Action, body: str) -> str:
+        """A function of one function or a vector of them, and then of the action's unknowns."""
 
-    def declarations(self, functions: Mapping[str, str], constants: Mapping[str, str]) -> list[str]:
-        """The mappings lead from identifiers to the names as the user wrote them."""
+    @abstractmethod
+    def expanded(self, components: Sequence[str]) -> str:
+        """The body of a definition whose value is one function, or a vector of them."""
+
+    def declarations(self, names: Mapping[Role, Mapping[str, str]], space: str) -> list[str]:
+        """The inner mappings lead from identifiers to the names as the user wrote them."""
         return []
 
-    def function(self, identifier: str) -> str:
-        return identifier
+    def call(self, name: str, *arguments: str) -> str:
+        return f"{name}({', '.join(arguments)})"
+
+    def field(self, identifier: str, place: str) -> str:
+        """`place` is x, or a site such as n + 1."""
+        return self.call(identifier, place, "t")
 
     def listed(self, items: Sequence[str]) -> str:
         return f"[{', '.join(items)}]"
@@ -91,7 +112,7 @@ def render(document: Document, dialect: Dialect) -> str:
     return "\n".join([*head, *([""] if head else []), *body])
 
 
-def unused(stem: str, taken: Container[str]) -> str:
+def _unused(stem: str, taken: Container[str]) -> str:
     return next(name for k in count() if (name := f"{stem}{k or ''}") not in taken)
 
 
@@ -100,9 +121,13 @@ class _Program:
         self._dialect = dialect
         self._integrates = False
         self._identifiers: dict[tuple[str, Role], str] = {}
-        self._taken = {"x", "t", INTEGRAL, *dialect.reserved}
+        self._is_lattice = is_on_lattice(document)
+        self._space, self._integral = ("n", "Sinv") if self._is_lattice else ("x", "Dinv")
+        self._fixed = {self._space: self._space, "t": "t", "i": dialect.imaginary_unit}
+        self._taken = {self._space, "t", self._integral, *dialect.reserved}
+        results = {(block.name, Role.RESULT) for block in document if isinstance(block, Formula)}
         wanted = sorted(
-            {pair for block in document for pair in _names_in(block)},
+            {*results, *(pair for block in document for pair in self._roles(block))},
             key=lambda pair: (pair[1].value, pair[0]),
         )
         # Names that can stay are placed first, so that no substitute takes one of them.
@@ -113,7 +138,7 @@ class _Program:
         if (name, role) not in self._identifiers:
             stays = self._dialect.is_safe(name) and name not in self._taken
             stem = name if stays else self._dialect.escaped(re.sub("[^A-Za-z0-9]", "", name))
-            self._identifiers[name, role] = unused(stem, self._taken)
+            self._identifiers[name, role] = _unused(stem, self._taken)
             self._taken.add(self._identifiers[name, role])
         return self._identifiers[name, role]
 
@@ -126,94 +151,110 @@ class _Program:
             for (old, role), new in self._identifiers.items()
             if old != new
         ]
-        declared = self._dialect.declarations(having(Role.FUNCTION), having(Role.CONSTANT))
-        return [*declared, *renamed, *([self._dialect.integration] if self._integrates else [])]
+        declared = self._dialect.declarations({role: having(role) for role in Role}, self._space)
+        integral = self._dialect.summation if self._is_lattice else self._dialect.integration
+        return [*declared, *renamed, *[integral] * self._integrates]
 
     def _comment(self, text: str) -> str:
         return self._dialect.comment(" ".join(text.split()).encode("ascii", "replace").decode())
 
     def lines(self, block: Block) -> list[str]:
         dialect = self._dialect
-        if isinstance(block, Equations):
-            equations = [
-                dialect.equation(
-                    dialect.derivative(self._function(field), "t", 1), self._code(flow)
-                )
-                for field, flow in zip(block.system.fields, block.system.flows, strict=True)
-            ]
-            name = self._identifier("equations", Role.RESULT)
-            return [dialect.assignment(name, dialect.listed(equations))]
-        if not isinstance(block, Formula):
+        if not isinstance(block, Equations | Formula):
             return [self._comment(block.text)]
+        roles = self._roles(block)
+        if isinstance(block, Equations):
+            name = self._identifier("equations", Role.RESULT)
+            return [dialect.assignment(name, self._equations(block.equalities(), roles))]
         name, value = self._identifier(block.name, Role.RESULT), block.value
-        if isinstance(value, Matrix):
-            line = self._definition(name, value)
+        if isinstance(value, tuple):
+            codes = [self._written(trees.function_tree(each), roles) for each in value]
+            lines = [dialect.assignment(name, dialect.vector(codes) if codes[1:] else codes[0])]
+        elif isinstance(value, Series):
+            note = f"{name} is a series: it has only the terms of order {-value.depth} and more."
+            lines = [self._comment(note), *self._definitions(name, value.known, roles)]
         else:
-            codes = [self._code(component) for component in value]
-            line = dialect.assignment(name, codes[0] if len(codes) == 1 else dialect.vector(codes))
-        return [f"{line}  {self._comment(block.comment)}" if block.comment else line]
+            lines = self._definitions(name, value, roles)
+        if block.comment:
+            lines[-1] += f"  {self._comment(block.comment)}"
+        return lines
 
-    def _definition(self, name: str, matrix: Matrix) -> str:
-        names = {old for old, _ in self._identifiers} | self._taken
-        suffixes = [""] if matrix.size == 1 else [str(k + 1) for k in range(matrix.size)]
-        choices = (["f" * k + suffix for suffix in suffixes] for k in count(1))
-        arguments = next(filter(names.isdisjoint, choices))
-        known = {each: each for each in arguments} | self._leaves(matrix.functions())
-        components = [self._written(tree, known) for tree in action_trees(matrix, arguments)]
-        return self._dialect.definition(name, arguments, components)
+    def _definitions(self, name: str, operator: Exact, roles: _Roles) -> list[str]:
+        dialect = self._dialect
+        action = Action(operator, {old for old, _ in self._identifiers} | self._taken)
+        image = dialect.expanded([self._written(tree, roles) for tree in action.image])
+        own = dialect.definition(name, action, image)
+        if not action.unknowns:
+            return [own]
+        where = self._identifier(f"where{name}", Role.RESULT)
+        note = (
+            f"{name} has an inverse, whose value is a further argument. "
+            f"It is the operator where {', '.join(action.unknowns)} satisfy the equations {where}."
+        )
+        equations = self._equations(action.equations, roles)
+        return [self._comment(note), dialect.definition(where, action, equations), own]
 
-    def _function(self, name: str) -> str:
-        return self._dialect.function(self._identifier(name, Role.FUNCTION))
+    def _equations(self, sides: Iterable[tuple[Node, Node]], roles: _Roles) -> str:
+        codes = ([self._written(side, roles) for side in pair] for pair in sides)
+        return self._dialect.listed([self._dialect.equation(*pair) for pair in codes])
 
-    def _code(self, function: Function) -> str:
-        return self._written(trees.function_tree(function), self._leaves([function]))
+    def _roles(self, block: Block) -> _Roles:
+        if not isinstance(block, Equations | Formula):
+            return set()
+        functions = list(block.functions())
+        fields = field_names(functions)
+        if isinstance(block, Equations):
+            formulas = [side for pair in block.equalities() for side in pair]
+        else:
+            formulas = list(map(trees.function_tree, functions))
+        found = {(name, Role.FUNCTION) for name in fields}
+        for node in walk(*formulas):
+            match node:
+                case nodes.Name(name) if name not in fields and name not in self._fixed:
+                    found.add((name, Role.CONSTANT))
+                case nodes.Call(name) if name not in ELEMENTARY:
+                    found.add((without_primes(name)[0], Role.ARBITRARY))
+        return found
 
-    def _leaves(self, functions: Iterable[Function]) -> dict[str, str]:
-        return {"x": "x", "t": "t", "i": self._dialect.imaginary_unit} | {
-            name: self._function(name) if role is Role.FUNCTION else self._identifier(name, role)
-            for name, role in roles(functions).items()
-        }
-
-    def _written(self, tree: Node, leaves: Mapping[str, str]) -> str:
+    def _written(self, tree: Node, roles: _Roles) -> str:
         dialect = self._dialect
 
-        def spelled(node: Node) -> Node:
+        def field(name: str, place: str) -> str:
+            return dialect.field(self._identifier(name, Role.FUNCTION), place)
+
+        def leaf(node: Node) -> str | None:
             match node:
+                case nodes.Name(name) if (name, Role.FUNCTION) in roles:
+                    return field(name, self._space)
+                case nodes.Name(name) if (name, Role.CONSTANT) in roles:
+                    return self._identifier(name, Role.CONSTANT)
                 case nodes.Name(name):
-                    return trees.name(leaves[name])
-                case nodes.Number(value):
-                    return dialect.number(value)
+                    return self._fixed.get(name, name)
+                case nodes.Shift(operand, offset):
+                    site = f"n {'-' if offset < 0 else '+'} {abs(offset)}"
+                    if isinstance(operand, nodes.Name) and (operand.name, Role.FUNCTION) in roles:
+                        return field(operand.name, site)
+                    return dialect.shifted(code(operand), site)
                 case nodes.Derivative(operand, variable, nodes.Number(order)):
-                    return trees.name(dialect.derivative(code(operand), variable, int(order)))
+                    return dialect.derivative(code(operand), variable, int(order))
+                case nodes.Call(name, (argument,)) if name == INTEGRAL:
+                    self._integrates = True
+                    return dialect.call(self._integral, code(argument))
+                case nodes.Call(name, (argument,)) if name in ELEMENTARY:
+                    return dialect.elementary(name, code(argument))
                 case nodes.Call(name, (argument,)):
-                    self._integrates |= name == INTEGRAL
-                    return trees.name(dialect.call(name, code(argument)))
-            return map_children(node, spelled)
+                    stem, primes = without_primes(name)
+                    head = self._identifier(stem, Role.ARBITRARY)
+                    return dialect.arbitrary(head, primes, code(argument))
+            return None
+
+        def spelled(node: Node) -> Node:
+            if isinstance(node, nodes.Number):
+                return dialect.number(node.value)
+            text = leaf(node)
+            return map_children(node, spelled) if text is None else trees.name(text)
 
         def code(node: Node) -> str:
             return dialect.formula(spelled(node))
 
         return code(tree)
-
-
-def roles(functions: Iterable[Function]) -> dict[str, Role]:
-    """The functions of x and the named constants that occur."""
-    found = {}
-    for function in functions:
-        jets = {variable.name for variable in function.variables() if variable.is_jet}
-        for node in walk(trees.function_tree(function)):
-            if isinstance(node, nodes.Name) and node.name in jets:
-                found[node.name] = Role.FUNCTION
-            elif isinstance(node, nodes.Name) and node.name not in ("x", "t", "i"):
-                found[node.name] = Role.CONSTANT
-    return found
-
-
-def _names_in(block: Block) -> Iterable[tuple[str, Role]]:
-    match block:
-        case Equations(system):
-            return (roles(system.flows) | dict.fromkeys(system.fields, Role.FUNCTION)).items()
-        case Formula(name, value):
-            functions = value.functions() if isinstance(value, Matrix) else value
-            return [*roles(functions).items(), (name, Role.RESULT)]
-    return []

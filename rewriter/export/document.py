@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from rewriter.algebra.functions.function import Vector
+from rewriter.algebra.functions.function import Function, Vector
+from rewriter.algebra.monomials import SITE
+from rewriter.engine.words import DIFFERENCE, S, Symbol
 from rewriter.integrability.model.system import Evolution
 from rewriter.notation import trees
+from rewriter.operators.calculus import SHIFT
+from rewriter.operators.matrix import Matrix
 from rewriter.operators.series import AnyOperator
+from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 
 
@@ -31,6 +36,18 @@ class Remark:
 class Equations:
     system: Evolution
 
+    def equalities(self) -> list[tuple[Node, Node]]:
+        """The left and the right side of each equation."""
+        pairs = zip(self.system.fields, self.system.flows, strict=True)
+        return [(_rate(field), trees.function_tree(flow)) for field, flow in pairs]
+
+    def functions(self) -> Iterable[Function]:
+        return (*map(Function.variable, self.system.fields), *self.system.flows)
+
+    @property
+    def is_lattice(self) -> bool:
+        return self.system.calculus is SHIFT
+
 
 @dataclass(frozen=True, slots=True)
 class Formula:
@@ -42,13 +59,40 @@ class Formula:
     name: str
     value: AnyOperator | Vector
     comment: str = ""
+    # It need not be set beside a lattice's equations.
+    is_lattice: bool = False
 
     def tree(self) -> Node:
         return vector_tree(self.value) if isinstance(self.value, tuple) else self.value.tree()
 
+    def functions(self) -> Iterable[Function]:
+        return self.value if isinstance(self.value, tuple) else self.value.functions()
+
 
 Block: TypeAlias = Heading | Remark | Equations | Formula
 Document: TypeAlias = Sequence[Block]
+
+
+def is_on_lattice(document: Document) -> bool:
+    return any(isinstance(block, Equations | Formula) and _has_sites(block) for block in document)
+
+
+def _has_sites(block: Equations | Formula) -> bool:
+    if block.is_lattice or isinstance(block, Equations):
+        return block.is_lattice
+    if any(v.shift or v == SITE for each in block.functions() for v in each.variables()):
+        return True
+    return not isinstance(block.value, tuple) and _has_shift(block.value)
+
+
+def _has_shift(operator: AnyOperator) -> bool:
+    matrices = [operator] if isinstance(operator, Matrix) else operator.matrices()
+    tails = (tail for matrix in matrices for entry in matrix.entries() for _, tail in entry.words)
+    return any(isinstance(s, Symbol) and s.name in (S, DIFFERENCE) for tail in tails for s in tail)
+
+
+def _rate(field: str) -> Node:
+    return nodes.Derivative(trees.name(field), "t", trees.number(1), span=trees.NOWHERE)
 
 
 def vector_tree(vector: Vector) -> Node:

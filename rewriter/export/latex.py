@@ -3,20 +3,29 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from itertools import groupby
+from collections.abc import Iterator, Sequence
+from itertools import count, groupby
 from textwrap import wrap
 from typing import NamedTuple
 
 from rewriter.export import latex_math
-from rewriter.export.document import Block, Document, Equations, Formula, Heading, Remark
+from rewriter.export.document import (
+    Block,
+    Document,
+    Equations,
+    Formula,
+    Heading,
+    Remark,
+    is_on_lattice,
+)
 from rewriter.export.latex_math import Piece, symbol
 from rewriter.export.latex_prose import prose, prose_in_math
+from rewriter.export.symbols import at_sites, field_names
 from rewriter.notation import trees
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 from rewriter.syntax.parse.products import is_named
-from rewriter.syntax.trees import walk
+from rewriter.syntax.trees import map_children, walk
 
 _PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath,amssymb}
@@ -35,6 +44,8 @@ _MOST_LINES = 200
 # In characters. A browser would take minutes over more.
 _LONGEST_IN_NOTEBOOK = 50_000
 _NOTEBOOK_COLUMNS = 70
+# For the label, a sign, brackets and an exponent.
+_BESIDE_A_FACTOR = Piece("", 60)
 
 
 class _Row(NamedTuple):
@@ -58,9 +69,16 @@ def render(document: Document) -> str:
 
 def for_notebook(document: Document) -> str | None:
     """One formula, as Jupyter shows it. With None, Jupyter shows the plain text."""
+    code = in_math_mode(document)
+    return rf"$\displaystyle {code}$" if len(code) <= _LONGEST_IN_NOTEBOOK else None
+
+
+def in_math_mode(document: Document) -> str:
     match document:
-        case [Formula() as only] if (bare := latex_math.formula(only.tree())).width < 2 * _LINE:
-            return rf"$\displaystyle {bare.code}$"
+        case [Formula() as only]:
+            tree = _as_printed(only.tree(), only, is_lattice=is_on_lattice(document))
+            if (bare := latex_math.formula(tree)).width < 2 * _LINE:
+                return bare.code
     rows = []
     for part in _parts(document, "aligned"):
         if isinstance(part, str):
@@ -68,22 +86,21 @@ def for_notebook(document: Document) -> str | None:
         else:
             rows += map(prose_in_math, _wrapped(part.text, _NOTEBOOK_COLUMNS))
     body = " \\\\[4pt]\n".join(rows)
-    if len(body) > _LONGEST_IN_NOTEBOOK:
-        return None
-    return f"$\\displaystyle \\begin{{array}}{{l}}\n{body}\n\\end{{array}}$"
+    return f"\\begin{{array}}{{l}}\n{body}\n\\end{{array}}"
 
 
 def _parts(document: Document, environment: str) -> Iterator[Heading | Remark | str]:
     """Formulas that follow each other share a display."""
+    is_lattice = is_on_lattice(document)
     for is_math, blocks in groupby(document, lambda b: isinstance(b, Equations | Formula)):
         if is_math:
-            yield from _displays(list(blocks), environment)
+            rows = [row for block in blocks for row in _rows(block, is_lattice=is_lattice)]
+            yield from _displays(rows, environment)
         else:
             yield from (block for block in blocks if isinstance(block, Heading | Remark))
 
 
-def _displays(blocks: Document, environment: str) -> Iterator[str]:
-    rows = [row for block in blocks for row in _rows(block)]
+def _displays(rows: Sequence[_Row], environment: str) -> Iterator[str]:
     width = _LINE - max((row.label.width for row in rows), default=0)
     lines = [line for row in rows for line in _broken(row, width)]
     for start in range(0, len(lines), _MOST_LINES):
@@ -91,17 +108,43 @@ def _displays(blocks: Document, environment: str) -> Iterator[str]:
         yield f"\\begin{{{environment}}}\n{body}\n\\end{{{environment}}}"
 
 
-def _rows(block: Block) -> Iterator[_Row]:
+def _rows(block: Block, *, is_lattice: bool) -> Iterator[_Row]:
     if isinstance(block, Equations):
-        for name, flow in zip(block.system.fields, block.system.flows, strict=True):
-            yield _Row(symbol(name, "t"), trees.function_tree(flow))
+        for sides in block.equalities():
+            left, right = (_as_printed(side, block, is_lattice=is_lattice) for side in sides)
+            yield _Row(latex_math.formula(left), right)
     elif isinstance(block, Formula):
         tree = block.tree()
         # An operator R with a parameter R in it.
         is_taken = any(is_named(node, block.name) for node in walk(tree))
         name = re.sub("[0-9]*$", r"hat\g<0>", block.name, count=1) if is_taken else block.name
-        whole = _Row(symbol(name), tree, block.comment)
-        yield from [whole] if _fits(whole) else _entries(name, whole)
+        tree = _as_printed(tree, block, is_lattice=is_lattice)
+        yield from _named(name, _Row(symbol(name), tree, block.comment))
+
+
+def _as_printed(tree: Node, block: Equations | Formula, *, is_lattice: bool) -> Node:
+    return at_sites(tree, field_names(block.functions())) if is_lattice else tree
+
+
+def _named(name: str, whole: _Row) -> Iterator[_Row]:
+    """A matrix cannot break across lines, so a wide one among factors gets a name of its own."""
+    used = {node.name for node in walk(whole.tree) if isinstance(node, nodes.Name)}
+    free = (
+        each for k in count() for c in "ABCEFG" if (each := f"{c}{k or ''}") not in {*used, name}
+    )
+    wide: dict[Node, str] = {}
+
+    def shortened(tree: Node) -> Node:
+        if not isinstance(tree, nodes.List):
+            return map_children(tree, shortened)
+        if _fits(_Row(_BESIDE_A_FACTOR, tree)):
+            return tree
+        return trees.name(wide.get(tree) or wide.setdefault(tree, next(free)))
+
+    if not isinstance(whole.tree, nodes.List):
+        whole = whole._replace(tree=shortened(whole.tree))
+    for own, row in [(name, whole), *((n, _Row(symbol(n), tree)) for tree, n in wide.items())]:
+        yield from [row] if _fits(row) else _entries(own, row)
 
 
 def _fits(row: _Row) -> bool:

@@ -8,19 +8,24 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
 from typing import NamedTuple
 
+from rewriter.export.symbols import ELEMENTARY, subscripted, without_primes
 from rewriter.notation import trees
-from rewriter.notation.text import is_atom, number_text
+from rewriter.notation.text import is_atom, number_text, to_text
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 from rewriter.syntax.resolve.names import GREEK
+from rewriter.syntax.trees import map_children
 
 # The other Greek letters look like Latin ones, and have no command.
 _CAPITALS = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 _COMMANDS = {n for n in GREEK if n.islower() and n != "omicron"} | set(_CAPITALS.split())
 _SCRIPT_SCALE = 0.8
 _WIDEST_PIECE = 230
+_WIDEST_EXPONENT = 90
 _DIGITS_IN_PIECE = 40
 
 
@@ -29,8 +34,14 @@ class Piece(NamedTuple):
     width: float
 
 
+@dataclass(frozen=True, slots=True)
+class _Written(Node):
+    piece: Piece
+
+
 Pieces = list[Piece]
 
+_NOTHING = Piece("", 0)
 _PLUS, _MINUS, _SIGN = Piece(" + ", 12.3), Piece(" - ", 12.3), Piece("-", 7.8)
 _TIMES = Piece(r"\,", 1.7)
 _DOT = Piece(r" \cdot ", 7.3)
@@ -71,10 +82,12 @@ def pieces(tree: Node) -> Pieces:
         case nodes.Number(value):
             runs = re.findall(f".{{1,{_DIGITS_IN_PIECE}}}", number_text(value))
             return [Piece(digits, 5 * len(digits)) for digits in runs]
+        case _Written(piece):
+            return [piece]
         case nodes.Name(name):
             return [symbol(name)]
-        case nodes.Derivative(nodes.Name(name), variable, nodes.Number(order)):
-            return [symbol(name, f"{'' if order == 1 else order}{variable}")]
+        case nodes.Derivative() | nodes.Shift() if subscripted(tree)[0]:
+            return [symbol(*subscripted(tree))]
         case nodes.Sum(terms):
             return [piece for term in _signed_terms(terms) for piece in term]
         case nodes.Negation(operand):
@@ -84,9 +97,8 @@ def pieces(tree: Node) -> Pieces:
             return _product(factors)
         case nodes.Power(base, exponent):
             return _power(base, exponent)
-        case nodes.Call("sqrt", (radicand,)):
-            inner = formula(radicand)
-            return [Piece(rf"\sqrt{{{inner.code}}}", inner.width + 8.4)]
+        case nodes.Call(name, (argument,)):
+            return _call(name, argument)
         case nodes.List(items):
             return [_matrix(items)]
     raise TypeError(f"{type(tree).__name__} has no form in LaTeX")
@@ -184,22 +196,66 @@ def _fraction(top: Piece, bottom: Piece, command: str, scale: float) -> Piece:
     return Piece(f"{command}{{{top.code}}}{{{bottom.code}}}", width)
 
 
+def _call(name: str, argument: Node, raised: Piece = _NOTHING) -> Pieces:
+    """`raised` is an exponent, which stands between a name such as sin and the argument."""
+    inner = formula(argument)
+    if name == "sqrt":
+        if inner.width > _WIDEST_PIECE:
+            return _power(argument, trees.number(Fraction(1, 2)))
+        return [Piece(rf"\sqrt{{{inner.code}}}", inner.width + 8.4)]
+    if name == "exp" and inner.width <= _WIDEST_EXPONENT:
+        return [joined((Piece(r"\mathrm{e}", 4.5), _raised(argument)))]
+    stem, primes = without_primes(name)
+    if name in ELEMENTARY:
+        command = rf"\operatorname{{{name}}}" if name in ("sech", "csch") else f"\\{name}"
+        head = Piece(command, 4.6 * len(name) + 1.7)
+    else:
+        head = joined((symbol(stem), Piece("'" * primes, 2.6 * primes)))
+    lead = joined((head, raised))
+    if not is_atom(argument):
+        return _after(lead, _bracketed(argument))
+    return _before(_after(joined((lead, Piece("(", 3.9))), pieces(argument)), Piece(")", 3.9))
+
+
+def _raised(exponent: Node) -> Piece:
+    """Fractions are written with a slash, since a stacked one would be too small to read."""
+    plain = exponent.operand if isinstance(exponent, nodes.Negation) else exponent
+    if isinstance(plain, nodes.Number):
+        code = to_text(exponent)
+        width = 4.1 * len(code) + 2.2 * code.count("-")
+    else:
+        code, width = formula(_slashed(exponent))
+        code, width = re.sub(r"\\big[lr]|\\,", " ", code).strip(), _SCRIPT_SCALE * width
+    return Piece(f"^{code}" if len(code) == 1 else f"^{{{code}}}", width + 0.5)
+
+
+def _slashed(tree: Node) -> Node:
+    """Takes 1/2*u to u/2."""
+    match tree:
+        case nodes.Product((nodes.Number(value), *rest)) if value.denominator != 1 and not any(
+            isinstance(factor, nodes.Reciprocal) for factor in rest
+        ):
+            top = formula(trees.multiplied([trees.number(value.numerator), *rest]))
+            return _Written(joined((top, Piece(f"/{value.denominator}", 10))), span=tree.span)
+        case nodes.Sum() | nodes.Negation():
+            return map_children(tree, _slashed)
+    return tree
+
+
 def _power(base: Node, exponent: Node) -> Pieces:
-    match exponent:
-        case nodes.Number(value):
-            raised = str(value)
-        case nodes.Negation(nodes.Number(value)):
-            raised = f"-{value}"
-        case nodes.Name(letter) if len(letter) == 1:
-            raised = letter
-        case _:
-            raise TypeError("only a number or a letter has a form in LaTeX as an exponent")
-    width = 4.1 * len(raised) + 2.2 * raised.count("-") + 0.5
+    script = _raised(exponent)
+    if isinstance(base, nodes.Call):
+        is_whole = isinstance(exponent, nodes.Number) and exponent.value.denominator == 1
+        if is_whole and base.name in ELEMENTARY - {"exp", "sqrt"}:
+            return _call(base.name, base.arguments[0], script)
+        return _before(_bracketed(base) if base.name in ELEMENTARY else pieces(base), script)
+    if base == trees.number(-1):
+        return [joined((Piece("(-1)", 20.6), script))]
+    is_closed = is_atom(base) or isinstance(base, nodes.Shift | nodes.List)
     if is_atom(base) and "_" in formula(base).code:
         # The exponent stands above the subscript, which is at least this wide.
-        width = max(0, width - 4)
-    script = Piece(f"^{raised}" if len(raised) == 1 else f"^{{{raised}}}", width)
-    return _before(pieces(base) if is_atom(base) else _bracketed(base), script)
+        script = Piece(script.code, max(0, script.width - 4))
+    return _before(pieces(base) if is_closed else _bracketed(base), script)
 
 
 def _matrix(items: Sequence[Node]) -> Piece:

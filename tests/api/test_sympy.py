@@ -170,8 +170,14 @@ def test_indexed_parameters_polynomials_and_matrices_of_one_entry():
     assert rewriter.expression(sympy.Poly(a * x + 1, x)).to_sympy() == a * x + 1
     with pytest.raises(InputError, match="Indexed is not supported"):
         rewriter.expression(c[a] * u)
-    with pytest.raises(sympy.SympifyError):
-        sympy.sympify(rewriter.expression("u"))
+
+
+def test_sympy_takes_values_as_they_are():
+    recursion = rewriter.find(KDV).operator
+    assert sympy.expand(recursion.apply("u_x")) == FLOW
+    assert sympy.sympify(rewriter.expression("[u, v_x]")) == Matrix([u, v.diff(x)])
+    assert sympy.latex(recursion) == r"D_x^2 + 4\,u + 2\,u_x\,D_x^{-1}"
+    assert isinstance(u * rewriter.expression("u"), rewriter.Expression)
 
 
 def test_text_comes_back_in_its_own_variables():
@@ -248,25 +254,116 @@ def test_an_operator_is_its_action():
     assert rewriter.operator("x*D_x").to_sympy(sympy.sin(real)) == real * sympy.cos(real)
 
 
+f, n = Function("f"), Symbol("n")
+w = Function("w")(n, t)
+
+
+@pytest.mark.parametrize(
+    "equation",
+    [
+        Eq(u.diff(t), u.diff(x, 2) + sympy.sin(u) * u.diff(x) ** 2 + sympy.cosh(x)),
+        Eq(u.diff(t), sympy.exp(a * u - t) * u.diff(x) + sympy.log(u)),
+        Eq(u.diff(t), u.diff(x, 2) / sympy.sqrt(1 + u.diff(x) ** 2)),
+        Eq(u.diff(t), u**a * u.diff(x)),
+        Eq(w.diff(t), w * w.subs(n, n + 1) - (-1) ** n * n * w.subs(n, n - 2)),
+        Eq(u.diff(t), n * u.subs(x, x + 1) + Symbol("S") * x * u),
+    ],
+    ids=str,
+)
+def test_wider_equations_come_back_as_they_were(equation):
+    [back] = rewriter.system(equation).to_sympy()
+    assert back.lhs == equation.lhs
+    assert sympy.expand((back.rhs - equation.rhs).doit()) == 0
+
+
+def test_operators_act_on_a_lattice():
+    volterra = Eq(w.diff(t), w * (w.subs(n, n + 1) - w.subs(n, n - 1)))
+    assert rewriter.system(volterra) == rewriter.system("w_t = w*(w[n+1] - w[n-1])")
+    operator = rewriter.operator("S + (S - 1)^-1", system=volterra)
+    assert operator.apply(w.subs(n, n + 1) - w).to_sympy() == (
+        w.subs(n, n + 2) - w.subs(n, n + 1) + w
+    )
+    assert operator.to_sympy(w).subs(n, 2).doit() == sum(w.subs(n, k) for k in (0, 1, 3))
+    assert rewriter.expression(n * w.subs(n, n + 1)) == rewriter.expression("n*w[n+1]")
+
+
+def test_an_inverse_comes_with_its_equation_and_a_series_with_its_error():
+    new = Function("w1")(x, t)
+    image, equations = rewriter.operator("u*(D_x + v)^-1").to_sympy(x)
+    assert (image, equations) == (u * new, [Eq(new.diff(x) + v * new, x)])
+    series = rewriter.operator("D_x + O(D_x^-1)").to_sympy(u)
+    assert series == u.diff(x) + Function("O(D_x^-1)")(x, t)
+
+
+@pytest.mark.parametrize("real", [None, True])
+def test_the_derivative_of_a_modulus(real):
+    space, time = symbols("x t", real=real)
+    q, p = Function("q")(space, time), Function("p", real=True)(space, time)
+    system = rewriter.system(
+        [
+            Eq(I * q.diff(time), q.diff(space, 2) + p * q),
+            Eq(p.diff(time), (Abs(q) ** 2).diff(space) + Abs(p.diff(space)) ** 2),
+        ]
+    )
+    assert system == rewriter.system("i*q_t = q_2x + p*q; p_t = (|q|^2)_x + p_x^2")
+
+
+@pytest.mark.parametrize(
+    ("number", "text"),
+    [
+        (0.1, "1/10"),
+        (1e23, "10^23"),
+        (sympy.Float("0.25", 50), "1/4"),
+        (sympy.Float(0.5, 2), "1/2"),
+    ],
+)
+def test_a_float_is_the_decimal_that_was_typed(number, text):
+    assert rewriter.expression(number) == rewriter.expression(text)
+
+
+@pytest.mark.parametrize(
+    "number",
+    [
+        sympy.Float("1.00000000000000000001"),
+        sympy.Float(1000000000000001.0),
+        1000000000000001.0,
+        1 + 2**-52,
+        sympy.Float(1 + 2**-52),
+        sympy.Float(Rational(1, 3), 3),
+        sympy.Float("1e-999999"),
+    ],
+    ids=repr,
+)
+def test_any_other_float_is_refused(number):
+    with pytest.raises(InputError, match="use a Rational"):
+        rewriter.expression(number)
+
+
 y = Symbol("y")
+r = Function("r", real=True)(x, t)
 
 
 @pytest.mark.parametrize(
     ("given", "message"),
     [
-        (Eq(u.diff(t), sympy.sin(u)), "sin is not supported"),
+        (Eq(u.diff(t), sympy.erf(u)), "erf is not supported"),
         (Eq(u.diff(t), sympy.Integral(u, x)), "Integral is not supported"),
         (Eq(u.diff(t), sympy.oo * u), "Infinity is not supported"),
         (Eq(u.diff(t), v * u.diff(x)), "v is a function, but the system has no equation"),
         (Eq(u.diff(t), v.diff(x)), "no equation for v"),
-        (Eq(u.diff(t), Function("f")(t) * u), r"f\(t\) must be a function of both"),
-        (Eq(u.diff(t), Function("f")(u)), "the arguments must be"),
-        (Eq(u.diff(t), u.subs(x, x + 1)), "two different objects named u"),
+        (Eq(Function("f")(t).diff(t), t), r"f\(t\) must be a function of both"),
+        (Eq(u.diff(t), Function("f")(u, x)), "the arguments must be"),
+        (Eq(u.diff(t), u.subs(x, 2 * x)), "two different objects named u"),
+        (Eq(u.diff(t), u.subs(t, t - 1) * u.diff(x)), "shifted only in its site"),
+        (Eq(u.diff(t), u.subs(x, x + 1) * u.diff(x)), "shifts do not mix"),
+        (Eq(r.diff(t), Abs(r) * r.diff(x)), r"real quantity r\(x, t\) is not known"),
+        (Eq(r.diff(t), Abs(r.diff(x))), "is not known: write it without Abs"),
+        ([Eq(r.diff(t), u), Eq(u.diff(t), conjugate(u))], "declared real"),
         (Eq(u.diff(t), Symbol("x", real=True) * u), "two different objects named x"),
         (Eq(u.diff(t), Function("w")(y, t)), "only one space variable"),
+        (Eq(u.diff(x, t), u), "x-derivative"),
         (Eq(u.diff(t), Derivative(u, (x, a))), "fixed order"),
         (Eq(u.diff(t), Derivative(a * u, a)), "fixed order"),
-        (Eq(u.diff(t), u**a), "exponent must be a number"),
         (Eq(u.diff(t), u / 3.0), "not exact"),
         (Eq(u.diff(t), Symbol("u_xx")), "would be a constant"),
         (Eq(u.diff(t), Symbol("A", commutative=False) * u), "does not commute"),

@@ -34,8 +34,8 @@ def show(browser, tmp_path):
     page.on("pageerror", complaints.append)
     page.on("request", lambda request: requests.append(request.url))
 
-    def opened(trace):
-        trace.save(path)
+    def opened(trace, result=None):
+        trace.save(path, result)
         page.goto(path.as_uri())
         return page
 
@@ -72,6 +72,25 @@ def test_two_divisions_make_one_fraction(show):
     page = show(traced("sqrt(2)/x/(u + 1)*D_x*v"))
     above, below = page.locator("#before .frac > span").all_text_contents()
     assert (above, "".join(below.split())) == ("√2", "x(u+1)")
+
+
+def squeezed(page, selector):
+    return "".join(page.text_content(selector).split())
+
+
+def test_the_page_opens_with_the_equation_and_the_result(show):
+    trace = rewriter.Trace()
+    page = show(trace, rewriter.find("f_t = f*f_x + f_2x", trace=trace))
+    assert "ft=ffx+f2x" in squeezed(page, "#outcome") and "R=Dx+" in squeezed(page, "#outcome")
+    tops = [page.locator(each).bounding_box()["y"] for each in ("#outcome", "#input", "#result")]
+    assert tops == sorted(tops)
+    assert page.is_visible("#placeholder") and "f1isaplaceholder" in squeezed(page, "#placeholder")
+
+
+def test_functions_and_sites_are_typeset(show):
+    page = show(traced("S*u[n-1]*sin(u[n+1])*(-1)^n"))
+    assert squeezed(page, "#before") == "S∘un−1(−1)nsin(un+1)"
+    assert page.is_hidden("#outcome") and page.is_hidden("#placeholder")
 
 
 def test_the_keyboard_steps(show, failure):

@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import count
 from typing import Any
 
 import sympy
+from sympy.core.function import AppliedUndef
 
 from rewriter.algebra.functions.function import Function, Vector
-from rewriter.api.sympy.names import Field
+from rewriter.api.sympy.names import Field, Head
 from rewriter.api.values.scope import Scope
 from rewriter.errors import InputError
-from rewriter.export.action import INTEGRAL, action_trees
+from rewriter.export.action import INTEGRAL, Action
+from rewriter.export.document import Equations
+from rewriter.export.symbols import ELEMENTARY, field_names, without_primes
 from rewriter.notation import trees
-from rewriter.operators.matrix import Matrix
+from rewriter.notation.text import to_text
+from rewriter.operators.series import AnyOperator, Series
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
+
+_VECTORS = (list, tuple, sympy.MatrixBase)
 
 
 def vector_to_sympy(vector: Vector, scope: Scope) -> Any:
@@ -24,40 +29,39 @@ def vector_to_sympy(vector: Vector, scope: Scope) -> Any:
     return _column([converter.convert(trees.function_tree(component)) for component in vector])
 
 
-def equations_to_sympy(fields: Sequence[str], flows: Vector, scope: Scope) -> list[Any]:
-    converter = _Converter(scope, flows)
-    return [
-        sympy.Eq(
-            sympy.Derivative(converter.field(name), converter.time),
-            converter.convert(trees.function_tree(flow)),
-            evaluate=False,
+def equations_to_sympy(equations: Equations, scope: Scope) -> list[Any]:
+    converter = _Converter(scope, equations.functions())
+    return converter.equations(equations.equalities())
+
+
+def action_to_sympy(operator: AnyOperator, scope: Scope, on: Any) -> Any:
+    """The image of `on`, or of new functions, with the integrals left standing.
+
+    With other inverses it is a pair: the image, and the equations of the new functions in it.
+    """
+    given = [] if on is None else list(on) if isinstance(on, _VECTORS) else [on]
+    operands = [sympy.Integer(each) if isinstance(each, int) else each for each in given]
+    if not all(isinstance(each, sympy.Expr) for each in operands):
+        raise InputError("to_sympy acts on SymPy expressions; for text, use apply")
+    if on is not None and len(operands) != operator.size:
+        raise InputError(
+            f"the operator acts on {operator.size} component(s), but {len(operands)} were given"
         )
-        for name, flow in zip(fields, flows, strict=True)
-    ]
-
-
-def action_to_sympy(matrix: Matrix, scope: Scope, on: Any) -> Any:
-    """The image of `on`, or of new functions, with the integrals left standing."""
-    used = {variable.name for variable in matrix.variables()} | matrix.parameters()
-    used |= {each.name for _, each in scope.symbols} | scope.names.functions
-    suffixes = [""] if matrix.size == 1 else [str(k + 1) for k in range(matrix.size)]
-    choices = (["f" * k + suffix for suffix in suffixes] for k in count(1))
-    arguments = next(filter(used.isdisjoint, choices))
-    converter = _Converter(scope, matrix.functions())
-    if on is None:
-        operands = [converter.new_field(name) for name in arguments]
-    else:
-        operands = list(on) if isinstance(on, list | tuple | sympy.MatrixBase) else [on]
-        operands = [sympy.Integer(each) if isinstance(each, int) else each for each in operands]
-        if not all(isinstance(each, sympy.Expr) for each in operands):
-            raise InputError("to_sympy acts on SymPy expressions; for text, use apply")
-        if len(operands) != matrix.size:
-            raise InputError(
-                f"the operator acts on {matrix.size} component(s), but {len(operands)} were given"
-            )
-        converter.adopt(operands)
-    converter.leaves.update(zip(arguments, operands, strict=True))
-    return _column([converter.convert(tree) for tree in action_trees(matrix, arguments)])
+    used = {variable.name for variable in operator.variables()} | operator.parameters()
+    used |= {each.name for _, each in scope.symbols} | scope.names.functions | scope.arbitrary
+    used |= {call.name for each in operands for call in each.atoms(AppliedUndef)}
+    action = Action(operator.known if isinstance(operator, Series) else operator, used)
+    converter = _Converter(scope, operator.functions())
+    converter.adopt(operands)
+    new = {name: converter.new_field(name) for name in (*action.arguments, *action.unknowns)}
+    converter.leaves.update(new | dict(zip(action.arguments, operands, strict=False)))
+    components = list(map(converter.convert, action.image))
+    if isinstance(operator, Series):
+        error = to_text(operator.error_tree())
+        names = [error] if operator.size == 1 else [f"{error}[{k}]" for k in range(operator.size)]
+        components = [c + converter.new_field(n) for c, n in zip(components, names, strict=True)]
+    image = _column(components)
+    return (image, converter.equations(action.equations)) if action.unknowns else image
 
 
 def _column(components: Sequence[Any]) -> Any:
@@ -69,19 +73,21 @@ class _Converter:
         self._own = dict(scope.symbols)
         system = scope.system or scope.former
         written = {"x": system.space, "t": system.time} if system else {"x": "x", "t": "t"}
+        self._is_lattice = scope.names.is_lattice
+        if self._is_lattice and written["x"] == "x":
+            written["x"] = "n"
         self.leaves: dict[str, Any] = {"i": sympy.I} | {
             role: self._own[role].value if role in self._own else sympy.Symbol(name)
             for role, name in written.items()
         }
-        self._jets = {v.name for each in functions for v in each.variables() if v.is_jet}
+        self._jets = field_names(functions)
         pairs = system.conjugates if system else ()
         self._originals: Mapping[str, str] = {bar: name for name, bar in pairs if bar != name}
         models = (each for each in self._own.values() if isinstance(each, Field))
         self._arguments = next((each.arguments for each in models), ("x", "t"))
 
-    @property
-    def time(self) -> Any:
-        return self.leaves["t"]
+    def equations(self, sides: Iterable[tuple[Node, Node]]) -> list[Any]:
+        return [sympy.Eq(*map(self.convert, pair), evaluate=False) for pair in sides]
 
     def adopt(self, operands: Iterable[Any]) -> None:
         """Use the operands' own x and t, which may carry assumptions."""
@@ -100,12 +106,14 @@ class _Converter:
         return sympy.Function(name)(*(self.leaves[role] for role in self._arguments))
 
     def _leaf(self, name: str) -> Any:
+        if name == "n" and self._is_lattice:
+            return self.leaves["x"]
         if name not in self.leaves:
             if name in self._jets:
                 self.leaves[name] = self.field(name)
             else:
                 own = self._own.get(name)
-                is_own = own is not None and not isinstance(own, Field)
+                is_own = own is not None and not isinstance(own, Field | Head)
                 self.leaves[name] = self._own[name].value if is_own else sympy.Symbol(name)
         return self.leaves[name]
 
@@ -122,10 +130,12 @@ class _Converter:
                 return sympy.Rational(value.numerator, value.denominator)
             case nodes.Name(name):
                 return self._leaf(name)
-            case nodes.Derivative(nodes.Name(name), _, nodes.Number(order)):
+            case nodes.Derivative(nodes.Name(name), "x", nodes.Number(order)):
                 return self._derivative(name, int(order))
-            case nodes.Derivative(operand, _, nodes.Number(order)):
-                return self.convert(operand).diff(self.leaves["x"], int(order))
+            case nodes.Derivative(operand, variable, nodes.Number(order)):
+                return self.convert(operand).diff(self.leaves[variable], int(order))
+            case nodes.Shift(operand, offset):
+                return self.convert(operand).subs(self.leaves["x"], self.leaves["x"] + offset)
             case nodes.Sum(terms):
                 return sympy.Add(*map(self.convert, terms))
             case nodes.Product(factors):
@@ -136,8 +146,18 @@ class _Converter:
                 return 1 / self.convert(operand)
             case nodes.Power(base, exponent):
                 return self.convert(base) ** self.convert(exponent)
-            case nodes.Call("sqrt", (radicand,)):
-                return sympy.sqrt(self.convert(radicand))
-            case nodes.Call(name, (integrand,)) if name == INTEGRAL:
-                return sympy.Integral(self.convert(integrand), self.leaves["x"])
+            case nodes.Call(name, (argument,)):
+                return self._call(name, self.convert(argument))
         raise TypeError(f"{type(tree).__name__} has no form in SymPy")
+
+    def _call(self, name: str, argument: Any) -> Any:
+        space, dummy = self.leaves["x"], sympy.Dummy("k" if name == INTEGRAL else "xi")
+        if name in ELEMENTARY:
+            return getattr(sympy, name)(argument)
+        if name == INTEGRAL and self._is_lattice:
+            return sympy.Sum(argument.subs(space, dummy), (dummy, 0, space - 1))
+        if name == INTEGRAL:
+            return sympy.Integral(argument, space)
+        stem, primes = without_primes(name)
+        head = own.value if isinstance(own := self._own.get(stem), Head) else sympy.Function(stem)
+        return head(dummy).diff(dummy, primes).subs(dummy, argument)

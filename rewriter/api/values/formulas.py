@@ -62,7 +62,7 @@ class System(Printable):
         """One `Eq` for each field."""
         from rewriter.api.sympy.output import equations_to_sympy
 
-        return equations_to_sympy(self.fields, self._system.flows, self._scope)
+        return equations_to_sympy(Equations(self._system), self._scope)
 
     def __str__(self) -> str:
         return "\n".join(line.strip() for line in self.format().splitlines())
@@ -93,6 +93,9 @@ class Expression(Arithmetic):
         from rewriter.api.sympy.output import vector_to_sympy
 
         return vector_to_sympy(self._vector, self._scope)
+
+    # With this, SymPy's functions take an expression as it is.
+    _sympy_ = to_sympy
 
     def __len__(self) -> int:
         return len(self._vector)
@@ -134,7 +137,7 @@ class Expression(Arithmetic):
         return self._vector
 
     def _document(self) -> Document:
-        return [Formula("G", self._vector)]
+        return [Formula("G", self._vector, is_lattice=self._scope.names.is_lattice)]
 
     def _data(self) -> Json:
         return {"components": json_data.components_data(self._vector)}
@@ -216,7 +219,8 @@ class Operator(Arithmetic):
     def to_sympy(self, on: Any = None) -> Any:
         """The operator acting on SymPy expressions, with each D_x^-1 an unevaluated `Integral`.
 
-        By default it acts on `f(x, t)`, and a matrix on `f1(x, t)`, `f2(x, t)`, ...
+        By default it acts on `f(x, t)`, and a matrix on `f1(x, t)`, `f2(x, t)`, ... With other
+        inverses it gives a pair: the image, and the equations of the new functions in it.
         """
         from rewriter.api.sympy.output import action_to_sympy
 
@@ -296,7 +300,7 @@ class Operator(Arithmetic):
         return self._matrix.functions()
 
     def _document(self) -> Document:
-        return [Formula("R", self._printed())]
+        return [Formula("R", self._printed(), is_lattice=self._scope.names.is_lattice)]
 
     def _data(self) -> Json:
         return {"operator": json_data.operator_data(self._matrix)}

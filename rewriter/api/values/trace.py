@@ -107,8 +107,8 @@ class Trace(Printable):
 
         return derivation_graph(self._excerpts())
 
-    def format(self, name: str = "text") -> str:
-        """As `text`, `json`, `html` or `dot`."""
+    def format(self, name: str = "text", result: Printable | None = None) -> str:
+        """As `text`, `json`, `html` or `dot`. The page opens with the traced command's `result`."""
         if name == "text":
             return text.render(self._excerpts())
         if name == "json":
@@ -117,11 +117,13 @@ class Trace(Printable):
             raise InputError(f"a trace has the formats text, json, html and dot, not {name!r}")
         from rewriter.export.traces import graph, page
 
-        return (page.render if name == "html" else graph.render)(self._excerpts())
+        if name == "dot":
+            return graph.render(self._excerpts())
+        return page.render(self._excerpts(), () if result is None else result._whole_document())
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: str | os.PathLike[str], result: Printable | None = None) -> None:
         """In the format that the file's name ends with: .json, .html or .dot."""
-        write_whole(os.fspath(path), self.format(file_format(path)) + "\n")
+        write_whole(os.fspath(path), self.format(file_format(path), result) + "\n")
 
     def __repr__(self) -> str:
         return f"<Trace of {text.counted(sum(self.counts.values()), 'step')}>"

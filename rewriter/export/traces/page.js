@@ -1,7 +1,8 @@
 "use strict";
 // Formulas arrive as HTML that typeset.py has escaped. All else is set as plain text.
 
-const { rules, rewrites, steps } = JSON.parse(document.getElementById("data").textContent);
+const data = JSON.parse(document.getElementById("data").textContent);
+const { outcome, placeholder, rules, rewrites, steps } = data;
 const ROW_HEIGHT = 32;
 const MINUS = "\u2212";
 const byId = (id) => document.getElementById(id);
@@ -104,6 +105,17 @@ function drawList() {
   byId("rows").replaceChildren(...rows);
 }
 
+function drawOutcome() {
+  byId("outcome").hidden = !outcome.length;
+  byId("placeholder").hidden = !placeholder;
+  byId("placeholder-name").innerHTML = placeholder ?? "";
+  for (const line of outcome) {
+    const row = element("div", line.formula ? "stated" : "", line.text);
+    if (line.formula) row.prepend(formula(line.formula), " ");
+    byId("outcome-lines").append(row);
+  }
+}
+
 function drawStep(step) {
   const rule = rules[step.rule];
   byId("step-title").textContent = `Step ${step.number}: ${rule.name}`;
@@ -159,7 +171,7 @@ function derive(key, rewrite, term) {
   for (const id of ["rule", "stage", "search"]) byId(id).value = "";
   derivation = { key, rewrite, numbers, formula: term.formula, shares: term.shares ?? [] };
   applyFilters();
-  document.querySelector("main").scrollTop = 0;
+  byId("why").scrollIntoView({ block: "nearest" });
 }
 
 function drawDerivation() {
@@ -206,6 +218,7 @@ document.onkeydown = (event) => {
   KEYS[event.key]();
 };
 
+drawOutcome();
 fillChoices(byId("rule"), "All rules", ruleOf);
 fillChoices(byId("stage"), "All stages", stageOf);
 for (const id of ["rule", "stage", "search"]) byId(id).oninput = applyFilters;

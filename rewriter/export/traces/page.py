@@ -6,10 +6,11 @@ import hashlib
 import json
 import re
 from base64 import b64encode
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from importlib import resources
 from string import Template
 
+from rewriter.algebra.functions.function import Function
 from rewriter.engine.inspect.derivation import Derivation, Strand
 from rewriter.engine.inspect.trace import Excerpt
 from rewriter.engine.rule import Rule
@@ -17,7 +18,9 @@ from rewriter.engine.rule_text import rule_text
 from rewriter.engine.run import Firing
 from rewriter.engine.word_text import word_tree, words_text, words_tree
 from rewriter.engine.words import Word, Words, word
+from rewriter.export.document import Block, Document, Equations, Heading, Remark
 from rewriter.export.json_data import Json
+from rewriter.export.symbols import field_names
 from rewriter.export.traces.text import title
 from rewriter.export.traces.typeset import marked, typeset
 from rewriter.notation import trees
@@ -26,12 +29,13 @@ from rewriter.notation import trees
 _FOREIGN_TAG = re.compile(r"<(?!/?(?:i|sub|sup|span|mark)[ >])")
 
 
-def render(excerpts: Sequence[Excerpt]) -> str:
+def render(excerpts: Sequence[Excerpt], outcome: Document = ()) -> str:
+    """`outcome` is what the traced command printed."""
     style, script, frame = (
         resources.files(__package__).joinpath(f"page.{ending}").read_text(encoding="utf-8")
         for ending in ("css", "js", "html")
     )
-    data = json.dumps(_data([e for e in excerpts if e.chosen]), ensure_ascii=False)
+    data = json.dumps(_data([e for e in excerpts if e.chosen], outcome), ensure_ascii=False)
     return Template(frame.rstrip()).substitute(
         style=style,
         style_hash=_digest(style),
@@ -41,7 +45,7 @@ def render(excerpts: Sequence[Excerpt]) -> str:
     )
 
 
-def _data(excerpts: Sequence[Excerpt]) -> Json:
+def _data(excerpts: Sequence[Excerpt], outcome: Document) -> Json:
     rules: list[Json] = []
     numbers: dict[int, int] = {}
 
@@ -57,7 +61,33 @@ def _data(excerpts: Sequence[Excerpt]) -> Json:
         for index, e in enumerate(excerpts)
         for number, firing in e.steps()
     ]
-    return {"rules": rules, "rewrites": list(map(_rewrite, excerpts)), "steps": steps}
+    systems = [block.system for block in outcome if isinstance(block, Equations)]
+    fields = {field for system in systems for field in system.fields}
+    return {
+        "outcome": [line for block in outcome for line in _outcome_lines(block)],
+        "placeholder": _placeholder(excerpts, fields),
+        "rules": rules,
+        "rewrites": list(map(_rewrite, excerpts)),
+        "steps": steps,
+    }
+
+
+def _outcome_lines(block: Block) -> list[Json]:
+    if isinstance(block, Heading | Remark):
+        return [{"text": block.text}]
+    if isinstance(block, Equations):
+        return [{"formula": f"{typeset(a)} = {typeset(b)}"} for a, b in block.equalities()]
+    formula = f"{typeset(trees.name(block.name))} = {typeset(block.tree())}"
+    return [{"formula": formula, "text": block.comment and f"({block.comment})"}]
+
+
+def _placeholder(excerpts: Sequence[Excerpt], fields: Collection[str]) -> str | None:
+    """What stands for any coefficient in a search by ranks: f, or f1 where a field is named f."""
+    words = (whole for e in excerpts if "rank" in e.rewrite.stage for whole in e.rewrite.input)
+    letters = (letter for whole in words for letter in (whole.left, *whole.tail))
+    names = field_names(letter for letter in letters if isinstance(letter, Function))
+    found = [name for name in names if re.fullmatch("f[0-9]*", name) and name not in fields]
+    return typeset(trees.name(found[0])) if len(found) == 1 else None
 
 
 def _step(firing: Firing) -> Json:

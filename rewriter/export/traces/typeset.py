@@ -11,15 +11,18 @@ from html import escape
 from rewriter.engine.run import Firing
 from rewriter.engine.word_text import marked_tree, word_tree
 from rewriter.engine.words import D_X, word
+from rewriter.export.symbols import ELEMENTARY, subscripted, without_primes
 from rewriter.notation import trees
 from rewriter.notation.text import is_atom, number_text, to_text
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 from rewriter.syntax.resolve.names import GREEK
+from rewriter.syntax.trees import walk
 
 MINUS = "\N{MINUS SIGN}"
 # A narrow space at which a line does not break.
 _TIMES = "\N{NARROW NO-BREAK SPACE}"
+_PRIME = "\N{PRIME}"
 _COMPOSED = f"{_TIMES}\N{RING OPERATOR}{_TIMES}"
 
 
@@ -43,12 +46,27 @@ def typeset(tree: Node) -> str:
         case nodes.Product(factors):
             return _product(factors)
         case nodes.Power(base, exponent):
-            return _power(base, escape(to_text(exponent)).replace("-", MINUS))
+            return _power(base, _exponent(exponent))
         case nodes.Call("sqrt", (radicand,)):
             return f'\N{SQUARE ROOT}<span class="root">{typeset(radicand)}</span>'
+        case nodes.Call(name, (argument,)):
+            stem, primes = without_primes(name)
+            head = stem if stem in ELEMENTARY else _name(stem)
+            return f"{head}{_PRIME * primes}({typeset(argument)})"
         case nodes.List((matched,)):
             return f"<mark>{typeset(matched)}</mark>"
-    return _power(tree, "")
+        case nodes.List(items):
+            rows = (item.items if isinstance(item, nodes.List) else [item] for item in items)
+            cells = ("".join(f"<span>{typeset(entry)}</span>" for entry in row) for row in rows)
+            return _span("matrix", "".join(f"<span>{row}</span>" for row in cells))
+    return _plain(tree, "") or escape(to_text(tree))
+
+
+def _exponent(tree: Node) -> str:
+    """A fraction is too tall to be raised."""
+    if any(isinstance(node, nodes.Name) for node in walk(tree)) and "/" not in to_text(tree):
+        return typeset(tree)
+    return escape(to_text(tree)).replace("-", MINUS).replace("*", _TIMES)
 
 
 def _later_term(term: Node) -> str:
@@ -84,12 +102,14 @@ def _later_factor(previous: Node, factor: Node) -> str:
 
 
 def _is_derivation(tree: Node, end: int) -> bool:
-    """Whether a power of D_x stands at this end of a factor."""
+    """Whether a power of D_x or of the shift stands at this end of a factor."""
     match tree:
         case nodes.List(parts) | nodes.Product(parts):
             return _is_derivation(parts[end], end)
         case nodes.Name(name) | nodes.Power(nodes.Name(name)):
-            return name == D_X
+            return name in (D_X, "S")
+        case nodes.Power(nodes.Sum((nodes.Name("S"), _))):
+            return True
     return False
 
 
@@ -102,12 +122,17 @@ def _span(style: str, inner: str) -> str:
 
 
 def _power(base: Node, raised: str) -> str:
-    match base:
-        case nodes.Name(name):
-            return _name(name, "", raised)
-        case nodes.Derivative(nodes.Name(name), variable, nodes.Number(order)):
-            return _name(name, f"{'' if order == 1 else order}<i>{variable}</i>", raised)
-    return f"{typeset(base) if is_atom(base) else f'({typeset(base)})'}<sup>{raised}</sup>"
+    if plain := _plain(base, raised):
+        return plain
+    is_closed = is_atom(base) or (isinstance(base, nodes.List) and len(base.items) > 1)
+    return f"{typeset(base) if is_closed else f'({typeset(base)})'}<sup>{raised}</sup>"
+
+
+def _plain(tree: Node, raised: str) -> str:
+    """A name with its scripts; empty for any other tree."""
+    name, subscript = subscripted(tree)
+    lowered = re.sub("[a-z]+", r"<i>\g<0></i>", subscript).replace("-", MINUS)
+    return name and _name(name, lowered, raised)
 
 
 @lru_cache(maxsize=1024)

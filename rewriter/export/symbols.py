@@ -1,0 +1,45 @@
+"""What the names in a formula stand for, as far as writing it needs to know."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+
+from rewriter.algebra.functions import elementary
+from rewriter.algebra.functions.function import Function
+from rewriter.syntax import nodes
+from rewriter.syntax.nodes import Node
+from rewriter.syntax.trees import map_children
+
+ELEMENTARY = frozenset({"sqrt", *elementary.ELEMENTARY})
+
+
+def field_names(functions: Iterable[Function]) -> set[str]:
+    return {v.name for function in functions for v in function.variables() if v.is_jet}
+
+
+def without_primes(name: str) -> tuple[str, int]:
+    stem = name.rstrip("'")
+    return stem, len(name) - len(stem)
+
+
+def subscripted(tree: Node) -> tuple[str, str]:
+    """The name and the subscript of `u_2xt`; no name for the derivative of anything else."""
+    match tree:
+        case nodes.Name(name):
+            return name, ""
+        case nodes.Shift(nodes.Name(name), offset):
+            return name, f"n{offset:+}" if offset else "n"
+        case nodes.Derivative(operand, variable, nodes.Number(order)):
+            name, inner = subscripted(operand)
+            comma = "," if isinstance(operand, nodes.Shift) else ""
+            return name, f"{inner}{comma}{'' if order == 1 else order}{variable}"
+    return "", ""
+
+
+def at_sites(tree: Node, fields: Collection[str]) -> Node:
+    """With u[n] for u, as papers on lattices have it."""
+    if isinstance(tree, nodes.Name) and tree.name in fields:
+        return nodes.Shift(tree, 0, span=tree.span)
+    if isinstance(tree, nodes.Shift):
+        return tree
+    return map_children(tree, lambda child: at_sites(child, fields))
