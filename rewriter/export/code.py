@@ -187,10 +187,8 @@ class _Program:
         if not action.unknowns:
             return [own]
         where = self._identifier(f"where{name}", Role.RESULT)
-        note = (
-            f"{name} has an inverse, whose value is a further argument. "
-            f"It is the operator where {', '.join(action.unknowns)} satisfy the equations {where}."
-        )
+        unknowns = ", ".join(action.unknowns)
+        note = f"{name} has an inverse, so it also takes {unknowns}: any solution of {where}."
         equations = self._equations(action.equations, roles)
         return [self._comment(note), dialect.definition(where, action, equations), own]
 

@@ -14,7 +14,6 @@ from rewriter.notation import trees
 from rewriter.operators.calculus import SHIFT
 from rewriter.operators.matrix import Matrix
 from rewriter.operators.series import AnyOperator
-from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 
 
@@ -37,12 +36,12 @@ class Equations:
     system: Evolution
 
     def equalities(self) -> list[tuple[Node, Node]]:
-        """The left and the right side of each equation."""
-        pairs = zip(self.system.fields, self.system.flows, strict=True)
-        return [(_rate(field), trees.function_tree(flow)) for field, flow in pairs]
+        """The left and the right side of each definition and equation."""
+        tree = trees.function_tree
+        return [(tree(left), tree(right)) for left, right in self.system.equalities()]
 
     def functions(self) -> Iterable[Function]:
-        return (*map(Function.variable, self.system.fields), *self.system.flows)
+        return (side for pair in self.system.equalities() for side in pair)
 
     @property
     def is_lattice(self) -> bool:
@@ -89,10 +88,6 @@ def _has_shift(operator: AnyOperator) -> bool:
     matrices = [operator] if isinstance(operator, Matrix) else operator.matrices()
     tails = (tail for matrix in matrices for entry in matrix.entries() for _, tail in entry.words)
     return any(isinstance(s, Symbol) and s.name in (S, DIFFERENCE) for tail in tails for s in tail)
-
-
-def _rate(field: str) -> Node:
-    return nodes.Derivative(trees.name(field), "t", trees.number(1), span=trees.NOWHERE)
 
 
 def vector_tree(vector: Vector) -> Node:

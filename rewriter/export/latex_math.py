@@ -86,6 +86,11 @@ def pieces(tree: Node) -> Pieces:
             return [piece]
         case nodes.Name(name):
             return [symbol(name)]
+        case nodes.Derivative(nodes.Shift() as field, "t", nodes.Number(1)):
+            name, site = subscripted(field)
+            code, width = symbol(name, site)
+            stem, _, index = code.partition("_")
+            return [Piece(rf"\dot{{{stem}}}_{index}", width)]
         case nodes.Derivative() | nodes.Shift() if subscripted(tree)[0]:
             return [symbol(*subscripted(tree))]
         case nodes.Sum(terms):

@@ -14,7 +14,9 @@ ELEMENTARY = frozenset({"sqrt", *elementary.ELEMENTARY})
 
 
 def field_names(functions: Iterable[Function]) -> set[str]:
-    return {v.name for function in functions for v in function.variables() if v.is_jet}
+    """A time derivative, which is a variable of its own, counts as its field."""
+    variables = (variable for function in functions for variable in function.variables())
+    return {variable.name.removesuffix("_t") for variable in variables if variable.is_jet}
 
 
 def without_primes(name: str) -> tuple[str, int]:

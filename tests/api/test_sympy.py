@@ -265,15 +265,28 @@ w = Function("w")(n, t)
         Eq(u.diff(t), sympy.exp(a * u - t) * u.diff(x) + sympy.log(u)),
         Eq(u.diff(t), u.diff(x, 2) / sympy.sqrt(1 + u.diff(x) ** 2)),
         Eq(u.diff(t), u**a * u.diff(x)),
+        Eq(u.diff(t), f(u).diff(x, 2).expand()),
+        Eq(u.diff(t), f(u**2).diff(x) + Function("b")(t).diff(t) * u + Function("c'")(x)),
+        Eq(u.diff(x, t), sympy.sin(u)),
+        Eq(u.diff(t) - u.diff(x, 2, t), u * u.diff(x)),
         Eq(w.diff(t), w * w.subs(n, n + 1) - (-1) ** n * n * w.subs(n, n - 2)),
         Eq(u.diff(t), n * u.subs(x, x + 1) + Symbol("S") * x * u),
     ],
     ids=str,
 )
 def test_wider_equations_come_back_as_they_were(equation):
-    [back] = rewriter.system(equation).to_sympy()
+    back = rewriter.system(equation).to_sympy()[-1]
     assert back.lhs == equation.lhs
     assert sympy.expand((back.rhs - equation.rhs).doit()) == 0
+
+
+def test_a_definition_is_an_equation_without_a_time_derivative():
+    m = Function("m", real=True)(x, t)
+    equations = [Eq(m, u - u.diff(x, 2)), Eq(m.diff(t), -u * m.diff(x) - 2 * u.diff(x) * m)]
+    system = rewriter.system(equations)
+    assert system == rewriter.system("m = u - u_2x; m_t = -u*m_x - 2*u_x*m")
+    assert system.to_sympy() == equations
+    assert rewriter.verify(system, "(m*D_x + D_x*m)*(D_x - D_x^3)^-1")
 
 
 def test_operators_act_on_a_lattice():
@@ -361,7 +374,6 @@ r = Function("r", real=True)(x, t)
         ([Eq(r.diff(t), u), Eq(u.diff(t), conjugate(u))], "declared real"),
         (Eq(u.diff(t), Symbol("x", real=True) * u), "two different objects named x"),
         (Eq(u.diff(t), Function("w")(y, t)), "only one space variable"),
-        (Eq(u.diff(x, t), u), "x-derivative"),
         (Eq(u.diff(t), Derivative(u, (x, a))), "fixed order"),
         (Eq(u.diff(t), Derivative(a * u, a)), "fixed order"),
         (Eq(u.diff(t), u / 3.0), "not exact"),

@@ -84,7 +84,7 @@ def system_scope(items: Sequence[Any], scope: Scope) -> Scope:
         raise InputError("text and SymPy equations can be mixed only in the variables x and t")
     equations = parse_equations(Source(";\n".join(lines), _SOURCE_NAME))
     declared = naming.scope.constants | naming.functions
-    core = read_system(equations, declared, lattice=naming.is_lattice)
+    core = read_system(equations, declared, naming.scope.arbitrary, lattice=naming.is_lattice)
     scope.rules.require_same_roles(core.names)
     notes = (*naming.notes(), *core.notes)
     space = core.space if naming.is_lattice else naming.space
