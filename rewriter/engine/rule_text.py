@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 from itertools import takewhile
 
 from rewriter.engine.rule import Rule
@@ -47,13 +48,13 @@ def declarations(rules: RuleSet) -> list[str]:
     return [f"{kind} {', '.join(sorted(names))}" for kind, names in kinds.items() if names]
 
 
-def undeclared_warning(rule: Rule) -> str:
+def undeclared_warning(rule: Rule, fields: Collection[str] = ()) -> str:
     """What to say if a rule brings in a function, such as the q of `a*b -> q*b*a`, or ""."""
     definition = rule.definition
     written = [node for node in walk(definition) if isinstance(node, nodes.Derivative)]
     meant = walk(definition.pattern, *(node.operand for node in written))
     certain = {node.name for node in meant if isinstance(node, nodes.Name)}
-    names = ", ".join(sorted(rule.functions - certain - rule.scope.names.fixed))
+    names = ", ".join(sorted(rule.functions.difference(certain, fields, rule.scope.names.fixed)))
     return names and (
         f"rule {rule.name} ({rule.place}) takes {names} as a function of "
         f"{'n' if rule.scope.names.is_lattice else 'x'}; "

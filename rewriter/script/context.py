@@ -31,6 +31,7 @@ class Context:
     variables: dict[str, object] = field(default_factory=dict)
     warned: set[str] = field(default_factory=set)
     folder: Path = Path()
+    arbitrary: frozenset[str] = frozenset()
 
     @property
     def scope(self) -> Scope:
@@ -62,6 +63,8 @@ class Context:
             return "a field of the system"
         if name in names.letters:
             return "a declared operator"
+        if name in names.arbitrary:
+            return "an arbitrary function"
         return "a parameter" if name in names.constants else ""
 
     def warn(self, name: str, message: str, span: Span) -> None:
@@ -78,10 +81,12 @@ class Context:
         return Source(text, "<text>") if is_text else read_file(self.path(text))
 
     def _scope_of(self, system: System | None) -> Scope:
+        scope = Scope(constants=self.constants, rules=self.rules, arbitrary=self.arbitrary)
         if system is None:
-            return Scope(constants=self.constants, rules=self.rules)
+            return scope
         constants = self.constants - set(system.fields)
-        return Scope(system=system._system, constants=constants, rules=self.rules)
+        arbitrary = self.arbitrary | system._scope.arbitrary
+        return replace(scope, system=system._system, constants=constants, arbitrary=arbitrary)
 
     @staticmethod
     def _independent(system: System) -> tuple[str, str]:

@@ -16,6 +16,7 @@ from rewriter.api.values.scope import Scope
 from rewriter.api.values.systems import declared_options, from_statements
 from rewriter.budget import STOPS, checkpoint
 from rewriter.engine.formulas import located
+from rewriter.engine.rule_text import undeclared_warning
 from rewriter.errors import InputError, LimitError, Source, Span
 from rewriter.script import values
 from rewriter.script.assertions import require
@@ -55,7 +56,7 @@ class Session:
     def __init__(
         self, scope: Scope, show: Callable[[Printed], object], note: Callable[[str], object]
     ) -> None:
-        self.context = Context(note, scope.rules, scope.constants)
+        self.context = Context(note, scope.rules, scope.constants, arbitrary=scope.arbitrary)
         self.assertions = 0
         self._show = show
         self._open_files: list[str] = []
@@ -246,13 +247,16 @@ class Session:
 
     def _declare_names(self, declaration: nodes.Declaration) -> None:
         context = self.context
-        own = "a declared operator" if declaration.kind == "operator" else "a parameter"
+        roles = {"operator": "a declared operator", "functions": "an arbitrary function"}
+        own = roles.get(declaration.kind, "a parameter")
         for name in declaration.names:
             role = "a variable" if name.name in context.variables else context.role(name.name)
             if role not in ("", own):
                 raise InputError(f"{name.name} is {role}, so it cannot be {own}", name.span)
         if declaration.kind == "operator":
             context.rules = context.rules.extended([declaration])
+        elif declaration.kind == "functions":
+            context.arbitrary |= {name.name for name in declaration.names}
         else:
             context.constants |= {name.name for name in declaration.names}
 
@@ -285,7 +289,11 @@ class Session:
             n for n in walk(definition) if isinstance(n, nodes.Name) and n.name in constants
         )
         declared = [nodes.Declaration("parameters", used, span=definition.span)] if used else []
-        context.rules = context.rules.extended([*declared, definition])
+        context.rules = context.rules.with_functions(context.arbitrary).extended(
+            [*declared, definition]
+        )
+        if warning := undeclared_warning(context.rules.named(definition.name), context.functions):
+            context.note(f"warning: {warning}")
 
 
 def _same_place(first: Span, second: Span) -> bool:

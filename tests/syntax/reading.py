@@ -54,9 +54,7 @@ def system(text, constants=(), arbitrary=()):
 
 def equations(text, constants=(), arbitrary=()):
     resolved = system(text, constants, arbitrary)
-    return "; ".join(
-        map(show, dict.fromkeys((*resolved.definitions.values(), *resolved.equations)))
-    )
+    return "; ".join(map(show, (*resolved.definitions.values(), *resolved.equations)))
 
 
 def operator(text, known=None, roles=None):

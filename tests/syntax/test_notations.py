@@ -107,6 +107,7 @@ u_t = n*u[k+1] => rename this parameter
 u_t = e^u(n+1) - u(n-1) => may be an argument
 u_t = (u^2)_{n+1} => only a field has a site
 u_t = a*u_x; a = b; b = a => in terms of itself
+u_t = v; vt = u_xx => no equation uses vt
 u_t = a*u_x; a = 1; a = 2 => defined twice
 D[u[x,t],t] == a⏎a => expected an equation
 \def\p u_t = u => expected a definition

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -19,6 +20,7 @@ from rewriter.export import json_data
 from rewriter.notation.text import function_text, number_text
 from rewriter.syntax.nodes import Node
 from rewriter.syntax.parse.parser import parse_expression
+from rewriter.syntax.parse.words import ELEMENTARY
 
 # The attributes for which a result, a finding or a symmetry stands.
 _FORMULAS = ("operator", "components")
@@ -119,11 +121,14 @@ def _saved(document: Mapping[str, Any], name: str, scope: Scope) -> tuple[Source
         if isinstance(definitions, dict) and definitions.get(own, text) != text:
             raise InputError(f"{own} is {text} here, but has another definition in {name}")
     names = scope.names
+    # Saved text has every '*', so a bracket after a name holds an argument.
+    called = set(re.findall(r"\b([A-Za-z][A-Za-z0-9]*)'*\(", saved.text))
     scope = replace(
         scope,
         constants=scope.constants | set(saved.constants) | set(saved.parameters) - names.functions,
         functions=scope.functions | {*saved.fields, *saved.functions} - names.constants,
         is_lattice=scope.is_lattice or saved.is_lattice,
+        arbitrary=scope.arbitrary | called.difference(ELEMENTARY, ("sqrt", "O"), names.functions),
     )
     scope.require_functions(set(saved.fields) & set(saved.functions))
     return scope.written(saved.text, f"the operator in {name}"), scope

@@ -70,27 +70,30 @@ def from_statements(statements: Sequence[nodes.Node], scope: Scope) -> System:
         raise InputError(
             "a second system starts here, but this command takes one", definitions[1].span
         )
-    declarations = [each for each in statements if isinstance(each, nodes.Declaration)]
-    constants = {n.name for each in declarations if each.kind != "operator" for n in each.names}
-    scope = replace(scope, system=None, constants=scope.constants | constants)
-    core = read_system(definitions[0].equations, scope.constants, lattice=scope.names.is_lattice)
+    constants = scope.constants.union(_declared(statements, "parameters", "weighted"))
+    arbitrary = scope.arbitrary.union(_declared(statements, "functions"))
+    scope = replace(scope, system=None, constants=constants, arbitrary=arbitrary)
+    equations = definitions[0].equations
+    core = read_system(equations, constants, arbitrary, lattice=scope.names.is_lattice)
     scope = replace(scope, system=core)
     scope.active_rules.require_same_roles(core.names)
     return System(core, scope, declared_options(statements))
 
 
 def declared_options(statements: Sequence[nodes.Node]) -> Options:
-    declarations = [each for each in statements if isinstance(each, nodes.Declaration)]
     return Options(
         weights=tuple(
             (each.name.name, declared_weight(each.value))
             for each in statements
             if isinstance(each, nodes.WeightDeclaration)
         ),
-        weighted=tuple(
-            n.name for each in declarations if each.kind == "weighted" for n in each.names
-        ),
+        weighted=tuple(_declared(statements, "weighted")),
     )
+
+
+def _declared(statements: Sequence[nodes.Node], *kinds: str) -> list[str]:
+    declarations = (each for each in statements if isinstance(each, nodes.Declaration))
+    return [name.name for each in declarations if each.kind in kinds for name in each.names]
 
 
 def declared_weight(node: nodes.Node) -> Fraction | str:

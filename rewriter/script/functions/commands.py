@@ -44,6 +44,7 @@ def call(evaluator: ScriptEvaluator, node: nodes.Call) -> object:
     forget_ranks()
     with computing(shared, scope=evaluator.context.scope) as scope:
         context = replace(evaluator.context, rules=scope.rules, constants=scope.constants)
+        context.arbitrary = scope.arbitrary
         if "system" in trees:
             context.system = system_in(evaluator.within(context), trees.pop("system"))
         context.constants |= set(name_list(options.get("unknowns"), "unknowns"))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
@@ -54,6 +55,17 @@ def auxiliary_fields(
     # In u - au_xx the function is u.
     names = [name[-1] if name[-1] in alone and not is_symbol(name) else name for name in names]
     return tuple(n for n in dict.fromkeys(names) if n not in fields and n not in definitions)
+
+
+def check_used(
+    definitions: Mapping[str, Equation], resolved: Sequence[Equation], fields: Collection[str]
+) -> None:
+    """A letter may be defined for use in operators, but an idle `vt = u_x` lacks its underscore."""
+    uses = Counter(node.name for node in walk(*resolved) if isinstance(node, Name))
+    for name, definition in definitions.items():
+        if uses[name] < 2 and not is_symbol(name) and name not in fields:
+            message = f"this has no time derivative to solve for, and no equation uses {name}"
+            raise InputError(message, definition.span)
 
 
 def in_order(definitions: Mapping[str, Equation]) -> dict[str, Equation]:

@@ -12,7 +12,12 @@ from rewriter.syntax.nodes import Equation, Name, Node
 from rewriter.syntax.parse.grammars import dialect_of
 from rewriter.syntax.parse.words import GREEK
 from rewriter.syntax.resolve.composition import OperatorResolver, check_signs
-from rewriter.syntax.resolve.definitions import auxiliary_fields, in_order, split_definitions
+from rewriter.syntax.resolve.definitions import (
+    auxiliary_fields,
+    check_used,
+    in_order,
+    split_definitions,
+)
 from rewriter.syntax.resolve.evolution import EquationResolver, multiplied_out
 from rewriter.syntax.resolve.functions import with_calls
 from rewriter.syntax.resolve.pitfalls import check_equations
@@ -65,10 +70,10 @@ def resolve_system(
     equations, definitions = split_definitions(equations, fields, time)
     auxiliary = auxiliary_fields(definitions, fields)
     functions = (*fields, *auxiliary, *definitions)
-    for name in functions:
+    for name in (*functions, *sorted(declared)):
         if name in arbitrary or (site and name in ("n", "S")):
             role = "an arbitrary function" if name in arbitrary else "a letter of the lattice"
-            raise InputError(f"{name} is {role}; rename this variable", equations[0].span)
+            raise InputError(f"{name} is {role}, so it can be nothing else", equations[0].span)
     written = [*equations, *definitions.values()]
     known = {*functions, *declared, *_whole_parameters(written, (*functions, space, time))}
     roles = Roles(functions, declared, arbitrary, is_lattice=bool(site))
@@ -78,6 +83,7 @@ def resolve_system(
     resolved = tuple(map_children(equation, resolver.resolve) for equation in written)
     resolver.check_exponentials(*resolved)
     check_equations(resolved, functions, declared)
+    check_used(definitions, resolved, fields)
     definitions = in_order(dict(zip(definitions, resolved[len(equations) :], strict=True)))
     notes = (f"Here n stands for the site {site}." if site and site != "n" else "", resolver.note)
     return ResolvedSystem(
