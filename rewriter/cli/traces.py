@@ -72,7 +72,9 @@ def _check(wishes: Wishes, command: Command, options: dict[str, Any]) -> None:
             raise InputError(f"{path} has another use in this command; name a new trace file")
     # Scripts and saved traces bring rules of their own.
     if wishes.rules and command.name not in ("run", "repl", "replay", "rules"):
-        settings: Any = {k: options[k] for k in ("rules", "add_rules", "constants") if k in options}
+        settings: Any = {
+            k: options[k] for k in ("rules", "add_rules", "constants", "functions") if k in options
+        }
         with computing(settings) as scope:
             for name in wishes.rules:
                 if all(rule.name != name for rule in scope.rules.on_lattice.rules):
