@@ -42,6 +42,9 @@ MAX_PARAMETERS_IN_COEFFICIENT = 1000
 MAX_OPTION = 1000
 MAX_INCLUDES = 1000
 MAX_LIST_ITEMS = 100_000
+# Passes of loops and calls of own functions in one script, and such calls inside each other.
+MAX_REPETITIONS = 20_000
+MAX_CALL_DEPTH = 20
 # Firings in one run of the engine, unless the caller sets another bound.
 DEFAULT_MAX_STEPS = 100_000
 # Classifying parameters. A branch that needs more is reported as undecided.

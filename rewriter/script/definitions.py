@@ -5,13 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from rewriter import limits
 from rewriter.budget import checkpoint
 from rewriter.errors import InputError, LimitError
 from rewriter.script.evaluator import ScriptEvaluator
 from rewriter.syntax import nodes
-
-MAX_REPETITIONS = 20_000
-MAX_CALL_DEPTH = 20
 
 
 @dataclass(slots=True)
@@ -24,9 +22,9 @@ class Repetitions:
     def add(self, count: int) -> None:
         checkpoint()
         self.count += count
-        if self.count > MAX_REPETITIONS:
+        if self.count > limits.MAX_REPETITIONS:
             raise LimitError(
-                f"a script may make at most {MAX_REPETITIONS:,} passes of loops "
+                f"a script may make at most {limits.MAX_REPETITIONS:,} passes of loops "
                 "and calls of its own functions"
             )
 
@@ -46,8 +44,8 @@ class Definition:
             raise InputError(f"the arguments do not fit {node.name}({', '.join(names)})")
         arguments = {name: evaluator.evaluate(tree) for name, tree in trees.items()}
         self.repetitions.add(1)
-        if self.repetitions.depth >= MAX_CALL_DEPTH:
-            raise LimitError(f"own functions may call each other {MAX_CALL_DEPTH} deep")
+        if self.repetitions.depth >= limits.MAX_CALL_DEPTH:
+            raise LimitError(f"own functions may call each other {limits.MAX_CALL_DEPTH} deep")
         inside = replace(evaluator.context, variables={**self.variables, **arguments})
         self.repetitions.depth += 1
         try:

@@ -26,6 +26,15 @@ from rewriter.syntax.trees import map_children
 
 # The names that people give to constants and functions, rather than to the values of a script.
 _PLAIN_SYMBOL = re.compile(rf"([a-z]|C(?=[0-9])|{'|'.join(sorted(GREEK))})[0-9]*")
+# The first functions of scripts. The names of all later ones are free for other uses.
+_RESERVED = frozenset(
+    re.findall(
+        r"\w+",
+        """adjoint apply bracket check check_rules commutator cosymmetries densities euler
+        expression find frechet hierarchy integrate len list_rules master normalize operator replay
+        report rules symmetries system trace use verify weights why why_not""",
+    )
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,7 +86,9 @@ class ScriptEvaluator(ComplexEvaluator):
     def is_script(self, node: Node) -> bool:
         """Whether the node is more than a formula's notation."""
         if isinstance(node, nodes.Call):
-            return node.name in self.functions
+            # The arguments of a field, as in order(x, t), make no call.
+            is_field = node.name in self.names.functions and node.name not in _RESERVED
+            return node.name in self.functions and not (is_field and _has_variables(node))
         return isinstance(
             node, nodes.Attribute | nodes.Index | nodes.Text | nodes.Comparison | nodes.Logic
         )
@@ -222,7 +233,7 @@ class ScriptEvaluator(ComplexEvaluator):
         """A misspelt variable must not pass for a constant or a function."""
         name, is_plain = node.name, _PLAIN_SYMBOL.fullmatch(node.name)
         close = values.suggestion(name, self.context.variables)
-        if name in self.functions:
+        if name in self.functions and (self.names.closed or name in _RESERVED):
             raise InputError(f"{name} is a function: write {name}(...)", node.span)
         if self.names.closed:
             message = f"{name} is not defined{close}"
@@ -280,6 +291,10 @@ def _record(items: Iterable[Node], read: Callable[[Node], object]) -> dict[str, 
     for left in (each.left for each in pairs if not _word(each.left)):
         raise InputError("a name is expected before '='", left.span)
     return values.named((_word(each.left), read(each.right)) for each in pairs)
+
+
+def _has_variables(call: nodes.Call) -> bool:
+    return [_word(each) for each in call.arguments] in (["x", "t"], ["t", "x"], ["x"])
 
 
 def _word(node: Node) -> str:

@@ -64,7 +64,8 @@ def test_a_trace_replays(path):
 )
 def test_the_printed_rules_give_the_same_results(words):
     code, out, _ = run(*words, "--rules", "built_in.rules")
-    assert (code, out) == run(*words)[:2]
+    lines = [line for line in out.splitlines() if " rules " not in line]
+    assert (code, lines) == (0, run(*words).out.splitlines())
 
 
 @pytest.mark.parametrize(

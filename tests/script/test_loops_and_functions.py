@@ -140,3 +140,16 @@ def test_mutations_give_a_result_or_an_error():
         except rewriter.RewriterError as error:
             assert error.message in str(error), text
     assert 0 < results < 400
+
+
+@pytest.mark.parametrize(
+    "script",
+    ["let f(a) = 2*a; u_t = f(u)*u_x", "u_t = u_2x; print 1; for k in [1] { u_t = k*u_3x }"],
+)
+def test_a_script_that_computes_its_system_stands_for_none(script):
+    with pytest.raises(rewriter.InputError, match="use `rewriter run`"):
+        rewriter.weights(script)
+
+
+def test_a_field_may_have_the_name_of_a_later_function():
+    assert printed("order_t = order*order_x; print order(x, t), order(D_x)") == ["order, 1"]

@@ -131,11 +131,13 @@ def _require_plain_equations(script: Sequence[Node]) -> None:
     variables: set[str] = set()
     has_include = False
     for statement in script:
-        if isinstance(statement, Let):
-            variables.add(statement.name)
-        has_include |= isinstance(statement, Include)
+        inside = list(walk(statement)) if isinstance(statement, For) else [statement]
+        variables |= {each.name for each in inside if isinstance(each, Let)}
+        has_include |= any(isinstance(each, Include) for each in inside)
+        if any(isinstance(each, SystemDefinition | WeightDeclaration) for each in inside[1:]):
+            raise InputError("this loop sets up systems: use `rewriter run`", statement.span)
         if isinstance(statement, SystemDefinition | WeightDeclaration):
-            names = (node.name for node in walk(statement) if isinstance(node, Name))
+            names = (node.name for node in walk(statement) if isinstance(node, Name | Call))
             if has_include or not variables.isdisjoint(names):
                 cause = "an included file" if has_include else "the script's variables"
                 raise InputError(f"this may depend on {cause}: use `rewriter run`", statement.span)
