@@ -7,7 +7,7 @@ the terms that could give those of f finds the rest. Finding none is no proof th
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice, product
 from typing import TypeAlias
 
@@ -18,13 +18,12 @@ from rewriter.algebra.functions.function import (
     ZERO,
     Function,
     Vector,
-    over_common_denominator,
     vector_sum,
 )
+from rewriter.algebra.functions.vectors import vector_coordinates
 from rewriter.algebra.linear.elimination import nullspace
 from rewriter.algebra.monomials import Variable
 from rewriter.algebra.scalars.arithmetic import divide
-from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.budget import checkpoint
 from rewriter.engine.words import depth, monomial_parts
 from rewriter.operators.calculus import DERIVATIVE, Calculus
@@ -144,7 +143,7 @@ def _by_ansatz(operator: Matrix, vector: Vector, act: Action, calculus: Calculus
             break
         images |= {trial: act(operator, trial) for trial in trials}
         targets = [images[trial] for trial in trials]
-        for relation in nullspace(_coordinates([*images.values(), vector])):
+        for relation in nullspace(vector_coordinates([*images.values(), vector])):
             if scale := relation.get(len(images)):
                 weights = (divide(-relation.get(k, 0), scale) for k in range(len(images)))
                 pairs = zip(images, weights, strict=True)
@@ -175,11 +174,3 @@ def _lowered(term: Function) -> Iterator[Function]:
             yield without * Function.variable(name, order - 1)
             if not term.is_plain:
                 yield without
-
-
-def _coordinates(vectors: Sequence[Vector]) -> list[dict[Hashable, Scalar]]:
-    columns: list[dict[Hashable, Scalar]] = [{} for _ in vectors]
-    for place, components in enumerate(zip(*vectors, strict=True)):
-        for column, terms in zip(columns, over_common_denominator(components)[0], strict=True):
-            column.update(((place, packed), value) for packed, value in terms.items())
-    return columns

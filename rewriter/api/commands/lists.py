@@ -36,17 +36,16 @@ from rewriter.integrability.model.kinds import Side
 from rewriter.integrability.parameters.where import ANYWHERE, Where
 from rewriter.integrability.search.hierarchy import Member
 from rewriter.integrability.search.listings import (
-    ConservationLaws,
-    Symmetries,
     Table,
     first_few,
+    widened_for_densities,
 )
-from rewriter.integrability.solve.problem import Problem
+from rewriter.integrability.solve.problem import Problem, listed_name
 
 
 @dataclass(frozen=True, slots=True)
 class Symmetry:
-    """A symmetry or a cosymmetry. Its rank is the weight of its first component."""
+    """A symmetry or a cosymmetry. Its rank is the weight of its first component, or its order."""
 
     rank: Fraction
     components: Expression
@@ -63,7 +62,7 @@ class Symmetry:
 
 @dataclass(frozen=True, slots=True)
 class ConservationLaw:
-    """D_t density + D_x flux = 0 on solutions."""
+    """D_t density + D_x flux = 0 on solutions; on a lattice, D_t density + (S - 1) flux = 0."""
 
     rank: Fraction
     density: Expression
@@ -145,7 +144,11 @@ class DensitiesResult(_Listing):
                 Formula(f"J{k}", law.flux._vector),
             )
         )
-        return self._listed("densities", "Conservation laws D_t rho + D_x J = 0", formulas)
+        return self._listed(
+            "densities",
+            self.searched._in_letters("Conservation laws D_t rho + D_x J = 0"),
+            formulas,
+        )
 
     def _data(self) -> Json:
         return super()._data() | {"densities": [each._data() for each in self.densities]}
@@ -169,8 +172,8 @@ def cosymmetries(system: SystemLike, **settings: Unpack[SearchSettings]) -> Cosy
 def densities(system: SystemLike, **settings: Unpack[SearchSettings]) -> DensitiesResult:
     """Like `symmetries`, for conserved densities modulo total derivatives, with their fluxes."""
     with posed(system, settings, SearchSettings) as (understood, problem):
-        problem = ConservationLaws().widened(problem)
-        search = partial(first_few, problem, ConservationLaws())
+        problem = widened_for_densities(problem)
+        search = partial(first_few, problem, None)
         return presented(Table, search, partial(_laws, understood, problem))
 
 
@@ -186,7 +189,7 @@ def _laws(understood: System, problem: Problem, table: Table) -> DensitiesResult
         )
         for rank, where, vector in table.entries
     )
-    return DensitiesResult(densities=laws, **_common(understood, problem, table, "densities"))
+    return DensitiesResult(densities=laws, **_common(understood, problem, table, None))
 
 
 def as_symmetries(
@@ -218,18 +221,19 @@ def _comment(rank: Fraction, where: str) -> str:
 
 
 def _solutions(understood: System, problem: Problem, side: Side, kind: type[_Listed]) -> _Listed:
-    name = problem.space(side).name
+    name = listed_name(side)
 
     def result(table: Table) -> _Listed:
         listed = (as_symmetries([Member(r, v)], understood, where) for r, where, v in table.entries)
         own: Json = {name: tuple(chain.from_iterable(listed))}
-        return kind(**own, **_common(understood, problem, table, name))
+        return kind(**own, **_common(understood, problem, table, side))
 
-    return presented(Table, lambda: first_few(problem, Symmetries(side)), result)
+    return presented(Table, lambda: first_few(problem, side), result)
 
 
-def _common(understood: System, problem: Problem, table: Table, name: str) -> Json:
+def _common(understood: System, problem: Problem, table: Table, side: Side | None) -> Json:
     """The fields that all listings share."""
+    name = listed_name(side)
     undecided = as_undecided(table.undecided, understood._scope)
     if not table.entries:
         require_decided(undecided, f"{name} were")
@@ -237,11 +241,11 @@ def _common(understood: System, problem: Problem, table: Table, name: str) -> Js
         "status": "found" if table.entries else "none",
         "system": understood,
         "_weights": problem.weights,
-        "searched": searched(problem.ansatz, table.ranks),
+        "searched": searched(problem, side, table.ranks),
         "undecided": undecided,
         "notes": (
             *table.notes,
-            *bounded_powers(problem.ansatz, (each.where for each in table.entries)),
-            widening(problem.ansatz),
+            *bounded_powers(problem, (each.where for each in table.entries)),
+            widening(problem),
         ),
     }

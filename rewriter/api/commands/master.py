@@ -34,6 +34,7 @@ from rewriter.export.document import Block, Document, Formula, Remark
 from rewriter.export.json_data import Json
 from rewriter.integrability.checks.degeneracy import is_degenerate
 from rewriter.integrability.checks.nonlocal_form import named
+from rewriter.integrability.model.kinds import RECURSION
 from rewriter.integrability.parameters.where import Where
 from rewriter.integrability.search.master import (
     Master,
@@ -93,8 +94,8 @@ class MasterResult(WeightsResult):
     def _document(self) -> Document:
         none = [
             "No master symmetry found.",
-            f"Searched: {MASTER_FORM}, at {self.searched._ranks_text()}. "
-            f"Coefficients are {self.searched.coefficients}.",
+            f"Searched: {self.searched._in_letters(MASTER_FORM)}, "
+            f"at {self.searched._ranks_text()}. Coefficients are {self.searched.coefficients}.",
             "This is no proof that there is none.",
         ]
         return [
@@ -162,16 +163,16 @@ def _result(
                 masters[-1] = replace(masters[-1], degenerate=True)
                 notes.append(case.where.qualified(DEGENERATE))
     if all(each.conditions for each in masters):
-        notes += bounded_powers(problem.ansatz, (case.where for case, found in tried if found))
+        notes += bounded_powers(problem, (case.where for case, found in tried if found))
     if understood.parameters and not is_stopping() and all(each.conditions for each in masters):
         notes.append("Local master symmetries were searched for generic parameters only.")
     return MasterResult(
         status="found" if masters else "none",
-        notes=(*notes, *([] if masters else [widening(problem.ansatz)])),
+        notes=(*notes, *([] if masters else [widening(problem)])),
         system=understood,
         _weights=problem.weights,
         masters=tuple(masters),
-        searched=searched(problem.ansatz, ranks),
+        searched=searched(problem, RECURSION, ranks),
         undecided=as_undecided(outcome.undecided, understood._scope),
     )
 
@@ -214,9 +215,10 @@ def _public(
     value = named(found.value, {*taken, *understood.fields, *scope.names.constants})
     components, variables = with_variables(value, scope, where)
     pairs = (as_symmetries(pair, understood, where) for pair in found.brackets)
+    first = problem.weights.fields[understood.fields[0]] if problem.weights else 0
     return MasterSymmetry(
         components,
-        found.step + problem.weights.fields[understood.fields[0]],
+        problem.rank_of(value.components, found.step + first),
         variables,
         tuple((symmetry, bracket) for symmetry, bracket in pairs),
         constants(where.conditions, scope),

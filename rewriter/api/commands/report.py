@@ -25,7 +25,7 @@ from rewriter.budget import checkpoint, forget_ranks, is_stopping, offering, pre
 from rewriter.errors import Cancelled, InputError, LimitError
 from rewriter.integrability.checks import properties
 from rewriter.integrability.model.kinds import CONJUGATE, HAMILTONIAN, SYMPLECTIC, Kind, Side
-from rewriter.integrability.search.listings import ConservationLaws, Symmetries
+from rewriter.integrability.search.listings import holds
 from rewriter.integrability.search.relations import Relation, relations, together
 from rewriter.integrability.search.structures import Family, Structure, find_family
 from rewriter.integrability.search.survey import Survey, survey
@@ -98,11 +98,11 @@ class _Study:
         left = (ReportedSearch(s, "limit", None) for s in _SUBJECTS.values() if s not in reached)
         return ReportResult(
             status="ok",
-            notes=(widening(self.problem.ansatz),),
+            notes=(widening(self.problem),),
             system=self.understood,
             _weights=self.problem.weights,
             only_searched=(*self.searches, *left),
-            _coefficients=searched(self.problem.ansatz, ()).coefficients,
+            _coefficients=searched(self.problem, None, ()).coefficients,
             **self.parts,
         )
 
@@ -191,13 +191,9 @@ class _Study:
         with stage("verification"):
             for each in (each for each in found if not each.conditions):
                 if isinstance(each, lists.ConservationLaw):
-                    _require(
-                        ConservationLaws().holds(
-                            system, (*each.density._vector, *each.flux._vector)
-                        )
-                    )
+                    _require(holds(system, None, (*each.density._vector, *each.flux._vector)))
                 elif isinstance(each, lists.Symmetry):
-                    _require(Symmetries(Side.SYMMETRY).holds(system, each.components._vector))
+                    _require(holds(system, Side.SYMMETRY, each.components._vector))
 
     def _checks(self) -> Iterator[ReportedCheck]:
         named = self.operators
@@ -234,6 +230,6 @@ def _relation_text(relation: Relation) -> str:
     return f"{relation.left}*{relation.right} = {to_text(right)}"
 
 
-def _require(holds: bool) -> None:
-    if not holds:
+def _require(is_true: bool) -> None:
+    if not is_true:
         raise InputError("the active rules are not consistent with each other")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Unpack
 
@@ -19,10 +19,23 @@ from rewriter.export import json_data
 from rewriter.export.document import Block, Document, Remark
 from rewriter.export.json_data import Json
 from rewriter.integrability.model.exponents import separants_of
+from rewriter.integrability.model.kinds import Kind, Side
 from rewriter.integrability.model.weights import Weights, find_weights
 from rewriter.integrability.parameters.where import Where
-from rewriter.integrability.solve.ansatz import Ansatz
+from rewriter.integrability.solve.problem import Problem, WeightedProblem
+from rewriter.integrability.weightless.problem import WeightlessProblem
 from rewriter.notation.text import function_text
+
+_LATTICE_LETTERS = {
+    "D_x^-1": "(S - 1)^-1",
+    "D_x^n": "S^k",
+    "D_x": "(S - 1)",
+    "linear in x": "linear in n",
+}
+_PARTLY_GENERIC = (
+    "Special values of the parameters were sought only with the simplest terms of the candidates, "
+    "and the others were searched for generic values. A run with the values put in can find more."
+)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -30,22 +43,36 @@ class WeightsResult(Result):
     """A system and its scaling symmetry. The results of all searches extend this."""
 
     system: System
-    _weights: Weights
+    _weights: Weights | None
 
     @property
     def weights(self) -> dict[str, Fraction]:
-        """By name: the fields, the weighted parameters and `D_t`. W(D_x) is 1."""
-        return self._weights.by_name()
+        """By name: the fields, the weighted parameters and `D_t`. W(D_x) is 1.
+
+        It is empty where no weights were used. A rank is then an order.
+        """
+        return self._weights.by_name() if self._weights else {}
 
     def _document(self) -> Document:
+        if self._weights is None:
+            order = (
+                "farthest shift" if self.system._system.names.is_lattice else "highest derivative"
+            )
+            remark = Remark(f"No weights are used: a rank is the order of the {order}.")
+            return [*system_blocks(self.system), remark]
         blocks: list[Block] = [*system_blocks(self.system), Remark(f"Weights: {self._weights}")]
         return blocks + [Remark(note) for note in self._weights.notes]
 
     def _data(self) -> Json:
-        return json_data.system_data(self.system._system) | json_data.weights_data(self._weights)
+        own = json_data.weights_data(self._weights) if self._weights else {}
+        return json_data.system_data(self.system._system) | own
 
     def to_json(self) -> Json:
-        notes = [*self.system._system.notes, *self._weights.notes, *self.notes]
+        notes = [
+            *self.system._system.notes,
+            *(self._weights.notes if self._weights else ()),
+            *self.notes,
+        ]
         return super().to_json() | {"notes": notes}
 
 
@@ -64,6 +91,10 @@ class Searched:
 
     ranks: tuple[Fraction, ...]
     coefficients: str
+    _is_lattice: bool = field(default=False, repr=False, compare=False, kw_only=True)
+
+    def _in_letters(self, text: str) -> str:
+        return in_letters(text, self._is_lattice)
 
     def _ranks_text(self) -> str:
         ranks = self.ranks
@@ -78,7 +109,21 @@ class Searched:
         return {"ranks": [str(rank) for rank in self.ranks], "coefficients": self.coefficients}
 
 
-def searched(ansatz: Ansatz, ranks: Sequence[Fraction]) -> Searched:
+def in_letters(text: str, is_lattice: bool) -> str:
+    """A sentence that is written for D_x, in the letters of the system's calculus."""
+    for own, other in _LATTICE_LETTERS.items() if is_lattice else ():
+        text = text.replace(own, other)
+    return text
+
+
+def searched(problem: Problem, subject: Kind | Side | None, ranks: Sequence[Fraction]) -> Searched:
+    """The subject is a kind of operators, a side, or None for densities."""
+    if isinstance(problem, WeightlessProblem):
+        coefficients = problem.coefficients(subject, ranks)
+        return Searched(tuple(ranks), coefficients, _is_lattice=problem.material.is_lattice)
+    assert isinstance(problem, WeightedProblem)
+    ansatz = problem.ansatz
+
     def listed(variables: Sequence[Variable]) -> str:
         return ", ".join(function_text(Function.variable(*variable)) for variable in variables)
 
@@ -94,8 +139,12 @@ def searched(ansatz: Ansatz, ranks: Sequence[Fraction]) -> Searched:
     return Searched(tuple(ranks), ", ".join(parts))
 
 
-def bounded_powers(ansatz: Ansatz, wheres: Iterable[Where]) -> list[str]:
+def bounded_powers(problem: Problem, wheres: Iterable[Where]) -> list[str]:
     """The caveat for special values, where a parameter could have stood in an exponent."""
+    if isinstance(problem, WeightlessProblem):
+        return [_PARTLY_GENERIC] * problem.coverage.is_generic
+    assert isinstance(problem, WeightedProblem)
+    ansatz = problem.ansatz
     names = [function_text(Function.variable(*variable)) for variable in ansatz.bounded]
     names += ["x", "t"] if ansatz.max_explicit else []
     if not names or not any(where.conditions for where in wheres):
@@ -106,10 +155,11 @@ def bounded_powers(ansatz: Ansatz, wheres: Iterable[Where]) -> list[str]:
     ]
 
 
-def widening(ansatz: Ansatz, first: str = "--max-rank") -> str:
-    options = [first, "--max-explicit", *(["--max-degree"] if ansatz.bounded else [])]
+def widening(problem: Problem, first: str = "--max-rank") -> str:
+    has_degree = not isinstance(problem, WeightedProblem) or problem.ansatz.bounded
+    options = [first, "--max-explicit", *(["--max-degree"] if has_degree else [])]
     advice = f"To widen the search, use {', '.join(options[:-1])} or {options[-1]}."
-    for separant in separants_of(ansatz.system)[1]:
+    for separant in separants_of(problem.system)[1] if problem.weights else ():
         if len(separant.terms) > 1 and any(v.is_jet for v in separant.variables()):
             return (
                 f"{advice} The coefficient {function_text(separant)} of a highest derivative is a "

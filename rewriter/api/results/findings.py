@@ -168,7 +168,7 @@ class FindResult(WeightsResult):
     def _none_found(self, values: str = "") -> list[Block]:
         return [
             Remark(f"No recursion operator found at {self.searched._ranks_text()}{values}."),
-            Remark(f"Searched: {_FORM} {self.searched.coefficients}."),
+            Remark(f"Searched: {self.searched._in_letters(_FORM)} {self.searched.coefficients}."),
             Remark("This is no proof that the system is not integrable."),
         ]
 
@@ -232,12 +232,12 @@ def result_fields(
     if not findings:
         require_decided(undecided, f"{wording.title} was")
     if outcome.has_remainder:
-        notes += bounded_powers(problem.ansatz, (case.where for case in outcome.cases))
+        notes += bounded_powers(problem, (case.where for case in outcome.cases))
         options = problem.options
         is_automatic = (options.rank, options.gap, options.rank_shift) == (None, None, None)
         notes.append(
             widening(
-                problem.ansatz,
+                problem,
                 "--max-rank" if is_automatic else "--max-rank (not a fixed rank or gap)",
             )
         )
@@ -247,7 +247,7 @@ def result_fields(
         "system": understood,
         "_weights": problem.weights,
         "findings": tuple(findings),
-        "searched": searched(problem.ansatz, outcome.ranks),
+        "searched": searched(problem, kind, outcome.ranks),
         "undecided": undecided,
         "_has_remainder": outcome.has_remainder,
     }

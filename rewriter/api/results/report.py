@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from rewriter.api.commands.lists import ConservationLaw, Symmetry, symmetry_formulas
 from rewriter.api.commands.master import MasterSymmetry, master_blocks
-from rewriter.api.commands.weights import Searched, WeightsResult
+from rewriter.api.commands.weights import Searched, WeightsResult, in_letters
 from rewriter.api.results.findings import Finding
 from rewriter.api.results.obstructions import Obstruction
 from rewriter.api.results.structures import StructureFinding, operator_formulas
@@ -67,7 +67,7 @@ class ReportedSearch:
         outcome = "none found at" if self.status == "none" else "searched"
         parts = [f"{lead}: {outcome} {self.searched._ranks_text()}."]
         if self._form:
-            parts.append(f"Form: {self._form}.")
+            parts.append(f"Form: {self.searched._in_letters(self._form)}.")
         if self.searched.coefficients != usual_coefficients:
             parts.append(f"Coefficients: {self.searched.coefficients}.")
         return " ".join([*parts, *self.notes])
@@ -137,7 +137,8 @@ class ReportResult(WeightsResult):
 
     def _law_blocks(self) -> Iterator[Block]:
         if self.densities:
-            yield Remark("On solutions, D_t of each density rho is minus D_x of its flux j.")
+            text = "On solutions, D_t of each density rho is minus D_x of its flux j."
+            yield Remark(in_letters(text, self.system._system.names.is_lattice))
         for k, law in enumerate(self.densities, 1):
             condition = f", only if {law._where}" if law._where else ""
             yield Formula(f"rho{k}", law.density._vector, f"rank {law.rank}{condition}")

@@ -95,16 +95,16 @@ def structures_result(understood: System, family: Family) -> StructuresResult:
     lacking = [f"{wording.letter}{k}" for k, f in enumerate(findings, 1) if f.density is None]
     if lacking and not is_stopping():
         notes.append(f"No local density was found for {', '.join(lacking)}.")
-    notes += bounded_powers(problem.ansatz, (each.where for each in structures))
+    notes += bounded_powers(problem, (each.where for each in structures))
     has_ratio = kind == HAMILTONIAN and structures[1:] and not is_stopping()
     quotient = ratio(*structures[:2]) if has_ratio else None
     return StructuresResult(
         status="found" if findings else "none",
-        notes=(*notes, widening(problem.ansatz)),
+        notes=(*notes, widening(problem)),
         system=understood,
         _weights=problem.weights,
         findings=findings,
-        searched=searched(problem.ansatz, family.ranks),
+        searched=searched(problem, kind, family.ranks),
         undecided=undecided,
         ratio=operator_on(structures[1].where, quotient, scope) if quotient else None,
         _kind=kind.name,

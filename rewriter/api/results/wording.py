@@ -34,7 +34,8 @@ class Wording:
         return f"sums of local terms and of {self.nonlocal_terms}"
 
     def bounds(self, searched: Searched) -> Block:
-        return Remark(f"Searched: {self.form}. Coefficients are {searched.coefficients}.")
+        form = searched._in_letters(self.form)
+        return Remark(f"Searched: {form}. Coefficients are {searched.coefficients}.")
 
     def none_found(self, searched: Searched, values: str) -> list[Block]:
         return [

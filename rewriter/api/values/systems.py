@@ -21,6 +21,7 @@ from rewriter.export.document import Block, Equations, Remark
 from rewriter.integrability.model.equations import read_system
 from rewriter.integrability.model.options import Options
 from rewriter.integrability.solve.problem import Problem
+from rewriter.integrability.weightless.problem import problem_of
 from rewriter.operators.evaluation import Evaluator
 from rewriter.syntax import nodes
 from rewriter.syntax.parse.parser import parse_system
@@ -106,12 +107,12 @@ def declared_weight(node: nodes.Node) -> Fraction | str:
 def posed(
     given: SystemLike, settings: SearchSettings | FindSettings, allowed: Any
 ) -> Iterator[tuple[System, Problem]]:
-    """A system with its weights and ansatz, under the settings."""
+    """A system with its candidates, under the settings."""
     with computing(settings, allowed, own_scope(given)) as scope:
         understood = read(given, scope)
         yield (
             understood,
-            Problem(understood._system, search_options(settings, understood._declared)),
+            problem_of(understood._system, search_options(settings, understood._declared)),
         )
 
 

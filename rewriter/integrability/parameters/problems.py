@@ -8,6 +8,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from rewriter import limits
+from rewriter.algebra.functions.function import Vector
 from rewriter.algebra.linear.elimination import NullSpace
 from rewriter.algebra.parameters.loci import Locus, ParameterSpace, outermost
 from rewriter.algebra.parameters.watch import Watch
@@ -17,7 +18,7 @@ from rewriter.errors import InputError, LimitError
 from rewriter.integrability.model.kinds import Side
 from rewriter.integrability.parameters.branches import Branches, parameter_space, system_on
 from rewriter.integrability.parameters.where import assumptions, described, solved_text
-from rewriter.integrability.solve.problem import Problem
+from rewriter.integrability.solve.problem import Problem, WeightedProblem
 
 
 class ProblemBranches(Branches[Problem]):
@@ -34,6 +35,8 @@ class ProblemBranches(Branches[Problem]):
 
         Each is the start of branches of its own, which share what was found and left undecided.
         """
+        if self.general.weights is None:
+            return
         waiting, seen = [self], {self.start}
         for wider in waiting:
             parts = []
@@ -64,7 +67,7 @@ class ProblemBranches(Branches[Problem]):
         general, system = self.general, system_on(start, self.general.system)
         weighted = tuple(name for name in general.options.weighted if name in system.parameters)
         with suppress(InputError), stage(f"where {solved_text(start)}"):
-            own = Problem(system, replace(general.options, weighted=weighted))
+            own = WeightedProblem(system, replace(general.options, weighted=weighted))
             general = general if _form(own) == _form(general) else own
         branches = ProblemBranches(general, self.space)
         branches.start, branches.found, branches._open = start, self.found, self._open
@@ -90,19 +93,25 @@ class ProblemBranches(Branches[Problem]):
         """Where a level's basis has a pole or is incomplete. False alarms are weeded out once."""
         key = locus, side, level
         if key not in self._jumps:
-            basis = self.on(locus).space(side).at(level)
+            basis = self._basis(locus, side, level)
             poles = self.space.poles(
                 c for vector in basis for f in vector for c in f.coefficients()
             )
             found = [part for pole in poles for part in locus.where([pole])]
             for part in self._watches[locus][side, level].exceptions():
                 if not any(other.contains(part) for other in found):
-                    differs = len(self.on(part).space(side).at(level)) != len(basis)
+                    differs = len(self._basis(part, side, level)) != len(basis)
                     found += [part] if differs else self._jump(part, side, level)
             self._jumps[key] = outermost(found)
         return self._jumps[key]
 
+    def _basis(self, locus: Locus, side: Side, level: Fraction) -> list[Vector]:
+        problem = self.on(locus)
+        assert isinstance(problem, WeightedProblem)
+        return problem.space(side).at(level)
+
 
 def _form(problem: Problem) -> object:
+    assert isinstance(problem, WeightedProblem)
     weights, ansatz = problem.weights, problem.ansatz
     return weights.fields, weights.time, weights.parameter_step, ansatz.invertible

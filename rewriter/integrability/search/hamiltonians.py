@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
+from functools import partial
 
-from rewriter.algebra.functions.function import Function, Vector, dot
-from rewriter.algebra.functions.variational import euler, is_irreducible, split_total_derivative
+from rewriter.algebra.functions.function import ZERO, Function, Vector, dot
+from rewriter.algebra.functions.variational import is_irreducible
 from rewriter.algebra.linear.elimination import nullspace
 from rewriter.algebra.monomials import Exponent, Monomial, as_scalar, degree, factors, writing_key
 from rewriter.algebra.scalars.arithmetic import divide
@@ -21,51 +22,58 @@ from rewriter.integrability.checks.nonlocal_functions import (
 )
 from rewriter.integrability.checks.triviality import is_real
 from rewriter.integrability.model.kinds import HAMILTONIAN, RECURSION, Kind
+from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.search.structures import Structure, rank_offset
-from rewriter.integrability.solve.problem import Problem
+from rewriter.integrability.solve.problem import Problem, WeightedProblem
+from rewriter.integrability.weightless.problem import WeightlessProblem, gradient
 from rewriter.operators.matrix import Matrix, combination, coordinates
 
 
 def hamiltonian_density(structure: Structure, kind: Kind) -> Function | None:
     """A verified h with F = H grad(h), or with J F = grad(h)."""
     operator, rank, problem, _ = structure
-    system, ansatz = problem.system, problem.ansatz
-    flows = lifted(system.flows)
+    system = problem.system
+    flows = lifted(system.flows, system.calculus)
     with stage("Hamiltonian density"):
         if kind != HAMILTONIAN:
             image = named(applied(operator, flows))
             return None if image.variables else potential(problem, image.components)
-        weight = problem.weights.time - rank + rank_offset(problem, kind)
-        return _density_with(
-            problem,
-            ansatz.lower_weights(weight, ansatz.lowest_weight),
-            lambda density: applied(operator, lifted(gradient(density, system.fields))),
-            flows,
-        )
+        if isinstance(problem, WeightedProblem):
+            weight = problem.weights.time - rank + rank_offset(problem, kind)
+            weights = problem.ansatz.lower_weights(weight, problem.ansatz.lowest_weight)
+            offers = _monomials(problem, weights)
+        else:
+            offers = _conserved(problem, system.flows)
+        return _density_with(offers, lambda h: applied(operator, _gradient(system, h)), flows)
 
 
-def gradient(density: Function, fields: Sequence[str]) -> Vector:
-    return tuple(euler(density, name) for name in fields)
+def _gradient(system: Evolution, density: Function) -> NonlocalVector:
+    return lifted(gradient(system, density), system.calculus)
 
 
 def potential(problem: Problem, vector: Vector) -> Function | None:
-    """A density with this variational derivative.
+    """A density with this variational derivative, which is a cosymmetry.
 
     Euler's theorem gives it degree by degree. Its terms of degree zero have to be solved for.
     """
-    fields, weights = problem.system.fields, problem.weights
-    paired = dot(zip(map(Function.variable, fields), vector, strict=True))
-    terms = {m: divide(c, as_scalar(degree(m))) for m, c in paired.terms.items() if degree(m)}
-    density = split_total_derivative(Function(terms))[1]
-    rest = tuple(map(Function.__sub__, vector, gradient(density, fields)))
+    system, density = problem.system, ZERO
+    paired = dot(zip(map(Function.variable, system.fields), vector, strict=True))
+    if paired.is_plain:
+        terms = {m: divide(c, as_scalar(degree(m))) for m, c in paired.terms.items() if degree(m)}
+        density = system.calculus.split(Function(terms))[1]
+    rest = tuple(map(Function.__sub__, vector, gradient(system, density)))
     if not any(rest):
         return density
-    own = {
-        weights.fields[name] + sum(e * weights.of_variable(v) for v, e in factors(packed))
-        for name, function in zip(fields, rest, strict=True)
-        for packed in function.terms
-    }
-    more = _density_with(problem, sorted(own), lambda h: lifted(gradient(h, fields)), lifted(rest))
+    if isinstance(problem, WeightedProblem):
+        own = {
+            problem.weights.fields[name] + problem.weights.of_monomial(packed)
+            for name, function in zip(system.fields, rest, strict=True)
+            for packed in function.terms
+        }
+        offers = _monomials(problem, sorted(own))
+    else:
+        offers, density, rest = _conserved(problem, vector), ZERO, vector
+    more = _density_with(offers, partial(_gradient, system), lifted(rest, system.calculus))
     return None if more is None else density + more
 
 
@@ -86,13 +94,7 @@ def ratio(first: Structure, second: Structure) -> Matrix | None:
         return found if is_real(found) else None
 
 
-def _density_with(
-    problem: Problem,
-    weights: Iterable[Fraction],
-    image: Callable[[Function], NonlocalVector],
-    target: NonlocalVector,
-) -> Function | None:
-    """A density of these weights that a linear map takes to the target."""
+def _monomials(problem: WeightedProblem, weights: Iterable[Fraction]) -> Iterator[list[Function]]:
     monomials = [
         packed
         for weight in weights
@@ -104,7 +106,23 @@ def _density_with(
     most = max((_derivatives(m) for flow in problem.system.flows for m in flow.terms), default=0)
     likely = [packed for packed in monomials if _derivatives(packed) <= most]
     for offered in (likely, monomials) if len(likely) < len(monomials) else (monomials,):
-        terms = [Function({packed: 1}) for packed in offered]
+        yield [Function({packed: 1}) for packed in offered]
+
+
+def _conserved(problem: Problem, vector: Vector) -> Iterator[list[Function]]:
+    """The conserved densities up to each rank, as far as the order of the vector."""
+    assert isinstance(problem, WeightlessProblem)
+    top = min(problem.order(vector) + 1, problem.listed_ranks(None)[1])
+    return map(problem.densities, range(int(top) + 1))
+
+
+def _density_with(
+    offers: Iterable[list[Function]],
+    image: Callable[[Function], NonlocalVector],
+    target: NonlocalVector,
+) -> Function | None:
+    """A combination of the first list that has one which a linear map takes to the target."""
+    for terms in offers:
         relations = nullspace(nonlocal_form.coordinates([target, *map(image, terms)]))
         if relations and 0 in relations[0]:
             density = Function.sum(terms[k - 1].scaled(-c) for k, c in relations[0].items() if k)

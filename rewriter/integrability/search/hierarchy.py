@@ -3,23 +3,24 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import takewhile
 
 from rewriter.algebra.functions.function import Function, Vector, dot, vector_sum
 from rewriter.algebra.functions.variational import split_total_derivative
-from rewriter.algebra.linear.elimination import Row, independent, nullspace
+from rewriter.algebra.functions.vectors import vector_coordinates
+from rewriter.algebra.linear.elimination import Row, echelon, independent, nullspace
 from rewriter.algebra.monomials import Exponent, T, degree, exponent_of, monomial
-from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.budget import checkpoint, finish_rank, forget_ranks, offering, stage
 from rewriter.engine.words import word
 from rewriter.errors import LimitError
 from rewriter.integrability.model.kinds import Side
 from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.solve.expansion import by_degree
-from rewriter.integrability.solve.problem import Problem, Solution
+from rewriter.integrability.solve.problem import Problem, Solution, WeightedProblem
+from rewriter.integrability.weightless.problem import WeightlessProblem, length
 from rewriter.limits import MAX_OPTION
 from rewriter.operators.application import Image, apply
 from rewriter.operators.matrix import Matrix
@@ -30,7 +31,7 @@ _LONGEST_CHECKED_WHOLE = 300
 
 @dataclass(frozen=True, slots=True)
 class Member:
-    """A symmetry or a cosymmetry; its rank is the weight of its first component."""
+    """A symmetry or a cosymmetry; its rank is the weight of its first component, or its order."""
 
     rank: Fraction
     components: Vector
@@ -57,6 +58,9 @@ def find_seeds(
 
     They are looked for up to one step of the operator above u_x, or two if that gives none.
     """
+    if isinstance(problem, WeightlessProblem):
+        return _seeds_of_low_order(problem, operator, side)
+    assert isinstance(problem, WeightedProblem)
     space, step = problem.without_explicit().space(side), operator.rank
     start = (
         1
@@ -83,7 +87,7 @@ def find_seeds(
                 reached[level] = [image.local for image in images if image.is_local]
             known = passed + reached[level]
             offered = _with_local_image(space.at(level), operator)
-            for index in independent([_flat(vector) for vector in known + offered]):
+            for index in independent(vector_coordinates(known + offered)):
                 vector = (known + offered)[index]
                 if index >= len(known) and _survives(operator.matrix, vector):
                     seeds.append(Member(space.rank(level), vector))
@@ -93,7 +97,59 @@ def find_seeds(
     return tuple(seeds) or _flow_as_seed(problem, operator, side)
 
 
-def _flow_as_seed(problem: Problem, operator: Solution, side: Side) -> tuple[Member, ...]:
+def _seeds_of_low_order(
+    problem: WeightlessProblem, operator: Solution, side: Side
+) -> tuple[Member, ...]:
+    """Among the solutions of order 1 at most, the operator's left factors and the right side."""
+    system = problem.system
+    offered = problem.low_order(side, 1) + [left for left, _ in operator.pairs]
+    if side is Side.SYMMETRY and not any(side.residual(system, system.flows)):
+        offered.append(system.flows)
+    offered = [offered[k] for k in independent(vector_coordinates(offered))]
+    offered.sort(key=lambda vector: (problem.order(vector), length(vector)))
+    offered = _with_exact_integrands(system, offered, operator)
+    top = max(map(problem.order, offered), default=0)
+    seeds: list[Member] = []
+    reached: list[Vector] = []
+
+    def image_of(vector: Vector) -> Vector | None:
+        image = apply(operator.matrix, vector)
+        if problem.max_explicit:
+            return _with_constants(system, side, operator, image)
+        return (
+            image.local if image.is_local and _solves(system, side, operator, image.local) else None
+        )
+
+    with stage("seeds"):
+        for vector in offered:
+            if not _is_new(vector, reached) or not any(image := image_of(vector) or ()):
+                continue
+            seeds.append(Member(problem.order(vector), vector))
+            reached += [vector, image]
+            # An operator of order 0 never leaves the order.
+            for _ in offered:
+                if problem.order(image) + operator.rank > top + (system.size > 1):
+                    break
+                if not any(image := image_of(image) or ()):
+                    break
+                reached.append(image)
+    return tuple(seeds)
+
+
+def _with_exact_integrands(
+    system: Evolution, vectors: list[Vector], operator: Solution
+) -> list[Vector]:
+    """A basis of the combinations whose integrands have no variational derivative."""
+    integrands = (
+        [dot(zip(right, vector, strict=True)) for _, right in operator.pairs] for vector in vectors
+    )
+    euler = system.calculus.euler
+    obstructions = [tuple(euler(f, n) for f in own for n in system.fields) for own in integrands]
+    rows = echelon(nullspace(vector_coordinates(obstructions)), lambda index: -index)
+    return [_combined(vectors, rows[last]) for last in sorted(rows)]
+
+
+def _flow_as_seed(problem: WeightedProblem, operator: Solution, side: Side) -> tuple[Member, ...]:
     """The right side may lie beyond the ranks and the degrees that were searched."""
     system = problem.system
     if side is not Side.SYMMETRY or not any(system.flows):
@@ -139,8 +195,10 @@ def hierarchy(
                     if local is None:
                         breaks.append(Break(member, image))
                         continue
-                member = Member(member.rank + operator.rank, local)
+                member = Member(problem.rank_of(local, member.rank + operator.rank), local)
             peers = [other.components for other in members if other.rank == member.rank]
+            if peers and problem.weights is None:
+                peers += (other.components for other in members if other.rank < member.rank)
             if _is_new(member.components, peers):
                 members.append(member)
                 finish_rank(member.rank)
@@ -163,7 +221,7 @@ def _with_constants(
         for power in sorted({a - b + 1 for a in _time_powers(residual) for b in _time_powers(left)})
     ]
     residuals = [residual, *(side.residual(system, vector) for vector in vectors[1:])]
-    relations = nullspace(list(map(_flat, residuals)))
+    relations = nullspace(vector_coordinates(residuals))
     return _combined(vectors, relations[0]) if relations and 0 in relations[0] else None
 
 
@@ -183,7 +241,8 @@ def _solves(system: Evolution, side: Side, operator: Solution, image: Vector) ->
     of c(t)*G over the operator's terms G*D_x^-1*g. So in a long image, the terms that reach only
     higher degrees than those G need no check.
     """
-    if sum(len(f.terms) for f in image) <= _LONGEST_CHECKED_WHOLE:
+    is_graded = all(f.is_plain for f in (*image, *system.flows, *operator.matrix.functions()))
+    if not is_graded or sum(len(f.terms) for f in image) <= _LONGEST_CHECKED_WHOLE:
         return not any(side.residual(system, image))
     lefts = (f for left, _ in operator.pairs for f in left)
     highest = max((degree(packed) for f in lefts for packed in f.terms), default=0)
@@ -197,11 +256,7 @@ def _solves(system: Evolution, side: Side, operator: Solution, image: Vector) ->
 def _is_new(vector: Vector, others: list[Vector]) -> bool:
     if not others:
         return any(vector)
-    return len(others) in independent([_flat(other) for other in (*others, vector)])
-
-
-def _flat(vector: Vector) -> dict[Hashable, Scalar]:
-    return {(i, packed): c for i, f in enumerate(vector) for packed, c in f.terms.items()}
+    return len(others) in independent(vector_coordinates([*others, vector]))
 
 
 def _with_local_image(vectors: list[Vector], operator: Solution) -> list[Vector]:
@@ -217,8 +272,10 @@ def _with_local_image(vectors: list[Vector], operator: Solution) -> list[Vector]
         integrands = (dot(zip(right, vector, strict=True)) for _, right in operator.pairs)
         remainders = [split_total_derivative(f)[1] if f else f for f in integrands]
         constants = [Function.constant(f.value) for f in vector] if meets_constant else []
-        obstructions.append(_flat((*remainders, *constants)))
-    return [_combined(vectors, relation) for relation in nullspace(obstructions)]
+        obstructions.append((*remainders, *constants))
+    return [
+        _combined(vectors, relation) for relation in nullspace(vector_coordinates(obstructions))
+    ]
 
 
 def _survives(matrix: Matrix, vector: Vector) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import reduce
+from itertools import islice
 from math import ceil, floor
 
 from rewriter.algebra.linear.elimination import NullSpace, nullspace
@@ -16,18 +17,23 @@ from rewriter.engine.words import order
 from rewriter.integrability.checks.triviality import is_constant, is_real
 from rewriter.integrability.model.kinds import Kind, Side
 from rewriter.integrability.solve.candidates import Pair
-from rewriter.integrability.solve.problem import Problem, Solution
+from rewriter.integrability.solve.problem import Problem, Solution, WeightedProblem
+from rewriter.integrability.weightless.problem import WeightlessProblem
 from rewriter.operators.matrix import Matrix
 
 
 def ranks_to_search(
     problem: Problem, notes: list[str], nullspace: NullSpace = nullspace
 ) -> Iterator[Fraction]:
-    options, ansatz = problem.options, problem.ansatz
+    options = problem.options
     if options.rank is not None:
         yield options.rank
         return
-    tops = [problem.max_rank]
+    if isinstance(problem, WeightlessProblem):
+        yield from _orders_to_search(problem, notes, nullspace)
+        return
+    assert isinstance(problem, WeightedProblem)
+    tops, ansatz = [problem.max_rank], problem.ansatz
     if is_guided(problem):
         tops = _ranks_from_gap(problem, notes, nullspace)
         if not ansatz.max_explicit:
@@ -51,7 +57,7 @@ def operators_of_rank(
     """
     found = [_basis(problem, nullspace, kind, rank, notes)]
     if found[0] and problem.options.rank is None:
-        step = problem.ansatz.step
+        step = problem.step
         higher = (rank + k * step for k in range(1, ceil(-rank / step)))
         found += filter(None, (_basis(problem, nullspace, kind, own, notes) for own in higher))
     return min(reversed(found), key=lambda basis: _order(basis[0]) if basis else 0)
@@ -65,7 +71,11 @@ def _basis(
             s for s in problem.solutions(kind, rank, nullspace) if not is_constant(s.matrix)
         ]
         ranks = [rank]
-        if problem.options.rank is not None or is_guided(problem):
+        if problem.weights is None:
+            ranks = sorted({solution.rank for solution in solutions})
+            # A rank that was asked for comes before the lower ones that its candidate holds.
+            ranks.sort(key=lambda own: own != problem.options.rank)
+        elif problem.options.rank is not None or is_guided(problem):
             ranks = list(dict.fromkeys(solution.rank for solution in solutions))
         for own in ranks:
             if basis := _real_first([s for s in solutions if s.rank == own]):
@@ -78,7 +88,32 @@ def is_guided(problem: Problem) -> bool:
     return problem.options.gap is not None or problem.options.rank_shift is not None
 
 
-def _ranks_from_gap(problem: Problem, notes: list[str], nullspace: NullSpace) -> list[Fraction]:
+def _orders_to_search(
+    problem: WeightlessProblem, notes: list[str], nullspace: NullSpace
+) -> list[Fraction]:
+    if not is_guided(problem):
+        return list(map(Fraction, range(floor(problem.max_rank) + 1)))
+    gap, shift = problem.options.gap or 1, problem.options.rank_shift or 0
+    last = max(problem.listed_ranks(Side.SYMMETRY)[1], problem.options.max_rank or Fraction(0))
+    orders = map(Fraction, range(1, floor(last) + 1))
+    found = (rank for rank in orders if problem.listed(Side.SYMMETRY, rank, nullspace))
+    ranks = list(islice(found, gap + 1))
+    if len(ranks) > gap:
+        return [ranks[-1] - ranks[0] + shift]
+    notes.append(_too_few(gap, last, len(ranks)))
+    return []
+
+
+def _too_few(gap: int, last: Fraction, found: int) -> str:
+    return (
+        f"A gap of {gap} needs symmetries of {gap + 1} ranks, "
+        f"but up to rank {last} there are only {found}."
+    )
+
+
+def _ranks_from_gap(
+    problem: WeightedProblem, notes: list[str], nullspace: NullSpace
+) -> list[Fraction]:
     """The distance from the first symmetry to the one `gap` ranks on, plus the shift.
 
     A constant symmetry need not belong to the hierarchy, so after it the second is tried too.
@@ -103,10 +138,7 @@ def _ranks_from_gap(problem: Problem, notes: list[str], nullspace: NullSpace) ->
         lifted |= {level + k * weight for level in lifted for k in range(gap + starts)}
     counts = (levels, sorted(lifted)[: gap + starts])
     if len(counts[1]) <= gap:
-        notes.append(
-            f"A gap of {gap} needs symmetries of {gap + 1} ranks, "
-            f"but up to rank {space.rank(last)} there are only {len(levels)}."
-        )
+        notes.append(_too_few(gap, space.rank(last), len(levels)))
     distances = (b - a for own in reversed(counts) for a, b in zip(own, own[gap:], strict=False))
     return list(dict.fromkeys(distance + shift for distance in distances))
 
@@ -140,11 +172,11 @@ def _degree(solution: Solution) -> Exponent:
 def _with_leading_one(problem: Problem, solution: Solution) -> Solution:
     """The solver's pivot is the heaviest term, but parameters may lift one of higher order."""
     parts = (entry.local_part() for entry in solution.matrix.entries())
-    first = next(filter(None, parts), None)
-    if first is None or not problem.weights.parameter_step:
+    first, weights = next(filter(None, parts), None), problem.weights
+    if first is None or weights is None or not weights.parameter_step:
         return solution
     terms = first[max(first)].terms
-    leading = min(terms, key=lambda m: (-problem.weights.of_monomial(m), leading_key(m)))
+    leading = min(terms, key=lambda m: (-weights.of_monomial(m), leading_key(m)))
     return _combination([solution], [divide(1, terms[leading])])
 
 

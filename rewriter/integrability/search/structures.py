@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import count
+from math import floor
 from typing import NamedTuple
 
 from rewriter.algebra.linear.elimination import NullSpace, reduced_rows
@@ -18,7 +19,7 @@ from rewriter.integrability.parameters.branches import Found
 from rewriter.integrability.parameters.problems import ProblemBranches
 from rewriter.integrability.parameters.where import ANYWHERE, OpenCase, Where
 from rewriter.integrability.search.selection import Selection, select
-from rewriter.integrability.solve.problem import Problem
+from rewriter.integrability.solve.problem import Problem, WeightedProblem
 from rewriter.operators.fraction import Exact
 from rewriter.operators.matrix import Matrix, combination, coordinates
 
@@ -119,18 +120,20 @@ def failure(kind: Kind, given: Exact, system: Evolution) -> Failure | None:
 
 def rank_offset(problem: Problem, kind: Kind) -> Fraction:
     """The weight of the first entry, which users call the rank, minus the candidate's rank."""
-    first = problem.weights.fields[problem.system.fields[0]]
+    first = problem.weights.fields[problem.system.fields[0]] if problem.weights else Fraction(0)
     return (kind.target.value - kind.source.value) * first
 
 
 def _widened(problem: Problem, kind: Kind) -> Problem:
     """A power of a field stands on both sides of a Hamiltonian operator, as in u^3*D_x^3*u^3."""
+    if not isinstance(problem, WeightedProblem):
+        return problem
     ansatz, options = problem.ansatz, problem.options
     has_powers = any(variable.is_jet for variable in ansatz.invertible)
     if kind != HAMILTONIAN or options.max_degree is not None or not has_powers:
         return problem
     wider = replace(options, max_degree=max(ansatz.max_degree, 2 * ansatz.equation_degree))
-    return Problem(problem.system, wider, problem.weights)
+    return WeightedProblem(problem.system, wider, problem.weights)
 
 
 def _is_enough(fruitful: Sequence[Fraction], rank: Fraction) -> bool:
@@ -141,6 +144,9 @@ def _is_enough(fruitful: Sequence[Fraction], rank: Fraction) -> bool:
 def _ranks(problem: Problem, kind: Kind) -> Iterator[Fraction]:
     if problem.options.rank is not None:
         yield problem.options.rank
+        return
+    if not isinstance(problem, WeightedProblem):
+        yield from map(Fraction, range(floor(problem.max_rank) + 1))
         return
     # That of G*D_x^-1*g with the lightest factors; no local term is lighter.
     lowest = sum(problem.space(side).lowest_level for side in (kind.target, kind.source.dual)) - 1
@@ -159,7 +165,7 @@ def _ranks(problem: Problem, kind: Kind) -> Iterator[Fraction]:
 def level_of(problem: Problem, nullspace: NullSpace, kind: Kind, rank: Fraction) -> Level:
     system, own = problem.system, rank - rank_offset(problem, kind)
     solutions = problem.solutions(kind, own, nullspace)
-    # The others are those of lower rank that weighted parameters lift to this one.
+    # The others are those of lower rank that the candidate holds too.
     new = sum(solution.rank == own for solution in solutions)
     if not new:
         return Level(problem, rank)

@@ -1,25 +1,28 @@
-"""A system with its weights and ansatz: what every search starts from, and shares."""
+"""A system with its candidates: what every search starts from, and shares."""
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, cached_property
 
-from rewriter.algebra.linear.elimination import NullSpace, echelon, independent, nullspace
+from rewriter.algebra.functions.function import Vector
+from rewriter.algebra.linear.elimination import Columns, NullSpace, echelon, independent, nullspace
 from rewriter.algebra.monomials import T
 from rewriter.algebra.scalars.rationals import is_rational
 from rewriter.budget import checkpoint, is_reporting, stage
 from rewriter.errors import InputError
 from rewriter.integrability.model.exponents import invertible_variables, separants_of
-from rewriter.integrability.model.kinds import Kind
+from rewriter.integrability.model.kinds import Kind, Side
 from rewriter.integrability.model.options import Options
 from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.model.weights import Weights, find_weights
 from rewriter.integrability.solve.ansatz import Ansatz
 from rewriter.integrability.solve.candidates import Pair, build_candidate
 from rewriter.integrability.solve.defining_equation import DefiningEquation
+from rewriter.integrability.solve.densities import conservation_laws
 from rewriter.integrability.solve.symmetries import NullSpaces, SymmetrySpace
 from rewriter.operators.matrix import Matrix, coordinates
 
@@ -36,7 +39,65 @@ class Solution:
     pairs: tuple[Pair, ...]
 
 
-class Problem:
+def listed_name(side: Side | None) -> str:
+    return {Side.SYMMETRY: "symmetries", Side.COSYMMETRY: "cosymmetries", None: "densities"}[side]
+
+
+class Problem(ABC):
+    """Candidates rank by rank, from weights or without them.
+
+    A listing is of the symmetries or the cosymmetries, or with no side of conservation laws.
+    """
+
+    system: Evolution
+    options: Options
+    weights: Weights | None
+    # The degree in x or n, and t.
+    max_explicit: int
+
+    @property
+    def step(self) -> Fraction:
+        """Every rank is a multiple of this."""
+        return Fraction(1)
+
+    @property
+    @abstractmethod
+    def max_rank(self) -> Fraction:
+        """That of the search for operators."""
+
+    @abstractmethod
+    def special(self, system: Evolution, nullspace_at: NullSpaces) -> Problem:
+        """The same search for special values of the parameters."""
+
+    @abstractmethod
+    def solutions(
+        self, kind: Kind, rank: Fraction, nullspace: NullSpace = nullspace
+    ) -> list[Solution]:
+        """A basis of the candidate's solutions, each with leading coefficient 1; none is verified.
+
+        Those of lower rank, if the candidate has any, come last.
+        """
+
+    @abstractmethod
+    def listed(self, side: Side | None, rank: Fraction, nullspace: NullSpace) -> list[Vector]:
+        """A basis modulo lower ranks. A conservation law is a density and its flux."""
+
+    @abstractmethod
+    def listed_ranks(self, side: Side | None) -> tuple[Fraction, Fraction]:
+        """The lowest rank of a listing, and the highest unless the user sets one."""
+
+    @abstractmethod
+    def leading_parts(self, side: Side | None, rank: Fraction, vectors: list[Vector]) -> Columns:
+        """Their coordinates modulo lower ranks."""
+
+    def rank_of(self, vector: Vector, by_weight: Fraction) -> Fraction:
+        """That of a symmetry or a cosymmetry, given what adding up weights makes of it."""
+        return by_weight
+
+
+class WeightedProblem(Problem):
+    weights: Weights
+
     def __init__(
         self,
         system: Evolution,
@@ -48,12 +109,17 @@ class Problem:
         self.options = options
         self.weights = weights or _search_weights(system, options)
         self.ansatz = Ansatz(system, self.weights, options.max_explicit, options.max_degree)
+        self.max_explicit = self.ansatz.max_explicit
         self.space = cache(lambda side: SymmetrySpace(self.ansatz, side, nullspace_at))
         self.equation = cache(lambda kind: DefiningEquation(system, kind))
 
-    def special(self, system: Evolution, nullspace_at: NullSpaces) -> Problem:
+    @property
+    def step(self) -> Fraction:
+        return self.ansatz.step
+
+    def special(self, system: Evolution, nullspace_at: NullSpaces) -> WeightedProblem:
         """The same weights and monomials for special values of the parameters."""
-        problem = Problem(system, self.options, self.weights, nullspace_at)
+        problem = WeightedProblem(system, self.options, self.weights, nullspace_at)
         problem.ansatz = copy(self.ansatz)
         problem.ansatz.system = system
         return problem
@@ -65,20 +131,17 @@ class Problem:
             return self.options.max_rank
         return max(_DEFAULT_MAX_RANK, *self.weights.fields.values())
 
-    def without_explicit(self, nullspace: NullSpace = nullspace) -> Problem:
+    def without_explicit(self, nullspace: NullSpace = nullspace) -> WeightedProblem:
         """The same with x and t only as far as the system itself needs them."""
         if self.system.is_explicit or not self.ansatz.max_explicit:
             return self
         options = replace(self.options, max_explicit=0)
-        return Problem(self.system, options, self.weights, lambda side, level: nullspace)
+        return WeightedProblem(self.system, options, self.weights, lambda side, level: nullspace)
 
     def solutions(
         self, kind: Kind, rank: Fraction, nullspace: NullSpace = nullspace
     ) -> list[Solution]:
-        """A basis of the candidate's solutions, each with leading coefficient 1; none is verified.
-
-        Weighted parameters lift solutions of lower rank to this one. They come last.
-        """
+        """Weighted parameters lift solutions of lower rank to this one."""
         if kind.source is kind.target and rank.denominator != 1 and self._has_whole_ranks_only:
             checkpoint("no operator: its leading term would be a power of D_x, of whole rank")
             return []
@@ -105,6 +168,31 @@ class Problem:
             f"{len(found)} solution(s)"
         )
         return found
+
+    def listed(self, side: Side | None, rank: Fraction, nullspace: NullSpace) -> list[Vector]:
+        if side is None:
+            return conservation_laws(self.ansatz, rank, nullspace)
+        return self.space(side).solved(rank - self.space(side).offsets[0], nullspace)
+
+    def listed_ranks(self, side: Side | None) -> tuple[Fraction, Fraction]:
+        if side is None:
+            return self.ansatz.lowest_weight, self.max_rank + max(self.weights.fields.values())
+        space = self.space(side)
+        top = max(self.max_rank, self.weights.time) - min(Fraction(0), *space.offsets)
+        return space.rank(space.lowest_level), space.rank(top)
+
+    def leading_parts(self, side: Side | None, rank: Fraction, vectors: list[Vector]) -> Columns:
+        """Weighted parameters add terms of lower weight, which belong to lower ranks."""
+        offsets = [Fraction(0)] if side is None else self.space(side).offsets
+        return [
+            {
+                (k, m): c
+                for k, offset in enumerate(offsets)
+                for m, c in vector[k].terms.items()
+                if self.weights.of_monomial(m) == rank + offset - offsets[0]
+            }
+            for vector in vectors
+        ]
 
     @cached_property
     def _has_whole_ranks_only(self) -> bool:

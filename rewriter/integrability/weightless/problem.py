@@ -1,0 +1,497 @@
+"""A problem without weights. Its rank is the order: the highest derivative, or farthest shift."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+from itertools import combinations_with_replacement, product
+from math import ceil, inf
+from typing import Any
+
+from rewriter.algebra.functions.elementary import alternation
+from rewriter.algebra.functions.function import (
+    ZERO,
+    Function,
+    Vector,
+    dot,
+    in_common_generators,
+    vector_sum,
+)
+from rewriter.algebra.functions.variational import antiderivative
+from rewriter.algebra.functions.vectors import vector_coordinates
+from rewriter.algebra.linear.elimination import (
+    Columns,
+    NullSpace,
+    Row,
+    echelon,
+    independent,
+    nullspace,
+)
+from rewriter.algebra.monomials import T, factors
+from rewriter.algebra.scalars.arithmetic import divide
+from rewriter.algebra.scalars.rationals import is_rational
+from rewriter.budget import checkpoint, stage
+from rewriter.engine.words import Word, word
+from rewriter.errors import InputError
+from rewriter.integrability.checks.triviality import is_real
+from rewriter.integrability.model.kinds import SYMPLECTIC, Kind, Side
+from rewriter.integrability.model.options import Options
+from rewriter.integrability.model.system import Evolution
+from rewriter.integrability.solve.candidates import Pair, Place
+from rewriter.integrability.solve.problem import Problem, Solution, WeightedProblem, listed_name
+from rewriter.integrability.solve.symmetries import NullSpaces
+from rewriter.integrability.weightless.columns import multiplied
+from rewriter.integrability.weightless.grading import Grade
+from rewriter.integrability.weightless.maps import Application, Column, LinearMap, Summand
+from rewriter.integrability.weightless.material import Material, Window
+from rewriter.integrability.weightless.samples import Product, partials_of
+from rewriter.notation.text import function_text
+from rewriter.operators.matrix import Matrix, coordinates
+from rewriter.operators.operator import NormalForm
+
+# The work of each stage, in entries of dense linear systems. A million take some two seconds.
+_QUICK, _THOROUGH, _UTMOST = 30_000, 300_000, 2_000_000
+# Products have at most this many factors more than their rank.
+_SPARE_DEGREE = 3
+# With parameters, so many unknowns are solved for exactly; a quotient counts as several.
+_EXACT_UNKNOWNS, _QUOTIENT = 1500, 25
+# Operators this many times as long as the shortest are left out, unless their rank is asked for.
+_LONGER = 1.25
+_MAX_RANK, _MAX_LATTICE_RANK = 4, 2
+
+
+@dataclass(slots=True)
+class Coverage:
+    """What the searches of a problem and of its special cases have covered."""
+
+    # The number of factors, by the kind or side (None for densities) and the rank.
+    degrees: dict[tuple[Kind | Side | None, int], int] = field(default_factory=dict)
+    # Whether some candidate was solved for generic parameters only.
+    is_generic: bool = False
+    # Conserved densities whose fluxes are outside the functions that can be written.
+    without_flux: list[Function] = field(default_factory=list)
+
+
+class WeightlessProblem(Problem):
+    weights = None
+
+    def __init__(
+        self, system: Evolution, options: Options, coverage: Coverage | None = None
+    ) -> None:
+        system.require_solved("a search")
+        self.system, self.options, self.coverage = system, options, coverage or Coverage()
+        default = int(system.is_explicit)
+        self.max_explicit = default if options.max_explicit is None else options.max_explicit
+        self._solved: dict[Hashable, tuple[list[Vector], int]] = {}
+
+    @cached_property
+    def material(self) -> Material:
+        return Material(replace(self.system, flows=tuple(in_common_generators(self.system.flows))))
+
+    def special(self, system: Evolution, nullspace_at: NullSpaces) -> WeightlessProblem:
+        return WeightlessProblem(system, self.options, self.coverage)
+
+    @property
+    def max_rank(self) -> Fraction:
+        if self.options.max_rank is not None:
+            return self.options.max_rank
+        return Fraction(_MAX_LATTICE_RANK if self.material.is_lattice else _MAX_RANK)
+
+    def order(self, vector: Vector) -> Fraction:
+        return Fraction(self.material.order_of(vector))
+
+    def rank_of(self, vector: Vector, by_weight: Fraction) -> Fraction:
+        return self.order(vector)
+
+    def listed(self, side: Side | None, rank: Fraction, nullspace: NullSpace) -> list[Vector]:
+        if rank < 0 or rank.denominator != 1:
+            return []
+        found, degree = self._at(side, int(rank), _THOROUGH, nullspace, self.max_explicit > 0)
+        self._cover(side, int(rank), degree)
+        if side is None:
+            return [law for (density,) in found if (law := self._with_flux(density))]
+        return found
+
+    def listed_ranks(self, side: Side | None) -> tuple[Fraction, Fraction]:
+        own = self.material.order
+        top = 3 * max(1, own) if self.material.is_lattice else own + 2
+        return Fraction(0), Fraction(top if side is not None else min(top, 3))
+
+    def leading_parts(self, side: Side | None, rank: Fraction, vectors: list[Vector]) -> Columns:
+        """The derivatives by the outermost variables; for a density, those of its gradient."""
+        least = rank
+        if side is None:
+            vectors = [gradient(self.system, vector[0]) for vector in vectors]
+            least = rank if self.material.is_lattice else 2 * rank - 1
+        power_in = self.system.calculus.power_in
+        variables = {v for vector in vectors for f in vector for v in f.variables() if v.is_jet}
+        outermost = sorted(v for v in variables if abs(power_in(v)) >= least)
+        if rank:
+            vectors = [tuple(f.partial(v) for f in each for v in outermost) for each in vectors]
+        return vector_coordinates(vectors)
+
+    def low_order(
+        self, side: Side, order: int, nullspace: NullSpace = nullspace, *, is_thorough: bool = False
+    ) -> list[Vector]:
+        """A basis of the symmetries or cosymmetries up to an order, in the order of their ranks."""
+        work = _THOROUGH if is_thorough else _QUICK
+        return [v for k in range(order + 1) for v in self._at(side, k, work, nullspace, False)[0]]
+
+    def densities(self, rank: int) -> list[Function]:
+        """Those up to a rank, for generic parameters."""
+        found = (self._at(None, k, _THOROUGH, nullspace, False)[0] for k in range(rank + 1))
+        return [density for listed in found for (density,) in listed]
+
+    def solutions(
+        self, kind: Kind, rank: Fraction, nullspace: NullSpace = nullspace
+    ) -> list[Solution]:
+        """Recursion operators are the shortest of the first stage that has a real one."""
+        if rank < 0 or rank.denominator != 1:
+            return []
+        works = [_THOROUGH] if kind.is_skew else [_QUICK, _THOROUGH, _UTMOST]
+        if not rank and not kind.is_skew and self.options.rank is None and self.max_rank:
+            works = [_QUICK]  # The candidates of rank 1 hold these too.
+        found: list[Solution] = []
+        for work in works if self.options.max_degree is None else works[-2:]:
+            found = self._operators(kind, int(rank), work, nullspace)
+            if kind.is_skew:
+                break
+            found.sort(key=lambda each: (each.rank != self.options.rank, each.rank, _size(each)))
+            if first := next((each for each in found if is_real(each.matrix)), None):
+                # Powers of an operator may have its order, and there is no end to them.
+                most = inf if self.options.rank is not None else _LONGER * _size(first)
+                return [each for each in found if _size(each) <= most]
+        return found
+
+    def coefficients(self, subject: Kind | Side | None, ranks: Sequence[Fraction]) -> str:
+        """The functions that a search allowed, in words."""
+        material, degrees = self.material, self.coverage.degrees
+        covered = [
+            (own, r) for (key, r), own in degrees.items() if key == subject and Fraction(r) in ranks
+        ]
+        parts = [
+            "sums of products of the fields"
+            + ("" if material.is_lattice else ", their derivatives")
+            + " and the terms of the right sides and of their partial derivatives"
+        ]
+        if material.factors:
+            listed = ", ".join(map(function_text, material.factors))
+            parts.append(f"with positive and negative powers of {listed}")
+        if len({degree for degree, _ in covered}) == 1:
+            parts.append(f"with at most {covered[0][0]} factor(s)")
+        elif covered:
+            listed = ", ".join(f"{degree} at rank {rank}" for degree, rank in covered)
+            parts.append(f"with at most so many factors: {listed}")
+        if not material.is_lattice:
+            beyond = f" beyond order {material.base}" if material.base else ""
+            parts.append(f"with no more derivatives{beyond} in a term than the rank allows")
+        else:
+            more = f" + {max(1, material.order)}" if isinstance(subject, Kind) else ""
+            parts.append(f"on sites up to rank{more} away")
+        space = "n" if material.is_lattice else "x"
+        if self.max_explicit or self.system.is_explicit:
+            parts.append(f"times a degree of at most {self.max_explicit} in {space} and t")
+        else:
+            parts.append(f"free of {space} and t")
+        return ", ".join(parts)
+
+    def _cover(self, subject: Kind | Side | None, rank: int, degree: int) -> None:
+        self.coverage.degrees[subject, rank] = degree
+
+    def _functions(
+        self, window: Window, rank: int, work: float, *, alternates: bool = False
+    ) -> tuple[list[Product], int]:
+        """The products in a window, times the powers of x or n and t; and their degree."""
+        material, most = self.material, self.options.max_degree
+        letters = [Function.variable(*v) for v in (self.system.calculus.space, T)]
+        prefixes: list[Product] = [
+            prefix
+            for degree in range(self.max_explicit + 1)
+            for prefix in combinations_with_replacement(letters, degree)
+        ]
+        if alternates and material.is_lattice:
+            prefixes += [(*prefix, alternation(letters[0])) for prefix in prefixes]
+        products = material.products(window)
+        if most is None:
+            found, degree = products.within(work / len(prefixes), rank + _SPARE_DEGREE)
+        else:
+            found, degree = products.within(inf, most)
+        found = [(*each, *prefix) for prefix in prefixes for each in found]
+        return material.independent(found) if self.system.is_explicit else found, degree
+
+    def _at(
+        self, side: Side | None, rank: int, work: int, nullspace: NullSpace, alternates: bool
+    ) -> tuple[list[Vector], int]:
+        """A basis modulo lower orders, and the degree of the candidate."""
+        key = side, rank, work, nullspace if self.system.parameters else None, alternates
+        if key not in self._solved:
+            name = listed_name(side)
+            with stage(f"{name} of rank {rank}"):
+                if side is None:
+                    found, degree = self._densities(rank, work, nullspace, alternates)
+                else:
+                    found, degree = self._vectors(side, rank, work, nullspace, alternates)
+                if side is Side.COSYMMETRY:
+                    found += self._gradients(rank, work, nullspace, alternates)
+                kept = independent(self.leading_parts(side, Fraction(rank), found))
+                checkpoint(f"products of {degree} factor(s), {len(kept)} found")
+            self._solved[key] = [_with_leading_one(found[k]) for k in kept], degree
+        return self._solved[key]
+
+    def _gradients(
+        self, rank: int, work: int, nullspace: NullSpace, alternates: bool
+    ) -> list[Vector]:
+        own = rank if self.material.is_lattice else ceil(rank / 2)
+        gradients = (
+            gradient(self.system, f) for (f,) in self._at(None, own, work, nullspace, alternates)[0]
+        )
+        return [each for each in gradients if self.order(each) == rank]
+
+    def _vectors(
+        self, side: Side, rank: int, work: int, nullspace: NullSpace, alternates: bool
+    ) -> tuple[list[Vector], int]:
+        material, size = self.material, self.system.size
+        window = Window(-rank, rank, 1 if material.is_lattice else max(0, rank - material.base))
+        functions, degree = self._functions(window, rank, work / size**2, alternates=alternates)
+        unknowns = [(i, each) for each in functions for i in range(size)]
+        rows = self._relations(
+            [(Application(material.maps.of_component(side, i), each),) for i, each in unknowns],
+            [material.grading.of(f, -side.value * material.grading.fields[i]) for i, f in unknowns],
+            nullspace,
+        )
+        basis = echelon(rows, lambda k: (-material.order_of(unknowns[k][1]), -k)).values()
+        parts = (_by_slot(unknowns, row) for row in basis)
+        found = [tuple(part.get(i, ZERO) for i in range(size)) for part in parts]
+        return sorted(found, key=length), degree
+
+    def _densities(
+        self, rank: int, work: int, nullspace: NullSpace, alternates: bool
+    ) -> tuple[list[Vector], int]:
+        """A function is a conserved density if its gradient is a cosymmetry."""
+        material, maps = self.material, self.material.maps
+        load = 1 if material.is_lattice else max(0, 2 * (rank - material.base))
+        window = Window(0, rank, load)
+        functions, degree = self._functions(window, rank, work / 3, alternates=alternates)
+        signs: list[Product] = [()]
+        if alternates and material.is_lattice:
+            signs.append((alternation(Function.variable(*self.system.calculus.space)),))
+        functions += [
+            (*placed, *sign)
+            for each in material.logarithms()
+            for placed in material.placements((each,), window)
+            for sign in signs
+        ]
+        if material.is_lattice:
+            functions = [each for each in functions if 0 in material.powers_in(each)]
+        marks: list[LinearMap] = [
+            {0: [Summand((Function.variable(f"<{name}>"),))]} for name in self.system.fields
+        ]
+        candidates: list[Product] = []
+        for block in material.by_grade(functions).values():
+            gradients = [
+                tuple(Application(marks[i], own, k) for i, own, k in maps.gradient(each))
+                for each in block
+            ]
+            candidates += (block[k] for k in material.solver.independent(gradients))
+        candidates.sort(key=len)
+        columns = [
+            tuple(
+                Application(maps.of_component(Side.COSYMMETRY, i), own, k)
+                for i, own, k in maps.gradient(each)
+            )
+            for each in candidates
+        ]
+        rows = self._relations(columns, list(map(material.grading.of, candidates)), nullspace)
+        unknowns = [(0, each) for each in candidates]
+        basis = echelon(rows, lambda k: (-material.order_of(candidates[k]), -k)).values()
+        return sorted(((_by_slot(unknowns, row)[0],) for row in basis), key=length), degree
+
+    def _with_flux(self, density: Function) -> Vector:
+        rate = self.system.time_derivative(density)
+        flux, rest = self.system.calculus.split(rate)
+        if rest and not self.material.is_lattice and (whole := antiderivative(rate)) is not None:
+            flux, rest = whole, ZERO
+        if rest:
+            self.coverage.without_flux.append(density)
+        return () if rest else (density, -flux)
+
+    def _operators(self, kind: Kind, rank: int, work: int, nullspace: NullSpace) -> list[Solution]:
+        material, grading = self.material, self.material.grading
+        pairs = self._pairs(kind, rank, min(work, _THOROUGH), nullspace, work == _UTMOST)
+        local = self._local_terms(kind, rank, work, pairs)
+        checkpoint(f"candidate: {len(local)} local and {len(pairs)} nonlocal terms")
+        above, beside = kind.target.value, kind.source.dual.value
+        columns = [material.maps.of_pair(kind, pair) for pair in pairs]
+        columns += [
+            (Application(material.maps.of_place(kind, place), each),) for place, each in local
+        ]
+        terms = [(Place(*place, -1), each) for place, each in map(_first_entry, pairs)] + local
+        grades = [
+            grading.of(
+                f, k * grading.letter - above * grading.fields[i] - beside * grading.fields[j]
+            )
+            for (i, j, k), f in terms
+        ]
+        with stage("defining equation"):
+            rows = self._relations(columns, grades, nullspace)
+
+        def significance(index: int) -> Any:
+            (row, column, order), _ = terms[index]
+            return (1, index) if index < len(pairs) else (-abs(order), row, column, -order, index)
+
+        found = [self._solution(pairs, terms, row) for row in echelon(rows, significance).values()]
+        if pairs and self.max_explicit:
+            # t commutes with the integral, so different pairs may be one operator.
+            found = [found[k] for k in independent(coordinates([each.matrix for each in found]))]
+        checkpoint(f"linear system: {len(columns)} unknowns, {len(found)} solution(s)")
+        return found
+
+    def _pairs(
+        self, kind: Kind, rank: int, work: int, nullspace: NullSpace, alternates: bool
+    ) -> list[Pair]:
+        """A pair's orders add up to little more than the rank, or on a lattice to twice that."""
+        material = self.material
+
+        def solved(side: Side) -> Iterator[tuple[int, Vector]]:
+            top = max(rank, 1)
+            for k in range(top + 1):
+                yield from ((k, v) for v in self._at(side, k, work, nullspace, alternates)[0])
+            if side is Side.COSYMMETRY and material.is_lattice:
+                for k in range(top + 1, top + material.order + 1):
+                    yield from ((k, v) for v in self._gradients(k, work, nullspace, alternates))
+            elif side is Side.SYMMETRY and top < material.order and not self.system.is_explicit:
+                yield top, material.system.flows
+
+        most = rank + 1 + material.base
+        if material.is_lattice:
+            most = 2 * max(rank, 1) + material.order
+        lefts, rights = list(solved(kind.target)), list(solved(kind.source.dual))
+        return [Pair(f, g) for (a, f), (b, g) in product(lefts, rights) if a + b <= most]
+
+    def _local_terms(
+        self, kind: Kind, rank: int, work: int, pairs: Sequence[Pair]
+    ) -> list[tuple[Place, Product]]:
+        material, span = self.material, range(self.system.size)
+        orders = range(-rank if material.is_lattice else 0, rank + 1)
+        share = work / (len(span) ** 2 * len(orders))
+        found, degrees = [], []
+        for order in orders:
+            window = Window(0, rank - order + material.base, rank - order)
+            if material.is_lattice:
+                reach = max(1, material.order)
+                load = 2 if kind == SYMPLECTIC else 1
+                window = Window(min(0, order) - reach, max(0, order) + reach, load)
+            functions, degree = self._functions(window, rank, share)
+            if material.is_lattice:
+                wide = Window(window.low - rank + abs(order), window.high + rank - abs(order), 1)
+                own = self._suggested(kind, pairs)
+                more = [placed for each in own for placed in material.placements(each, wide)]
+                functions = material.independent([*functions, *more])
+            found += [(Place(i, j, order), each) for each in functions for i in span for j in span]
+            degrees.append(degree)
+        self._cover(kind, rank, min(degrees))
+        return sorted(found, key=lambda term: len(term[1]))
+
+    def _suggested(self, kind: Kind, pairs: Sequence[Pair]) -> list[Product]:
+        """Atoms, products G*g, and the entries of the linearizations of the factors."""
+        found: list[Product] = [(atom,) for atom in self.material.atoms]
+        lefts = dict.fromkeys(f for left, _ in pairs for f in left)
+        found += [(partial,) for f in lefts for partial in partials_of(f).values()]
+        found += [(f, g) for left, right in pairs for f in left for g in right if f and g]
+        return [each for each in found if not self.material.grading.of(each)[1]]
+
+    def _solution(
+        self, pairs: Sequence[Pair], terms: Sequence[tuple[Place, Product]], row: Row
+    ) -> Solution:
+        calculus = self.system.calculus
+        local = _by_slot(terms, {k: c for k, c in row.items() if k >= len(pairs)})
+        scale = divide(1, next(iter(local.values())).leading_coefficient) if local else 1
+        rights: dict[Vector, list[Vector]] = {}
+        for (left, right), value in ((pairs[k], c) for k, c in row.items() if k < len(pairs)):
+            rights.setdefault(left, []).append(tuple(f.scaled(value * scale) for f in right))
+        own = tuple(Pair(left, vector_sum(summands)) for left, summands in rights.items())
+
+        def entry(i: int, j: int) -> NormalForm:
+            words: list[Word] = [
+                calculus.term(f.scaled(scale), place.order)
+                for place, f in local.items()
+                if place[:2] == (i, j)
+            ]
+            words += (word((f[i], calculus.integral, g[j])) for f, g in own if f[i] and g[j])
+            return NormalForm.of(words)
+
+        rank = max((abs(place.order) for place in local), default=0)
+        return Solution(Matrix.build(self.system.size, entry), Fraction(rank), own)
+
+    def _relations(
+        self, columns: Sequence[Column], grades: Sequence[Grade], nullspace: NullSpace
+    ) -> list[Row]:
+        """With parameters the first columns are solved for exactly, which shows special values."""
+        solver, exact = self.material.solver, 0
+        if self.system.parameters:
+            left = _EXACT_UNKNOWNS
+            while exact < len(columns) and left > 0:
+                is_quotient = any(f.divisors for piece in columns[exact] for f in piece.product)
+                left -= len(columns[exact]) * (_QUOTIENT if is_quotient else 1)
+                exact += 1
+            self.coverage.is_generic |= exact < len(columns)
+        blocks: dict[Grade, list[int]] = {}
+        for index, grade in enumerate(grades):
+            blocks.setdefault(grade, []).append(index)
+        found = []
+        for block in blocks.values():
+            if block[-1] >= exact:
+                alive = {block[k] for k in solver.support([columns[index] for index in block])}
+                block = [index for index in block if index < exact or index in alive]
+            for row in solver.relations([columns[index] for index in block], nullspace):
+                found.append({block[k]: value for k, value in row.items()})
+        return found
+
+
+def gradient(system: Evolution, density: Function) -> Vector:
+    return tuple(system.calculus.euler(density, name) for name in system.fields)
+
+
+def _first_entry(pair: Pair) -> tuple[tuple[int, int], Product]:
+    (i, f), (j, g) = (next((k, f) for k, f in enumerate(vector) if f) for vector in pair)
+    return (i, j), (f, g)
+
+
+def _by_slot(unknowns: Sequence[tuple[Any, Product]], row: Row) -> dict[Any, Function]:
+    summands: dict[Any, list[tuple[Function, Function]]] = {}
+    for index, value in row.items():
+        slot, own = unknowns[index]
+        summands.setdefault(slot, []).append((Function.constant(value), multiplied(own)))
+    return {slot: dot(pairs) for slot, pairs in summands.items()}
+
+
+def _with_leading_one(vector: Vector) -> Vector:
+    leading = next(filter(None, vector)).leading_coefficient
+    scale = divide(1, leading) if is_rational(leading) else 1
+    return tuple(function.scaled(scale) for function in vector)
+
+
+def length(functions: Iterable[Function]) -> int:
+    """The number of terms, and of the factors in them."""
+    parts = (part for function in functions for part in (function, *function.divisors))
+    return sum(1 + len(factors(packed)) for part in parts for packed in part.terms)
+
+
+def _size(solution: Solution) -> int:
+    return length(solution.matrix.functions())
+
+
+def problem_of(system: Evolution, options: Options) -> Problem:
+    """With weights if the system has any, or if the options ask for them."""
+    if options.weights or options.weighted:
+        if system.names.is_lattice:
+            raise InputError("a lattice is searched without weights")
+        return WeightedProblem(system, options)
+    if not system.names.is_lattice and all(flow.is_plain for flow in system.flows):
+        with suppress(InputError):
+            return WeightedProblem(system, options)
+    checkpoint("no weights: the rank is the order, and candidates come from the right sides")
+    return WeightlessProblem(system, options)
