@@ -182,9 +182,13 @@ def factors(packed: Monomial) -> Factors:
         powers.update((p, -e) for p, e in _prime_powers(packed.denominator))
         powers.update({n: powers.get(n, 0) + Fraction(p, q) for n, p, q in packed.roots})
         found = powers.items()
-    return tuple(
-        [(_variable_of[p], e) for _, p, e in sorted([(_key_of[p], p, e) for p, e in found])]
-    )
+    return tuple([factor for _, _, factor in sorted(map(_keyed_factor, found))])
+
+
+@lru_cache(maxsize=4096)
+def _keyed_factor(power: tuple[int, Exponent]) -> tuple[Any, int, tuple[Variable, Exponent]]:
+    prime, exponent = power
+    return _key_of[prime], prime, (_variable_of[prime], exponent)
 
 
 def exponent_of(packed: Monomial, variable: Variable) -> Exponent:
@@ -239,25 +243,25 @@ def variable_key(variable: Variable) -> tuple[Any, ...]:
     return variable.is_jet, name, variable.order, variable.shift
 
 
-def _orders(packed: Monomial) -> list[tuple[int, Exponent]]:
-    totals: dict[int, Exponent] = {}
-    for variable, exponent in factors(packed):
-        if variable.is_jet:
-            totals[variable.order] = totals.get(variable.order, 0) + exponent
-    return sorted(totals.items(), reverse=True)
-
-
-def _alphabetical(packed: Monomial) -> list[tuple[Any, ...]]:
+@lru_cache(maxsize=4096)
+def _spelling(factor: tuple[Variable, Exponent]) -> tuple[Any, ...]:
     """Higher shifts come first, as in u[n+1] - u[n-1]."""
-    return [(variable_key(v)[:-1], -v.shift, -exponent) for v, exponent in factors(packed)]
+    variable, exponent = factor
+    return variable_key(variable)[:-1], -variable.shift, -exponent
 
 
 def writing_key(packed: Monomial) -> tuple[Any, ...]:
     """The order of terms on paper: u^2*u_x, u_x*u_2x, u*u_3x, u_5x."""
-    return -degree(packed), _orders(packed), packed == 1, _alphabetical(packed)
+    powers = factors(packed)
+    spelling = list(map(_spelling, powers))
+    totals: dict[int, Exponent] = {}
+    for ((is_jet, _, order), _, _), (_, exponent) in zip(spelling, powers, strict=True):
+        if is_jet:
+            totals[order] = totals.get(order, 0) + exponent
+    return -sum(totals.values()), sorted(totals.items(), reverse=True), packed == 1, spelling
 
 
 def leading_key(packed: Monomial) -> tuple[Any, ...]:
     """Least for the term that scaling makes 1: the lowest degree, then the highest derivative."""
-    orders = [(-order, -exponent) for order, exponent in _orders(packed)]
-    return degree(packed), orders, _alphabetical(packed)
+    negated, orders, _, spelling = writing_key(packed)
+    return -negated, [(-order, -exponent) for order, exponent in orders], spelling

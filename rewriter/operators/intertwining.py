@@ -24,7 +24,7 @@ from rewriter.operators.fraction import (
     shared_calculus,
     total,
 )
-from rewriter.operators.lazy_series import LazyMatrix, entries, matrix_product, matrix_sum
+from rewriter.operators.lazy_series import LazyMatrix, entries, matrix_negated, matrix_product, matrix_sum
 from rewriter.operators.matrix import Matrix
 from rewriter.operators.operator import NormalForm
 
@@ -69,7 +69,7 @@ def defect_series(
 ) -> LazyMatrix:
     own = expander.of(operator)
     changed = [[each.mapped(rate) for each in row] for row in own]
-    taken = [[each.mapped(Function.__neg__) for each in row] for row in after]
+    taken = matrix_negated(after)
     return matrix_sum([changed, matrix_product(own, before), matrix_product(taken, own)])
 
 

@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeAlias
 from rewriter.algebra.functions import roots
 from rewriter.algebra.functions.function import ONE, ZERO, Function, dot
 from rewriter.algebra.monomials import factors
-from rewriter.algebra.scalars.rationals import common_denominator, rational
+from rewriter.algebra.scalars.rationals import common_denominator, is_rational, rational
 from rewriter.algebra.work import spend
 from rewriter.budget import checkpoint
 from rewriter.engine.run import active_engine, normalize
@@ -39,7 +39,8 @@ class _Scaled(NamedTuple):
     @staticmethod
     def of(function: Function, denominator: int = 1) -> _Scaled:
         scale = common_denominator(function.terms.values())
-        function, denominator = function.scaled(scale), denominator * scale
+        if scale > 1:
+            function, denominator = _whole_multiple(function, scale), denominator * scale
         values = function.terms.values()
         if denominator > 1 and all(type(value) is int for value in values):
             shared = gcd(denominator, *values)
@@ -50,6 +51,14 @@ class _Scaled(NamedTuple):
 
     def plain(self) -> Function:
         return self.function.scaled(rational(1, self.denominator))
+
+
+def _whole_multiple(function: Function, scale: int) -> Function:
+    terms = {
+        packed: int(c.numerator) * (scale // int(c.denominator)) if is_rational(c) else c * scale
+        for packed, c in function.terms.items()
+    }
+    return Function(terms, function.divisors)
 
 
 _Pair: TypeAlias = tuple[_Scaled, _Scaled]
@@ -324,6 +333,10 @@ def entries(expansion: LazyMatrix) -> Iterable[LazySeries]:
 def matrix_sum(terms: Sequence[LazyMatrix]) -> LazyMatrix:
     rows = zip(*terms, strict=True)
     return [[LazySeries.sum(place) for place in zip(*row, strict=True)] for row in rows]
+
+
+def matrix_negated(matrix: LazyMatrix) -> LazyMatrix:
+    return [[each.mapped(Function.__neg__) for each in row] for row in matrix]
 
 
 def matrix_product(first: LazyMatrix, second: LazyMatrix) -> LazyMatrix:

@@ -28,6 +28,7 @@ from rewriter.operators.lazy_series import (
     LazyMatrix,
     LazySeries,
     entries,
+    matrix_negated,
     matrix_product,
     matrix_sum,
 )
@@ -37,6 +38,9 @@ from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 
 AnyOperator: TypeAlias = "Matrix | Compound | Series"
+
+# Shorter operators go through the engine as they are, so that a trace shows their own terms.
+_LONG = 1000
 
 
 @dataclass(frozen=True, slots=True)
@@ -239,6 +243,18 @@ def product(factors: Sequence[AnyOperator]) -> AnyOperator:
         return _cut(expander, matrix_product(*_aligned(expander, pair)))
 
     return reduce(times, factors)
+
+
+def long_commutator(left: AnyOperator, right: AnyOperator) -> Matrix | None:
+    """That of long differential operators, worked out in whole numbers; None for any others."""
+    pair = [m for m in (left, right) if isinstance(m, Matrix) and not fraction.degree_of(m)]
+    words = [whole for matrix in pair for each in matrix.entries() for whole in each.words]
+    if len(pair) < 2 or sum(len(f.terms) for f, _ in words) < _LONG or not calculus_of(words):
+        return None
+    expander = _expander(pair)
+    a, b = _aligned(expander, pair)
+    parts = matrix_product(a, b), matrix_negated(matrix_product(b, a))
+    return expander.known(matrix_sum(parts), 0)
 
 
 def power(base: AnyOperator, exponent: Fraction) -> AnyOperator:
