@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import reduce
 
-from rewriter.algebra.functions.function import ZERO, Function, Vector, dot, vector_sum
+from rewriter.algebra.functions.equations import solve
+from rewriter.algebra.functions.function import ONE, ZERO, Function, Vector, dot
+from rewriter.algebra.monomials import Variable
+from rewriter.budget import checkpoint
 from rewriter.engine.tensors import canonical
 from rewriter.engine.word_text import letter_tree, short_text
 from rewriter.engine.words import Symbol, Word, Words, depth, split_last_function, word
@@ -16,14 +18,15 @@ from rewriter.operators.fraction import (
     Compound,
     Exact,
     OperatorGrid,
-    OperatorPower,
-    OperatorProduct,
     entries_of,
     grid,
+    if_quick,
     power,
 )
 from rewriter.operators.matrix import Matrix
-from rewriter.operators.preimage import preimages
+from rewriter.operators.operator import NormalForm
+from rewriter.operators.preimage import preimage
+from rewriter.operators.unfolding import NONLOCAL, Unfolding
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,7 +66,7 @@ def apply(matrix: Exact, vector: Vector) -> Image:
     calculus, components = matrix.calculus("applying an operator"), []
     if isinstance(matrix, Compound):
         try:
-            return Image(_local_image(matrix, vector), ((),) * len(vector), calculus)
+            return Image(_LocalImage(calculus).of(matrix, vector), ((),) * len(vector), calculus)
         except NotLocalError as error:
             return Image((ZERO,) * len(vector), ((),) * len(vector), calculus, error.message)
     for row in matrix.rows:
@@ -78,39 +81,92 @@ def apply(matrix: Exact, vector: Vector) -> Image:
     return Image(local, unresolved_words, calculus)
 
 
-def _local_image(operator: Exact, vector: Vector) -> Vector:
-    """Factor by factor. Raises `NotLocalError` at the first step that gives nothing local."""
-    if isinstance(operator, Matrix):
-        image = apply(operator, vector)
-        if not image.is_local:
-            raise NotLocalError(image.obstruction())
-        return image.local
-    if isinstance(operator, OperatorProduct):
-        return reduce(lambda own, part: _local_image(part, own), reversed(operator.parts), vector)
-    if isinstance(operator, OperatorPower):
-        for _ in range(-int(operator.exponent)):
-            vector = _solved(operator.base, vector)
-        return vector
-    if isinstance(operator, OperatorGrid):
-        rows = (zip(row, vector, strict=True) for row in operator.rows)
-        return tuple(Function.sum(_local_image(e, (f,))[0] for e, f in row) for row in rows)
-    return vector_sum(_local_image(part, vector) for part in operator.parts)
+class _LocalImage(Unfolding):
+    """Each inverse gives a local function if one is found, and else a name that may yet cancel."""
+
+    def __init__(self, calculus: Calculus) -> None:
+        super().__init__(calculus)
+        # For each name y: B(y) - f, and the lowest and highest power in B.
+        self._relations: dict[str, tuple[Function, int, int]] = {}
+        self._first_stop = ""
+
+    def of(self, operator: Exact, vector: Vector) -> Vector:
+        image = self.through(operator, vector)
+        if not self._relations:
+            return image
+        with if_quick():
+            return tuple(map(self._local, image))
+        raise NotLocalError(self._first_stop)
+
+    def through(self, operator: Exact, vector: Vector) -> Vector:
+        if isinstance(operator, Matrix) and (image := apply(operator, vector)).is_local:
+            return image.local
+        return super().through(operator, vector)
+
+    def solution(self, base: Exact, vector: Vector) -> Vector:
+        vector = tuple(map(self._reduced, vector))
+        is_local = not any(map(self._names_in, vector))
+        if isinstance(base, Matrix) and is_local and (found := _preimage(base, vector)) is not None:
+            return found
+        if isinstance(base, OperatorGrid):
+            return self.through(grid(entries_of(power(base, -1))), vector)
+        if not self._first_stop:
+            texts = [short_text([Word(component, ())]) for component in vector]
+            right = texts[0] if len(texts) == 1 else f"[{', '.join(texts)}]"
+            self._first_stop = (
+                f"the search for a local y with B(y) = {right} failed, "
+                f"for B = {to_text(base.tree())}"
+            )
+        powers = base[0, 0].local_part() if isinstance(base, Matrix) and base.size == 1 else {}
+        if not isinstance(base, Matrix) or len(powers) < sum(len(e.words) for e in base.entries()):
+            raise NotLocalError(self._first_stop)
+        name = f"{NONLOCAL}{len(self._relations)}"
+        unknown = Function.variable(name)
+        lowest = 0 if self.calculus is DERIVATIVE else min(powers)
+        relation = self.through(base, (unknown,))[0] - vector[0]
+        self._relations[name] = relation, lowest, max(powers)
+        return (unknown,)
+
+    def _names_in(self, function: Function) -> list[Variable]:
+        return [variable for variable in function.variables() if variable.name in self._relations]
+
+    def _reduced(self, function: Function) -> Function:
+        """In those derivatives or shifts of the names that their relations leave free."""
+        for name, (relation, low, high) in reversed(self._relations.items()):
+            while own := {
+                self.calculus.power_in(v): v for v in function.variables() if v.name == name
+            }:
+                checkpoint()
+                k, end = (max(own), high) if max(own) >= high else (min(own), low)
+                if low <= k < high:
+                    break
+                moved = self.calculus.act(relation, k - end)
+                function -= function.partial(own[k]) / moved.partial(own[k]) * moved
+        return function
+
+    def _local(self, function: Function) -> Function:
+        """Solves the equation of least order that the function obeys, with the names eliminated."""
+        chain = [self._reduced(function)]
+        if not self._names_in(chain[0]):
+            return chain[0]
+        while True:
+            last = self._reduced(self.calculus.act(chain[-1]))
+            names = sorted({v for each in (*chain, last) for v in self._names_in(each)})
+            rows = [[each.partial(v) for each in chain] for v in names]
+            if (weights := solve(rows, [last.partial(v) for v in names])) is not None:
+                break
+            chain.append(last)
+        terms = [self.calculus.term(f, k) for k, f in enumerate([*(-w for w in weights), ONE])]
+        right = last - dot(zip(weights, chain, strict=True))
+        if (found := _preimage(Matrix(((NormalForm.of(terms),),)), (right,))) is None:
+            raise NotLocalError(self._first_stop)
+        return found[0]
 
 
-def _solved(operator: Exact, vector: Vector) -> Vector:
-    """A local y with operator(y) = vector."""
-
-    if isinstance(operator, Matrix):
-        for found in preimages(operator, vector, lambda own, trial: apply(own, trial).local):
-            if (image := apply(operator, found)).is_local and image.local == vector:
-                return found
-    elif isinstance(operator, OperatorGrid):
-        return _local_image(grid(entries_of(power(operator, -1))), vector)
-    texts = [short_text([Word(component, ())]) for component in vector]
-    right = texts[0] if len(texts) == 1 else f"[{', '.join(texts)}]"
-    raise NotLocalError(
-        f"the search for a local y with B(y) = {right} failed, for B = {to_text(operator.tree())}"
-    )
+def _preimage(matrix: Matrix, vector: Vector) -> Vector | None:
+    found = preimage(matrix, vector, lambda own, trial: apply(own, trial).local)
+    image = found and apply(matrix, found)
+    return found if image and image.is_local and image.local == vector else None
 
 
 def _act(

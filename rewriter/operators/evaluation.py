@@ -378,13 +378,8 @@ def settled(value: Value) -> AnyOperator:
     """The operator, in normal form if its inverses are quickly seen to cancel."""
     operator = as_operator(value)
     if isinstance(operator, Compound):
-        try:
-            with Allowance(limits.DEFAULT_MAX_STEPS):
-                plain = fraction.as_differential(operator)
-        except LimitError:
-            # If the time is up, that is more than a failure to shorten.
-            checkpoint()
-        else:
+        with fraction.if_quick():
+            plain = fraction.as_differential(operator)
             return operator if plain is None else plain
     return operator
 

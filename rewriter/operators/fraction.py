@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, reduce
@@ -20,9 +20,12 @@ from rewriter import limits
 from rewriter.algebra.functions.function import ONE, Function
 from rewriter.algebra.monomials import Variable, factors
 from rewriter.algebra.scalars.rationals import Scalar
+from rewriter.algebra.work import Allowance
+from rewriter.budget import checkpoint
+from rewriter.engine.run import active_engine
 from rewriter.engine.tensors import NoCanonicalForm
 from rewriter.engine.words import Letter, Symbol, Word, word
-from rewriter.errors import InputError, LimitError
+from rewriter.errors import Cancelled, InputError, LimitError
 from rewriter.notation import trees
 from rewriter.operators.calculus import DERIVATIVE, Calculus, calculus_of
 from rewriter.operators.lazy_series import (
@@ -522,6 +525,19 @@ def highest_order(expansion: Iterable[LazySeries], degree: float) -> int | None:
             "decide whether it is zero: compare series"
         )
     return None
+
+
+@contextmanager
+def if_quick() -> Iterator[None]:
+    """An attempt that is given up, with no error, when it has done the work of one formula."""
+    try:
+        with Allowance(active_engine().max_steps):
+            yield
+    except Cancelled:
+        raise
+    except LimitError:
+        # If the time is up, that is more than a failed attempt.
+        checkpoint()
 
 
 def _check_depth(depth: int) -> None:

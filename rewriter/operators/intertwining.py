@@ -24,7 +24,13 @@ from rewriter.operators.fraction import (
     shared_calculus,
     total,
 )
-from rewriter.operators.lazy_series import LazyMatrix, entries, matrix_negated, matrix_product, matrix_sum
+from rewriter.operators.lazy_series import (
+    LazyMatrix,
+    entries,
+    matrix_negated,
+    matrix_product,
+    matrix_sum,
+)
 from rewriter.operators.matrix import Matrix
 from rewriter.operators.operator import NormalForm
 

@@ -27,6 +27,7 @@ from rewriter.algebra.scalars.arithmetic import divide
 from rewriter.budget import checkpoint
 from rewriter.engine.words import depth, monomial_parts
 from rewriter.operators.calculus import DERIVATIVE, Calculus
+from rewriter.operators.fraction import if_quick
 from rewriter.operators.matrix import Matrix
 from rewriter.operators.operator import NormalForm
 
@@ -39,8 +40,8 @@ _ROUNDS = 3
 _SPARE_STAGES = 4
 
 
-def preimages(operator: Matrix, vector: Vector, act: Action) -> Iterator[Vector]:
-    """Vectors y for which the local part of the image is the given vector."""
+def preimage(operator: Matrix, vector: Vector, act: Action) -> Vector | None:
+    """A vector y for which the local part of the image is the given vector."""
     calculus = operator.calculus("an inverse")
     reduced, target = _row_reduced(operator, vector, act, calculus)
     stages = [((ZERO,) * len(vector), target)]
@@ -54,11 +55,13 @@ def preimages(operator: Matrix, vector: Vector, act: Action) -> Iterator[Vector]
         stages.append((vector_sum([found, step]), lower))
         if len(stages) > most:
             break
-    for found, rest in reversed(stages):
-        if not any(rest):
-            yield found
-        elif more := _by_ansatz(reduced, rest, act, calculus):
-            yield vector_sum([found, more])
+    if not any(stages[-1][1]):
+        return stages[-1][0]
+    with if_quick():
+        for found, rest in reversed(stages):
+            if more := _by_ansatz(reduced, rest, act, calculus):
+                return vector_sum([found, more])
+    return None
 
 
 def _leading(row: Sequence[NormalForm], calculus: Calculus) -> tuple[int, list[Function]]:

@@ -7,17 +7,13 @@ its series are linear in images of q, so each is again a fraction, which acts on
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial, reduce
+from functools import partial
 
-from rewriter.algebra.functions.function import ZERO, Function, Vector, vector_sum
+from rewriter.algebra.functions.function import ZERO, Function, Vector
 from rewriter.algebra.functions.variational import directional_derivative
-from rewriter.engine.words import Letter, Symbol
 from rewriter.operators.fraction import (
     Exact,
     Expander,
-    OperatorGrid,
-    OperatorPower,
-    OperatorProduct,
     degree_of,
     difference,
     highest_order,
@@ -25,12 +21,12 @@ from rewriter.operators.fraction import (
     product,
     shared_calculus,
     total,
-    total_operator,
     widened,
 )
 from rewriter.operators.intertwining import Derivation, defect_series
 from rewriter.operators.lazy_series import LazyMatrix, entries, matrix_product, matrix_sum
 from rewriter.operators.matrix import Matrix, linearization
+from rewriter.operators.unfolding import NONLOCAL, Unfolding
 
 
 def torsion(operator: Exact, fields: Sequence[str]) -> Exact | None:
@@ -63,14 +59,14 @@ def exterior_derivative(operator: Exact, fields: Sequence[str]) -> Exact | None:
     return images.first_nonzero(matrix_sum([images.changed(operator), turned]), 4)
 
 
-class _Images:
+class _Images(Unfolding):
     """Functions that are linear in q. The image under each inverse is a vector of new names."""
 
     def __init__(self, operators: Sequence[Exact], fields: Sequence[str]) -> None:
         self._size, self._fields = operators[0].size, fields
         self._degree = sum(map(degree_of, operators))
-        self._calculus = shared_calculus(operators, "this test")
-        self.expander = Expander(self._calculus)
+        super().__init__(shared_calculus(operators, "this test"))
+        self.expander = Expander(self.calculus)
         # By names: the operator that makes the vector of q, and the vector's Fréchet derivative.
         self._made: dict[tuple[str, ...], Exact] = {}
         self._slopes: dict[tuple[str, ...], Exact] = {}
@@ -86,29 +82,8 @@ class _Images:
         return [[each.mapped(rate) for each in row] for row in self.expander.of(operator)]
 
     def slope(self, vector: Vector) -> Exact:
-        own = linearization(vector, self._fields, self._calculus)
+        own = linearization(vector, self._fields, self.calculus)
         return total([own, *self._chained(vector, self._slopes)])
-
-    def through(self, operator: Exact, vector: Vector) -> Vector:
-        if isinstance(operator, Matrix):
-            return tuple(
-                Function.sum(
-                    left * reduce(self._after_letter, reversed(tail), component)
-                    for entry, component in zip(row, vector, strict=True)
-                    for left, tail in entry.words
-                )
-                for row in operator.rows
-            )
-        if isinstance(operator, OperatorProduct):
-            return reduce(lambda v, part: self.through(part, v), reversed(operator.parts), vector)
-        if isinstance(operator, OperatorPower):
-            for _ in range(-int(operator.exponent)):
-                vector = self._solution(operator.base, vector)
-            return vector
-        if isinstance(operator, OperatorGrid):
-            rows = (zip(row, vector, strict=True) for row in operator.rows)
-            return tuple(Function.sum(self._scalar(e, f) for e, f in row) for row in rows)
-        return vector_sum(self.through(part, vector) for part in operator.parts)
 
     def first_nonzero(self, expansion: LazyMatrix, copies: int) -> Exact | None:
         """The identity's denominator holds those of the operators `copies` times at most."""
@@ -124,15 +99,18 @@ class _Images:
         return None
 
     def _named(self, operator: Exact) -> tuple[str, ...]:
-        names = tuple(f"#{len(self._made)}.{k}" for k in range(self._size))
+        names = tuple(f"{NONLOCAL}{len(self._made)}.{k}" for k in range(self._size))
         self._made[names] = operator
         return names
 
     def _chained(self, vector: Vector, inner: dict[tuple[str, ...], Exact]) -> list[Exact]:
-        outer = ((linearization(vector, names, self._calculus), x) for names, x in inner.items())
+        outer = ((linearization(vector, names, self.calculus), x) for names, x in inner.items())
         return [product(pair) for pair in outer if pair[0]]
 
-    def _solution(self, base: Exact, vector: Vector) -> Vector:
+    def solution(self, base: Exact, vector: Vector) -> Vector:
+        if len(vector) < self._size:
+            padded = (*vector, *[ZERO] * (self._size - 1))
+            return self.solution(widened(base, self._size), padded)[:1]
         if any(vector) and (base, vector) not in self._solutions:
             inverse = power(base, -1)
             names = self._named(product([inverse, total(self._chained(vector, self._made))]))
@@ -141,17 +119,3 @@ class _Images:
             change = self.slope(self.through(base, found))
             self._slopes[names] = product([inverse, difference(self.slope(vector), change)])
         return self._solutions.get((base, vector), vector)
-
-    def _scalar(self, operator: Exact, function: Function) -> Function:
-        return self.through(widened(operator, self._size), self._first(function))[0]
-
-    def _first(self, function: Function) -> Vector:
-        return (function, *[ZERO] * (self._size - 1))
-
-    def _after_letter(self, function: Function, letter: Letter) -> Function:
-        if not isinstance(letter, Symbol):
-            return letter * function
-        if not letter.integrals:
-            return self._calculus.act(function, letter.exponent)
-        inverted = widened(total_operator(self._calculus), self._size)
-        return self._solution(inverted, self._first(function))[0]
