@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 
 from rewriter.algebra.functions.function import ONE, Function
-from rewriter.algebra.monomials import writing_key
 from rewriter.algebra.scalars.rationals import is_rational
 from rewriter.engine.pattern import Match
 from rewriter.engine.words import DIFFERENCE, Letter, S, Symbol, Word, Words, word
@@ -81,8 +80,12 @@ def _word_text(whole: Word) -> str:
     if not tail:
         return function_text(left)
     if _is_polynomial(left):
-        is_negative = left.terms[min(left.terms, key=writing_key)] < 0
-        front = trees.negated(_in_brackets(-left)) if is_negative else _in_brackets(left)
+        text = function_text(left)
+        front = trees.name(f"({text})")
+        if text[0] == "-":
+            # Spaces stand only round the signs. Negating the function would sort it twice.
+            flipped = text[1:].replace(" - ", " ~ ").replace(" + ", " - ").replace(" ~ ", " + ")
+            front = trees.negated(trees.name(f"({flipped})"))
     else:
         front = trees.as_factor(trees.function_tree(left))
     inner = (

@@ -15,7 +15,7 @@ from rewriter.notation.text import function_text, to_text
 from rewriter.operators.calculus import SHIFT
 from rewriter.operators.matrix import Matrix
 from rewriter.operators.operator import NormalForm, integral_chain, power_of
-from rewriter.operators.series import AnyOperator, Series
+from rewriter.operators.series import AnyOperator, Series, text_of
 
 Json: TypeAlias = dict[str, Any]
 
@@ -55,7 +55,7 @@ def operator_data(matrix: AnyOperator, *, is_series: bool = False) -> Json:
         own = {"text": to_text(matrix.tree()), "series": matrix.depth}
         return operator_data(matrix.known, is_series=True) | own
     data: Json = {
-        "text": to_text(matrix.tree()),
+        "text": text_of(matrix),
         "functions": sorted({variable.name for variable in matrix.variables() if variable.is_jet}),
         "constants": sorted(matrix.parameters()),
     }

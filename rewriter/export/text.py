@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from rewriter.export.document import Block, Document, Equations, Formula, Heading, Remark
 from rewriter.notation.text import function_text, to_text
+from rewriter.operators.series import text_of
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 
@@ -32,6 +33,8 @@ def _block(block: Block) -> str:
 
 def _formula(formula: Formula, indent: int) -> str:
     if not isinstance(formula.value, tuple):
+        if formula.value.size == 1:
+            return text_of(formula.value)
         return _laid_out(formula.tree(), indent)
     items = list(map(function_text, formula.value))
     return items[0] if len(items) == 1 else _listed(items, indent)

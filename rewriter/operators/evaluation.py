@@ -377,11 +377,7 @@ def as_operator(value: Value) -> AnyOperator:
 def settled(value: Value) -> AnyOperator:
     """The operator, in normal form if its inverses are quickly seen to cancel."""
     operator = as_operator(value)
-    if isinstance(operator, Compound):
-        with fraction.if_quick():
-            plain = fraction.as_differential(operator)
-            return operator if plain is None else plain
-    return operator
+    return fraction.shortened(operator) if isinstance(operator, Compound) else operator
 
 
 def unwrapped(operator: AnyOperator) -> Value:

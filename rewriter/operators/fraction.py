@@ -353,14 +353,24 @@ def _merged(parts: Sequence[Exact]) -> list[Exact]:
     bases = [part.base for part in parts if isinstance(part, OperatorPower)]
     is_plain = all(isinstance(part, Matrix) for part in parts)
     merged = [parts[0]]
-    for part in parts[1:]:
+    for place, part in enumerate(parts[1:], 1):
         last = merged[-1]
+        pair = last, part
         if isinstance(last, Matrix) and isinstance(part, Matrix) and {last, part}.isdisjoint(bases):
             with suppress(NoCanonicalForm):
                 both = last * part
                 if is_plain or _length(both) <= _length(last) + _length(part):
                     merged[-1] = both
                     continue
+        elif (
+            {type(last), type(part)} == {Matrix, OperatorSum}
+            and degree_of(last)
+            and degree_of(part)
+        ):
+            # A sum may be an inverse in disguise, as 1 - (D_x + 1)^-1 is that of 1 + D_x^-1.
+            plain = shortened(OperatorProduct(pair))
+            if isinstance(plain, Matrix):
+                return _merged([*merged[:-1], plain, *parts[place + 1 :]])
         merged.append(part)
     return merged
 
@@ -508,6 +518,14 @@ def as_differential(operator: Exact) -> Matrix | None:
     return expander.known(expansion, 0)
 
 
+def shortened(operator: Compound) -> Exact:
+    """The differential operator that it is, if that is quickly seen, or else itself."""
+    with if_quick():
+        if (plain := as_differential(operator)) is not None:
+            return plain
+    return operator
+
+
 def highest_order(expansion: Iterable[LazySeries], degree: float) -> int | None:
     """The order of the entries of an operator of this degree; None if all known terms vanish."""
     listed = list(expansion)
@@ -596,7 +614,7 @@ class Expander:
 
     def _expanded(self, operator: Exact) -> LazyMatrix:
         if isinstance(operator, Matrix):
-            return [[self._entry(each) for each in row] for row in operator.rows]
+            return [[self.scalar(each) for each in row] for row in operator.rows]
         if isinstance(operator, OperatorProduct):
             return self._product(operator.parts)
         if isinstance(operator, OperatorPower):
@@ -628,7 +646,7 @@ class Expander:
                 result = matrix_product(result, self.of(part))
         return result
 
-    def _entry(self, entry: NormalForm) -> LazySeries:
+    def scalar(self, entry: NormalForm) -> LazySeries:
         plain, others = {}, []
         for left, tail in entry.words:
             if (k := power_of(tail)) is not None:

@@ -14,7 +14,9 @@ from typing import NamedTuple, TypeAlias
 from rewriter.algebra.functions import roots
 from rewriter.algebra.functions.function import ONE, ZERO, Function, dot
 from rewriter.algebra.monomials import factors
+from rewriter.algebra.scalars.arithmetic import divide
 from rewriter.algebra.scalars.rationals import common_denominator, is_rational, rational
+from rewriter.algebra.terms import Terms
 from rewriter.algebra.work import spend
 from rewriter.budget import checkpoint
 from rewriter.engine.run import active_engine, normalize
@@ -38,19 +40,36 @@ class _Scaled(NamedTuple):
 
     @staticmethod
     def of(function: Function, denominator: int = 1) -> _Scaled:
-        scale = common_denominator(function.terms.values())
-        if scale > 1:
-            function, denominator = _whole_multiple(function, scale), denominator * scale
-        values = function.terms.values()
-        if denominator > 1 and all(type(value) is int for value in values):
-            shared = gcd(denominator, *values)
+        if isinstance(function, _Divided) and denominator == 1:
+            return function.whole
+        is_whole = set(map(type, function.terms.values())) == {int}
+        if not is_whole and (scale := common_denominator(function.terms.values())) > 1:
+            return _Scaled.of(_whole_multiple(function, scale), denominator * scale)
+        if is_whole and denominator > 1:
+            shared = gcd(denominator, *function.terms.values())
             if shared > 1:
                 terms = {packed: value // shared for packed, value in function.terms.items()}
                 return _Scaled(Function(terms, function.divisors), denominator // shared)
         return _Scaled(function, denominator)
 
     def plain(self) -> Function:
-        return self.function.scaled(rational(1, self.denominator))
+        if self.denominator == 1:
+            return self.function
+        terms = {
+            packed: rational(c, self.denominator) if type(c) is int else divide(c, self.denominator)
+            for packed, c in self.function.terms.items()
+        }
+        return _Divided(terms, self)
+
+
+class _Divided(Function):
+    """A coefficient that remembers its whole multiple, and so the derivatives of that."""
+
+    __slots__ = ("whole",)
+
+    def __init__(self, terms: Terms, whole: _Scaled) -> None:
+        super().__init__(terms, whole.function.divisors)
+        self.whole = whole
 
 
 def _whole_multiple(function: Function, scale: int) -> Function:
@@ -76,12 +95,13 @@ def _number(numerator: int, denominator: int = 1) -> _Scaled:
 
 def _dot(pairs: Sequence[_Pair]) -> _Scaled:
     common = lcm(*(a.denominator * b.denominator for a, b in pairs))
-
-    def aligned(a: _Scaled, b: _Scaled) -> tuple[Function, Function]:
+    # The short factors of each long one are added first. In a commutator many cancel.
+    groups: dict[int, tuple[Function, list[Function]]] = {}
+    for a, b in pairs:
         short, long = sorted((a.function, b.function), key=lambda each: len(each.terms))
-        return short.scaled(common // (a.denominator * b.denominator)), long
-
-    return _Scaled.of(dot(aligned(a, b) for a, b in pairs), common)
+        scale = common // (a.denominator * b.denominator)
+        groups.setdefault(id(long), (long, []))[1].append(short.scaled(scale))
+    return _Scaled.of(dot((Function.sum(own), long) for long, own in groups.values()), common)
 
 
 class Shapes:
@@ -113,6 +133,15 @@ class Shapes:
             else:
                 pairs += [(_times(first, factor), image) for factor, image in inner]
         return pairs
+
+    def commutator_terms(self, left: _Terms, right: _Terms, power: int) -> list[_Pair]:
+        """The same for left * right - right * left."""
+        backwards = [
+            sorted(pair, key=lambda each: len(each.function.terms))
+            for pair in self.product_terms(right, left, power)
+        ]
+        taken = [(_times(_number(-1), short), long) for short, long in backwards]
+        return self.product_terms(left, right, power) + taken
 
     def passed(self, n: int, scaled: _Scaled, power: int) -> list[_Pair]:
         """The coefficient of letter^power in letter^n * f, as (number, function) pairs."""
@@ -215,9 +244,17 @@ class LazySeries:
         return LazySeries.sum([self, other.mapped(Function.__neg__)])
 
     def __mul__(self, other: LazySeries) -> LazySeries:
+        return self._bilinear(other, self.shapes.product_terms)
+
+    def commutator(self, other: LazySeries) -> LazySeries:
+        return self._bilinear(other, self.shapes.commutator_terms)
+
+    def _bilinear(
+        self, other: LazySeries, terms: Callable[[_Terms, _Terms, int], list[_Pair]]
+    ) -> LazySeries:
         def rule(power: int) -> _Scaled:
             left, right = self._down_to(power - other.top), other._down_to(power - self.top)
-            return _dot(self.shapes.product_terms(left, right, power))
+            return _dot(terms(left, right, power))
 
         self._sharpen()
         other._sharpen()
@@ -288,13 +325,11 @@ class LazySeries:
         operator if its lower coefficients are polynomials that vanish with the fields.
         """
         own = self._down_to(0)
-        negated = {k: _Scaled(-each.function, each.denominator) for k, each in own.items()}
 
         def rule(power: int) -> _Scaled:
             if power == order:
                 return _ONE
-            terms, place = self.shapes.product_terms, power + self.top - 1
-            rest = _dot([*terms(result._terms, own, place), *terms(negated, result._terms, place)])
+            rest = _dot(self.shapes.commutator_terms(result._terms, own, power + self.top - 1))
             integral, remainder = self.shapes.calculus.split(rest.function)
             assert not remainder
             return _Scaled.of(integral, rest.denominator * self.top)

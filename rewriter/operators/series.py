@@ -16,7 +16,7 @@ from rewriter import limits
 from rewriter.algebra.functions.function import ONE, Function
 from rewriter.algebra.monomials import Variable
 from rewriter.algebra.scalars.rationals import Scalar
-from rewriter.engine.word_text import letter_tree, words_tree
+from rewriter.engine.word_text import letter_tree, words_text, words_tree
 from rewriter.engine.words import S, Symbol, Word, Words, has_lattice_letter, order, word
 from rewriter.errors import InputError, LimitError
 from rewriter.notation import trees
@@ -28,7 +28,6 @@ from rewriter.operators.lazy_series import (
     LazyMatrix,
     LazySeries,
     entries,
-    matrix_negated,
     matrix_product,
     matrix_sum,
 )
@@ -122,6 +121,13 @@ class Series:
                 f"the coefficient of {to_text(letter_tree(Symbol(self.letter, power)))} is not "
                 f"known: this series ends in {to_text(self.error_tree())}"
             )
+
+
+def text_of(operator: AnyOperator) -> str:
+    """On one line. A long polynomial is written without a tree for each term."""
+    if isinstance(operator, Matrix) and operator.size == 1:
+        return words_text(operator[0, 0].words)
+    return to_text(operator.tree())
 
 
 def exact(operator: AnyOperator, purpose: str) -> Exact:
@@ -247,14 +253,14 @@ def product(factors: Sequence[AnyOperator]) -> AnyOperator:
 
 def long_commutator(left: AnyOperator, right: AnyOperator) -> Matrix | None:
     """That of long differential operators, worked out in whole numbers; None for any others."""
-    pair = [m for m in (left, right) if isinstance(m, Matrix) and not fraction.degree_of(m)]
-    words = [whole for matrix in pair for each in matrix.entries() for whole in each.words]
-    if len(pair) < 2 or sum(len(f.terms) for f, _ in words) < _LONG or not calculus_of(words):
+    pair = [m for m in (left, right) if isinstance(m, Matrix) and m.size == 1]
+    words = [whole for matrix in pair for whole in matrix[0, 0].words]
+    is_long = len(pair) == 2 and sum(len(function.terms) for function, _ in words) > _LONG
+    if not is_long or any(map(fraction.degree_of, pair)) or not calculus_of(words):
         return None
     expander = _expander(pair)
-    a, b = _aligned(expander, pair)
-    parts = matrix_product(a, b), matrix_negated(matrix_product(b, a))
-    return expander.known(matrix_sum(parts), 0)
+    first, second = (expander.scalar(matrix[0, 0]) for matrix in pair)
+    return expander.known([[first.commutator(second)]], 0)
 
 
 def power(base: AnyOperator, exponent: Fraction) -> AnyOperator:

@@ -15,7 +15,7 @@ from rewriter.api.values.formulas import Expression, Operator
 from rewriter.engine import formulas
 from rewriter.errors import InputError, LimitError, NotLocalError
 from rewriter.notation.text import function_text
-from rewriter.operators import evaluation
+from rewriter.operators import evaluation, series
 from rewriter.operators.matrix import linearization
 from rewriter.script import values
 from rewriter.script.context import function_names
@@ -29,7 +29,11 @@ def _commutator(evaluator: ScriptEvaluator, first: Node, second: Node) -> object
     sides = [evaluator.formula(first), evaluator.formula(second)]
     if all(isinstance(side, Expression) and function_names([side]) for side in sides):
         raise InputError("functions commute; the commutator of two flows is bracket(F, G)")
-    a, b = (evaluation.unwrapped(values.as_matrix(side)) for side in sides)
+    operators = list(map(values.as_matrix, sides))
+    with evaluation.series_allowance():
+        if (long := series.long_commutator(*operators)) is not None:
+            return evaluator.wrapped(long)
+    a, b = map(evaluation.unwrapped, operators)
     backwards = evaluation.multiply(-1, evaluation.multiply(b, a))
     return evaluator.wrapped(evaluation.add([evaluation.multiply(a, b), backwards]))
 
