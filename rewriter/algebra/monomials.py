@@ -171,6 +171,13 @@ def _prime_powers(number: int) -> tuple[tuple[int, int], ...]:
     return tuple(found)
 
 
+def unordered_factors(packed: Monomial) -> Iterable[tuple[Variable, Exponent]]:
+    """`factors` without the cost of sorting and keeping them."""
+    if type(packed) is int:
+        return [(_variable_of[prime], exponent) for prime, exponent in _prime_powers(packed)]
+    return factors(packed)
+
+
 @lru_cache(maxsize=CACHED_MONOMIALS)
 def factors(packed: Monomial) -> Factors:
     """The variables with their exponents, in the order in which they are written."""
@@ -238,26 +245,30 @@ def degree(packed: Monomial) -> Exponent:
 @lru_cache(maxsize=4096)
 def variable_key(variable: Variable) -> tuple[Any, ...]:
     """t and x, then by name with numbers read as numbers (u2 before u10), then by order."""
-    pieces = re.split(r"([0-9]+)", variable.name)
-    name = tuple((len(piece), piece) if k % 2 else piece for k, piece in enumerate(pieces))
-    return variable.is_jet, name, variable.order, variable.shift
+    return variable.is_jet, _name_key(variable.name), variable.order, variable.shift
+
+
+@lru_cache(maxsize=4096)
+def _name_key(name: str) -> tuple[Any, ...]:
+    """One object for each name, since Python sees at once that an object equals itself."""
+    pieces = re.split(r"([0-9]+)", name)
+    return tuple((len(piece), piece) if k % 2 else piece for k, piece in enumerate(pieces))
 
 
 @lru_cache(maxsize=4096)
 def _spelling(factor: tuple[Variable, Exponent]) -> tuple[Any, ...]:
     """Higher shifts come first, as in u[n+1] - u[n-1]."""
     variable, exponent = factor
-    return variable_key(variable)[:-1], -variable.shift, -exponent
+    return *variable_key(variable)[:-1], -variable.shift, -exponent
 
 
 def writing_key(packed: Monomial) -> tuple[Any, ...]:
     """The order of terms on paper: u^2*u_x, u_x*u_2x, u*u_3x, u_5x."""
-    powers = factors(packed)
-    spelling = list(map(_spelling, powers))
+    spelling = list(map(_spelling, factors(packed)))
     totals: dict[int, Exponent] = {}
-    for ((is_jet, _, order), _, _), (_, exponent) in zip(spelling, powers, strict=True):
+    for is_jet, _, order, _, negated in spelling:
         if is_jet:
-            totals[order] = totals.get(order, 0) + exponent
+            totals[order] = totals.get(order, 0) - negated
     return -sum(totals.values()), sorted(totals.items(), reverse=True), packed == 1, spelling
 
 

@@ -50,7 +50,7 @@ class Instances:
         self._outline = lru_cache(maxsize=512)(self._make_outline)
 
     def __call__(self, environment: Environment) -> list[list[Letter]]:
-        key = tuple([(k, None if type(v) is Function else v) for k, v in environment.items()])
+        key = tuple([(k, None if isinstance(v, Function) else v) for k, v in environment.items()])
         outline = self._outline(key) if self._is_generic else None
         if outline is None:
             return self._evaluated(environment)

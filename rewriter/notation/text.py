@@ -24,9 +24,10 @@ def function_text(function: Function) -> str:
         coefficient = terms[packed]
         if not is_rational(coefficient):
             return to_text(function_tree(function))
-        size = [] if abs(coefficient) == 1 and packed != 1 else [number_text(abs(coefficient))]
+        number = number_text(coefficient)
+        size = [] if number in ("1", "-1") and packed != 1 else [number.removeprefix("-")]
         pieces += [
-            " - " if coefficient < 0 else " + ",
+            " - " if number[0] == "-" else " + ",
             "*".join([*size, *map(_power_text, factors(packed))]),
         ]
     return ("-" if pieces[0] == " - " else "") + "".join(pieces[1:])

@@ -362,11 +362,7 @@ def _merged(parts: Sequence[Exact]) -> list[Exact]:
                 if is_plain or _length(both) <= _length(last) + _length(part):
                     merged[-1] = both
                     continue
-        elif (
-            {type(last), type(part)} == {Matrix, OperatorSum}
-            and degree_of(last)
-            and degree_of(part)
-        ):
+        elif set(map(type, pair)) == {Matrix, OperatorSum} and all(map(degree_of, pair)):
             # A sum may be an inverse in disguise, as 1 - (D_x + 1)^-1 is that of 1 + D_x^-1.
             plain = shortened(OperatorProduct(pair))
             if isinstance(plain, Matrix):
