@@ -85,13 +85,11 @@ def twisted_sum(function: Function, factor: Function, sites: int) -> Function | 
     function, factor = function * moved, factor * gauge * moved
     window = list(_window(factor).values()) or [0, sites - 1]
     parts = []
-    while places := _window(function).values():
-        if max(places) > max(window):
-            parts.append(_part_at(function, max(places)).shifted(-sites))
-        elif min(places) < min(window):
-            parts.append(-_part_at(function / factor, min(places)))
-        else:
-            break
+    while (top := max([*window, *_window(function).values()])) > max(window):
+        parts.append(_part_at(function, top).shifted(-sites))
+        function -= parts[-1].shifted(sites) - factor * parts[-1]
+    while (low := min([*window, *_window(function).values()])) < min(window):
+        parts.append(-_part_at(function / factor, low))
         function -= parts[-1].shifted(sites) - factor * parts[-1]
     if function and (factor == ONE or not (function := function / (ONE - factor)).is_constant):
         return None
