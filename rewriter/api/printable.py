@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from rewriter.engine.ruleset import RuleSet
 from rewriter.export.document import Document, Formula, Remark
@@ -27,7 +27,14 @@ class Printable(ABC):
 
     def to_json(self) -> Json:
         """The JSON document as a dict. Its schema is `schema.json` in this package."""
-        return {"schema": SCHEMA, "status": "ok", **self._data()}
+        is_lattice = any(value._scope.names.is_lattice for value in self._scoped())
+        lattice = {"calculus": "shift"} if is_lattice else {}
+        return {"schema": SCHEMA, "status": "ok", **lattice, **self._data()}
+
+    def _scoped(self) -> list[Any]:
+        """The systems and formulas that it is or holds."""
+        parts = (v for own in vars(self).values() for v in (own if type(own) is tuple else [own]))
+        return [value for value in (self, *parts) if hasattr(value, "_scope")]
 
     def __str__(self) -> str:
         return self.format()
@@ -78,8 +85,7 @@ class Result(Printable):
         return {**super().to_json(), "status": self.status, "notes": notes, **own}
 
     def _has_own_rules(self) -> bool:
-        values = (v for own in vars(self).values() for v in (own if type(own) is tuple else [own]))
-        rules = self._rules or next((v._scope.rules for v in values if hasattr(v, "_scope")), None)
+        rules = self._rules or next((value._scope.rules for value in self._scoped()), None)
         return rules is not None and not rules.is_built_in
 
     def _whole_document(self) -> Document:

@@ -24,8 +24,10 @@ from rewriter.engine.tensors import (
     canonical,
     has_quotient_inside,
 )
-from rewriter.engine.words import Tail, Word, has_lattice_letter, order
-from rewriter.errors import LimitError
+from rewriter.engine.words import D_X, Symbol, Tail, Word, has_lattice_letter, order
+from rewriter.errors import InputError, LimitError
+
+MIXED_CALCULI = "shifts do not mix with x and its derivatives: only a part of this is a lattice"
 
 
 class Firing(NamedTuple):
@@ -89,6 +91,8 @@ class Run:
     def __init__(self, engine: Engine, words: Iterable[Word], series: int | None = None) -> None:
         self.input = tuple(words)
         if any(has_lattice_letter(tail) for _, tail in self.input):
+            if any(s.name == D_X for _, tail in self.input for s in tail if isinstance(s, Symbol)):
+                raise InputError(MIXED_CALCULI)
             engine = replace(engine, rules=engine.rules.on_lattice)
         self.engine = engine
         self.series = series

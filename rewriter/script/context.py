@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -13,7 +14,12 @@ from rewriter.engine.formulas import Names
 from rewriter.engine.ruleset import RuleSet
 from rewriter.errors import InputError, Source, Span
 from rewriter.script.values import Formula, functions_in
+from rewriter.syntax import nodes
 from rewriter.syntax.files import read_file
+from rewriter.syntax.nodes import Node
+from rewriter.syntax.parse.products import is_named
+from rewriter.syntax.resolve.names import Roles, has_sites
+from rewriter.syntax.trees import walk
 
 FIXED_NAMES = ("D_x", "D_t", "I", "i", "true", "false", "none")
 
@@ -32,6 +38,9 @@ class Context:
     warned: set[str] = field(default_factory=set)
     folder: Path = Path()
     arbitrary: frozenset[str] = frozenset()
+    # Asked for, and what the text shows, which matters only while there is no system.
+    is_lattice: bool = False
+    shows_sites: bool = False
 
     @property
     def scope(self) -> Scope:
@@ -57,6 +66,8 @@ class Context:
         names = self.scope.names
         if name in ("x", "t") or (self.system and name in self._independent(self.system)):
             return "an independent variable"
+        if name in names.fixed - names.letters:
+            return "the shift of the lattice" if name == "S" else "the site of the lattice"
         if name in FIXED_NAMES:
             return "a name with a fixed meaning"
         if name in names.functions:
@@ -66,6 +77,24 @@ class Context:
         if name in names.arbitrary:
             return "an arbitrary function"
         return "a parameter" if name in names.constants else ""
+
+    def look_for_sites(self, statements: Sequence[Node]) -> None:
+        """A site anywhere in a text without x makes S the shift from its first line on."""
+        parts = list(walk(*statements))
+        if any(
+            is_named(each, "x", "D_x") or getattr(each, "variable", "") == "x" for each in parts
+        ):
+            self.shows_sites = False
+            return
+        values = {each.name for each in parts if isinstance(each, nodes.Let)}
+        values |= {each.name.name for each in parts if isinstance(each, nodes.For)}
+        roles = Roles(
+            constants={*values, *self.variables, *self.constants}, arbitrary=self.arbitrary
+        )
+        for statement in () if self.shows_sites else statements:
+            # A faulty site is reported when its statement runs.
+            with suppress(InputError):
+                self.shows_sites |= has_sites(statement, roles)
 
     def warn(self, name: str, message: str, span: Span) -> None:
         """Once for each name."""
@@ -81,9 +110,11 @@ class Context:
         return Source(text, "<text>") if is_text else read_file(self.path(text))
 
     def _scope_of(self, system: System | None) -> Scope:
-        scope = Scope(constants=self.constants, rules=self.rules, arbitrary=self.arbitrary)
+        scope = Scope(
+            None, self.constants, self.rules, arbitrary=self.arbitrary, is_lattice=self.is_lattice
+        )
         if system is None:
-            return scope
+            return replace(scope, is_lattice=True) if self.shows_sites else scope
         constants = self.constants - set(system.fields)
         arbitrary = self.arbitrary | system._scope.arbitrary
         return replace(scope, system=system._system, constants=constants, arbitrary=arbitrary)

@@ -57,6 +57,7 @@ class Session:
         self, scope: Scope, show: Callable[[Printed], object], note: Callable[[str], object]
     ) -> None:
         self.context = Context(note, scope.rules, scope.constants, arbitrary=scope.arbitrary)
+        self.context.is_lattice = scope.is_lattice
         self.assertions = 0
         self._show = show
         self._open_files: list[str] = []
@@ -73,6 +74,7 @@ class Session:
         return self._run_file(source)
 
     def value(self, tree: Node) -> object:
+        self.context.look_for_sites([tree])
         self._settle_weights()
         with self._evaluating() as evaluator:
             return evaluator.evaluate(tree)
@@ -85,6 +87,7 @@ class Session:
 
     def _run_file(self, source: Source) -> int:
         statements, folder = parse_script(source), self.context.folder
+        self.context.look_for_sites(statements)
         self._open_files.append(source.name)
         self.context.folder = Path(source.name).parent
         try:

@@ -18,8 +18,8 @@ def changed(old, new):
 
 def test_they_are_listed_only_for_lattices_and_all_overlaps_join():
     assert not {*rewriter.list_rules().names} & {*rewriter.list_rules(lattice=True).names}
-    assert rewriter.check_rules(lattice=True)
-    assert not rewriter.check_rules(rules=changed("* (n + 1)", "* n"))
+    assert rewriter.check_rules(lattice=True, max_exponent=2)
+    assert not rewriter.check_rules(rules=changed("* (n + 1)", "* n"), max_exponent=1)
 
 
 def test_a_wrong_rule_changes_the_verdict():

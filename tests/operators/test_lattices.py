@@ -138,7 +138,7 @@ def test_without_a_shift_s_and_n_are_names():
         lambda: rewriter.verify("u_t = u_2x", read("S")),
         lambda: rewriter.verify(VOLTERRA.text, rewriter.operator("D_x")),
         lambda: rewriter.verify(VOLTERRA.text, "a[n+1]"),
-        lambda: rewriter.operator("u[n+1]", constants="n"),
+        lambda: rewriter.operator("u[n+1]", constants="S"),
         lambda: rewriter.system("u_t[n+1] + u_t = u^2"),
     ],
 )

@@ -53,6 +53,22 @@ CASES = {
         [text for text, _ in (*test_notations.OPERATORS, *test_notations.REFUSED_OPERATORS)],
         rewriter.normalize,
     ),
+    "operator of a lattice": (
+        [
+            "u*S^99 + u[n-99]*(S - 1)^-1*(1/u)*S^-2",
+            "(1 - S^-1)^-2*(-1)^n*n/(u[n+1] - u)*(S - 1)^-1",
+            "[[S*exp(u(n+9)), (S - 1)^-1], [log(v_{n-1})*S^-1, n]]",
+        ],
+        lambda text: rewriter.normalize(text, lattice=True),
+    ),
+    "rules that shift": (
+        [
+            "operator E; rule r: E^?k*?f -> shift(?f, 9*?k)*E^?k",
+            "operator E; parameters q; rule r: E*?f -> subs(?f, x, q*x + 1)*E",
+            "rule r: (S - 1)^-1*?f*S^?k -> shift(integral(?f), -?k) if ?k > 0",
+        ],
+        lambda text: rewriter.normalize("E^2*(t + 1/t)*S", rules=text, max_steps=200),
+    ),
     "function": (["[u_x, 3/2*v^2/(1 + u)]", r"\frac{u_x}{v}"], rewriter.expression),
     "rules": (RULES, lambda text: rewriter.normalize("D_x^2*a*b", rules=text, max_steps=200)),
     "script": (SCRIPTS, lambda text: rewriter.run(text, timeout=2)),

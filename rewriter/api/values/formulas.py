@@ -17,6 +17,8 @@ from rewriter.api.values.inputs import as_tree, unwrapped
 from rewriter.api.values.scope import Scope
 from rewriter.budget import stage
 from rewriter.engine import formulas
+from rewriter.engine.run import MIXED_CALCULI
+from rewriter.engine.words import D_X
 from rewriter.errors import InputError, NotLocalError
 from rewriter.export import json_data
 from rewriter.export.document import Document, Equations, Formula, vector_tree
@@ -29,6 +31,8 @@ from rewriter.operators.application import apply
 from rewriter.operators.evaluation import Value
 from rewriter.operators.matrix import Matrix
 from rewriter.operators.series import AnyOperator, Series
+from rewriter.syntax.nodes import Name
+from rewriter.syntax.trees import walk
 
 # Any stands for SymPy's classes, which are not typed.
 ExpressionLike: TypeAlias = "Expression | Text | int | Fraction | list[Any] | tuple[Any, ...] | Any"
@@ -350,4 +354,9 @@ def read_expression(given: ExpressionLike, scope: Scope) -> Expression:
 def _fits(value: Expression | Operator, size: int, scope: Scope) -> bool:
     if size > 1 and value._scope.system:
         scope.require_order(value._scope.system.fields)
-    return scope.merged(value._scope).fits(value._functions(), value._scope)
+    scope, own = scope.merged(value._scope), value._scope.names
+    if isinstance(value, Operator) and scope.names.is_lattice != own.is_lattice:
+        letters = {node.name for node in walk(value._matrix.tree()) if isinstance(node, Name)}
+        if letters & {D_X, *own.fixed}:
+            raise InputError(MIXED_CALCULI)
+    return scope.fits(value._functions(), value._scope)

@@ -11,6 +11,7 @@ from rewriter.algebra.functions.function import Function
 from rewriter.algebra.monomials import SITE, Variable, X
 from rewriter.engine.formulas import Names
 from rewriter.engine.ruleset import RuleSet, built_in_rules
+from rewriter.engine.run import MIXED_CALCULI
 from rewriter.errors import InputError, Source
 from rewriter.integrability.model.equations import SystemEvaluator
 from rewriter.integrability.model.system import Evolution
@@ -18,8 +19,6 @@ from rewriter.operators.evaluation import Evaluator
 from rewriter.syntax.nodes import Node, Shift
 from rewriter.syntax.resolve.names import has_sites, resolve_expression
 from rewriter.syntax.trees import walk
-
-_MIXED = "shifts do not mix with x and its derivatives: only a part of this is a lattice"
 
 
 @dataclass(frozen=True, slots=True)
@@ -163,13 +162,13 @@ class Scope:
         )
         for node in () if names.is_lattice else walk(resolved):
             if isinstance(node, Shift):
-                raise InputError(_MIXED, node.span)
+                raise InputError(MIXED_CALCULI, node.span)
         return resolved
 
 
 def _require_either_calculus(used: Collection[Variable]) -> None:
     """A value may enter or leave a lattice only if it means the same there."""
     if any(v.order or v.shift or v in (X, SITE) for v in used):
-        raise InputError(_MIXED)
+        raise InputError(MIXED_CALCULI)
     if any(v.name == "S" for v in used):
         raise InputError("S was read as a function before: pass lattice=True where it is read")

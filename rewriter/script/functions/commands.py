@@ -45,11 +45,12 @@ def call(evaluator: ScriptEvaluator, node: nodes.Call) -> object:
     with computing(shared, scope=evaluator.context.scope) as scope:
         context = replace(evaluator.context, rules=scope.rules, constants=scope.constants)
         context.arbitrary = scope.arbitrary
+        context.is_lattice |= bool(shared.get("lattice"))
         if "system" in trees:
             context.system = system_in(evaluator.within(context), trees.pop("system"))
         context.constants |= set(name_list(options.get("unknowns"), "unknowns"))
         arguments = _arguments(evaluator.within(context), command, trees)
-        options["rules"] = scope.rules
+        options |= {"rules": scope.rules, "lattice": context.is_lattice}
         with as_written(evaluator.within(context), term) if term else nullcontext() as text:
             result = _invoked(
                 command.function, arguments | options | ({"term": text} if term else {})

@@ -20,7 +20,11 @@ def test_the_operator_of_narita_itoh_and_bogoyavlensky():
 
 
 @pytest.mark.parametrize(
-    "text", ["u_t = u^2*(u[n+2]*u[n+1] - u[n-1]*u[n-2])", "u_t = a*u*(u[n+2] - u[n-2])"]
+    "text",
+    [
+        pytest.param("u_t = u^2*(u[n+2]*u[n+1] - u[n-1]*u[n-2])", marks=pytest.mark.slow),
+        "u_t = a*u*(u[n+2] - u[n-2])",
+    ],
 )
 def test_other_lattices_of_second_order(text):
     assert oracle.satisfies(right_sides(text), found(text))
