@@ -10,9 +10,10 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import reduce
 from typing import NamedTuple
 
-from rewriter.export.symbols import ELEMENTARY, subscripted, without_primes
+from rewriter.export.symbols import ELEMENTARY, quotients, subscripted, without_primes
 from rewriter.notation import trees
 from rewriter.notation.text import is_atom, number_text, to_text
 from rewriter.syntax import nodes
@@ -165,24 +166,16 @@ def _factor(tree: Node) -> Pieces:
 
 
 def _product(factors: Sequence[Node]) -> Pieces:
-    """A division covers the factors before it, which all commute with it."""
-    for place, factor in enumerate(factors):
-        if isinstance(factor, nodes.Reciprocal):
-            lead = _quotient(factors[:place], factor.operand)
-            return _juxtaposed(lead, factors[place + 1 :])
-    return _juxtaposed(_factor(factors[0]), factors[1:])
+    parts = (_quotient(a, b) if b else _factor(a[0]) for a, b in quotients(factors))
+    return reduce(_juxtaposed, parts)
 
 
-def _juxtaposed(lead: Pieces, factors: Sequence[Node]) -> Pieces:
-    result = list(lead)
-    for factor in factors:
-        following = _factor(factor)
-        # A number directly after another factor would read as a part of it.
-        is_number = following[0].code[0].isdigit() or isinstance(factor, nodes.Number)
-        first, *rest = _after(_DOT if is_number else _TIMES, following)
-        stays = result[-1].width + first.width <= _WIDEST_PIECE
-        result = [*_before(result, first), *rest] if stays else [*result, first, *rest]
-    return result
+def _juxtaposed(lead: Pieces, following: Pieces) -> Pieces:
+    # A number directly after another factor would read as a part of it.
+    is_number = re.match(r"[0-9]|\\tfrac", following[0].code)
+    first, *rest = _after(_DOT if is_number else _TIMES, following)
+    stays = lead[-1].width + first.width <= _WIDEST_PIECE
+    return [*_before(lead, first), *rest] if stays else [*lead, first, *rest]
 
 
 def _quotient(above: Sequence[Node], below: Node) -> Pieces:
@@ -193,7 +186,7 @@ def _quotient(above: Sequence[Node], below: Node) -> Pieces:
     fraction = _fraction(formula(top), formula(below), r"\frac", 1)
     if fraction.width <= _WIDEST_PIECE:
         return [fraction]
-    return _juxtaposed(_factor(top), [trees.power(below, -1)])
+    return _juxtaposed(_factor(top), pieces(trees.power(below, -1)))
 
 
 def _fraction(top: Piece, bottom: Piece, command: str, scale: float) -> Piece:

@@ -26,7 +26,7 @@ Dinv(_f) := block([_rest: expand(_f), _total: 0, _all: _fields(_f), _jet, _piece
       _piece: subst(_jet, _s, integrate(subst(_s, _jet, diff(_rest, diff(_jet, x))), _s)),
       _total: _total + _piece,
       _rest: expand(ratsimp(_rest - diff(_piece, x)))),
-  if _rest # 0 then _rest: trigsimp(radcan(trigexpand(_rest))),
+  if radcan(exponentialize(_rest)) = 0 then _rest: 0,
   if emptyp(_fields(_rest)) then expand(_total + integrate(_rest, x))
   else 'integrate(expand(_f), x))$"""
 _SUMMATION = """\
@@ -40,10 +40,10 @@ Sinv(_f) := block([_rest: expand(_f), _total: 0, _all: _jets(_f), _at, _jet, _pi
     for _k: lmax(_at) thru lmin(_at) + 1 step -1 do
       for _w in unique(map(op, _all)) do (
         _jet: funmake(_w, [n + _k, t]),
-        _piece: subst(_jet, _s, integrate(diff(subst(_s, _jet, _rest), _s), _s)),
+        _piece: subst(_jet, _s, integrate(ratsimp(diff(subst(_s, _jet, _rest), _s)), _s)),
         _total: _total + subst(n - 1, n, _piece),
         _rest: expand(ratsimp(_rest - _piece + subst(n - 1, n, _piece)))),
-  if _rest # 0 then _rest: trigsimp(radcan(trigexpand(_rest))),
+  if radcan(exponentialize(_rest)) = 0 then _rest: 0,
   if not emptyp(_jets(_rest)) then (_total: 0, _rest: expand(_f)),
   expand(_total + block([simpsum: true], apply(sum, [subst(_s, n, _rest), _s, 0, n - 1]))))$"""
 

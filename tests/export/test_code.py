@@ -21,6 +21,7 @@ class Application(NamedTuple):
     operator: str
     argument: str
     constants: str = ""
+    more: str = ""
 
 
 APPLICATIONS = [
@@ -38,12 +39,37 @@ APPLICATIONS = [
     Application("nested integrals", "u*D_x^-1*u_x^2*D_x^-1*u_x^-1", "u_3x*u_x"),
     Application("names", "lambda*D_x + gamma*E*f + N*beta*C*D_x^-1*S + R", "S_x", "E N C R f"),
     Application("fields", "gamma*D_x + step_x*D_x^-1*sp*Pi + numer*K", "(sp*Pi)_x", "numer"),
+    Application("local constants", "u*D_x^-1*k*piece*total", "rest*u_x", "k piece total rest"),
+    Application(
+        "local fields", "D_x^-1*(s + names + back)", "(n*top*fields*w*m)_x", "s names back"
+    ),
+    Application("exponentials", "exp(-2*t)*D_x + u_x*D_x^-1*exp(u/2)", "u_x"),
+    Application("sines", "sin(u)*D_x + D_x^-1*cos(u) + tanh(v)", "u_x"),
+    Application("logarithms", "log(u)*D_x + D_x^-1*log(u)", "u_x"),
+    Application("roots of sums", "sqrt(1 + u^2)*D_x + D_x^-1*u/sqrt(1 + u^2)", "u_x"),
+    Application("symbolic powers", "u^alpha*D_x", "u^(alpha + 1)"),
+    Application("arbitrary functions", "a(t)*D_x^2 + f'(u_x)", "f(u)", more="functions"),
+    Application("shifts", "u*S^2 + (-1)^n*S^-1 + n*exp(u[n-1])", "u[n+1]*n", more="lattice"),
+    Application(
+        "Volterra",
+        "u*S + u + u[n+1] + u*S^-1 + u*(u[n+1] - u[n-1])*(S - 1)^-1*(1/u)",
+        "u*(u[n+1] - u[n-1])",
+        more="lattice",
+    ),
+    Application(
+        "sums that are exact only together",
+        "[[(S - 1)^-1*v[n+1], (S - 1)^-1*u], [S, 0]]",
+        "[u[n+1]*k, -k*v + k*v[n+1]/u/(1 + u[n+1]) - k*v/u/(1 + u)]",
+        "k",
+        "lattice",
+    ),
 ]
+MORE = {"": {}, "functions": {"functions": "a f"}, "lattice": {"lattice": True}}
 
 
 def blocks(case):
-    operator = rewriter.operator(case.operator, constants=case.constants)
-    argument = rewriter.expression(case.argument, constants=case.constants)
+    operator = rewriter.operator(case.operator, constants=case.constants, **MORE[case.more])
+    argument = rewriter.expression(case.argument, constants=case.constants, **MORE[case.more])
     return [
         Formula("op", operator._matrix),
         Formula("given", argument._vector),
@@ -143,19 +169,74 @@ def test_maxima_has_no_meaning_for_any_name_that_is_kept(tmp_path):
 
 
 @needs("mathics")
-def test_mathics_applies_operators(tmp_path):
+@pytest.mark.parametrize(
+    "cases",
+    [APPLICATIONS[:12], pytest.param(APPLICATIONS[12:], marks=pytest.mark.slow)],
+    ids=["rational", "wider"],
+)
+def test_mathics_applies_operators(tmp_path, cases):
     # Mathics cannot collect terms that hold derivatives, so they become plain symbols first.
     plain = (
-        "/. {Derivative[n_, 0][w_][x, t] :> Symbol[ToString[w] <> ToString[n]],"
+        "/. {Derivative[j_, 0][w_][x, t] :> Symbol[ToString[w] <> ToString[j]],"
         " w_[x, t] /; w =!= Times && w =!= Plus :> w}"
     )
     question = f"Union[Together /@ Flatten[{{op[given] - wanted}} {plain}]]"
-    steps = [(render(blocks(case), "wolfram"), question) for case in APPLICATIONS]
+    steps = [(render(blocks(case), "wolfram"), question) for case in cases]
     fifth = "u5 + 10 u u3 + 20 u1 u2 + 30 u^2 u1"
     program = run("find", KDV, "--format", "wolfram").out
     steps.append((program, f"{{Expand[(R[R[seed1]] {plain}) - ({fifth})]}}"))
     steps.append((program, "{Dinv[u[x, t]*D[u[x, t], {x, 2}]]} /. _Integrate -> 0"))
     assert mathics(tmp_path, steps) == ["{0}"] * len(steps)
+
+
+def test_an_inverse_is_an_argument_with_its_equation():
+    names = python(rewriter.operator("u*(1 - D_x^2)^-1*D_x + D_x^-1").format("sympy"))
+    x, u = names["x"], names["u"]
+    f, w = (u - u.diff(x, 2)).diff(x), u.diff(x, 2)
+    assert names["whereR"](f, w) == [sympy.true]
+    assert names["whereR"](f, u) != [sympy.true]
+    assert names["R"](f, w) == u * w + u - w
+    with pytest.raises(TypeError):
+        names["R"](f)
+
+
+INVERSES = ["(D_x + u)^-2", "u*[[D_x + v, u], [1, D_x]]^-1 + [[(D_x + u)^-1, 0], [0, 1]]"]
+
+
+def inverse_steps(name, questions):
+    programs = (rewriter.operator(text).format(name) for text in INVERSES)
+    return list(zip(programs, questions, strict=True))
+
+
+@needs("maxima")
+def test_maxima_reads_inverses(tmp_path):
+    questions = ["[R(a, b, c), whereR(0, x, 1)]", "length(whereR([1, x], a, b, c))"]
+    first, second = maxima(tmp_path, inverse_steps("maxima", questions))
+    assert (first, second) == ("[c,[x*u(x,t)+1 = 0,u(x,t) = x]]", "3")
+
+
+@pytest.mark.slow
+@needs("mathics")
+def test_mathics_reads_inverses_and_leaves_a_sum_standing(tmp_path):
+    questions = ["{R[a, b, c], List @@ Last[whereR[0, x, 1]]}", "Length[whereR[{1, x}, a, b, c]]"]
+    steps = inverse_steps("wolfram", questions)
+    summation = rewriter.operator("(S - 1)^-1*u", lattice=True).format("wolfram")
+    steps.append((summation, "{R[1] /. n -> 2, R[a/u[n, t]]}"))
+    assert mathics(tmp_path, steps) == ["{c, {u[x, t], x}}", "3", "{u[0, t] + u[1, t], a*n}"]
+
+
+def test_sympy_leaves_a_sum_standing():
+    names = python(rewriter.operator("(S - 1)^-1*u", lattice=True).format("sympy"))
+    n, u = names["n"], names["u"]
+    assert names["R"](1).subs(n, 2).doit() == u.subs(n, 0) + u.subs(n, 1)
+    assert names["R"](3 / u) == 3 * n
+
+
+def test_a_series_says_where_it_ends_and_a_root_is_refused():
+    program = rewriter.operator("D_x + u*D_x^-1 + O(D_x^-2)").format("maxima")
+    assert "R is a series: it has only the terms of order -1 and more." in program
+    with pytest.raises(rewriter.InputError, match="take its series"):
+        rewriter.operator("(D_x^2 + u)^(1/2)").format("maxima")
 
 
 def to_the_end(name, last_line):

@@ -4,12 +4,14 @@ import re
 import subprocess
 
 import pytest
+import sympy
 
 import rewriter
 from rewriter.export.document import Heading, Remark
 from rewriter.export.formats import render
 from rewriter.export.latex_prose import prose
 from rewriter.syntax.parse.words import GREEK
+from tests.cases import WIDER_CASES
 from tests.export.commands import CASES, DSW, KDV, KDV_R, output
 from tests.support import needs, run
 
@@ -111,6 +113,42 @@ def test_a_written_operator_reads_back(system):
     found = rewriter.find(system).operator
     (display,) = re.findall(r"\\begin\{align\*\}.*\\end\{align\*\}", found.format("latex"), re.S)
     assert rewriter.operator(display, system=system) == found
+
+
+@needs("pdflatex")
+def test_wider_equations_and_operators_fit_the_line(tmp_path):
+    many = " + ".join(f"u_{k}x" for k in range(2, 24))
+    wide = f"[[D_x + {many}, u], [v, D_x + u]]"
+    values = [
+        *(rewriter.system(case.text) for case in WIDER_CASES),
+        *(
+            rewriter.operator(case.operator_text, system=case.text)
+            for case in WIDER_CASES
+            if case.operator and not case.definitions
+        ),
+        rewriter.expression(f"exp({many}) + sqrt(1 + {many}) + log({many})"),
+        rewriter.operator(f"{wide}^-1*[[D_x, u], [1, D_x + v]]^-1*{wide}"),
+        rewriter.operator("(D_x^2 + u)^(1/2)").series(5),
+    ]
+    compiled(tmp_path, together(value.format("latex") for value in values))
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "code"),
+    [
+        ("exp(u/2 - t)", {}, r"\mathrm{e}^{u/2 - t}"),
+        ("u_x*sin(u)^2*log(u)", {}, r"u_x\,\log(u)\,\sin^2(u)"),
+        ("u^(alpha + 1)*f''(u)", {"functions": "f"}, r"u\,f''(u)\,u^{\alpha}"),
+        ("(1 - D_x^2)^-1*u", {}, r"\bigl(-D_x^2 + 1\bigr)^{-1}\,u"),
+        ("1/v*(D_x + u)^-1/u", {}, r"\frac{1}{v}\,\bigl(D_x + u\bigr)^{-1}\,\frac{1}{u}"),
+        ("u*D_x^-1 + O(D_x^-2)", {}, r"u\,D_x^{-1} + O\bigl(D_x^{-2}\bigr)"),
+        ("(-1)^n*u*u[n-1]*S", {}, r"u_{n-1}\,u_n\,(-1)^n\,S"),
+    ],
+)
+def test_functions_inverses_and_sites_are_typeset_and_read_back(text, settings, code):
+    value = rewriter.operator(text, **settings)
+    assert sympy.latex(value) == code
+    assert rewriter.operator(code, **settings) == value
 
 
 def test_a_condition_is_typeset_whole():

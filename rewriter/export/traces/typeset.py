@@ -11,7 +11,7 @@ from html import escape
 from rewriter.engine.run import Firing
 from rewriter.engine.word_text import marked_tree, word_tree
 from rewriter.engine.words import D_X, word
-from rewriter.export.symbols import ELEMENTARY, subscripted, without_primes
+from rewriter.export.symbols import ELEMENTARY, quotients, subscripted, without_primes
 from rewriter.notation import trees
 from rewriter.notation.text import is_atom, number_text, to_text
 from rewriter.syntax import nodes
@@ -84,21 +84,16 @@ def _factor(tree: Node) -> str:
 
 
 def _product(factors: Sequence[Node]) -> str:
-    """A division covers the factors before it, which all commute with it."""
-    below = {k: f.operand for k, f in enumerate(factors) if isinstance(f, nodes.Reciprocal)}
-    last = max(below, default=0)
-    if below:
-        above = (factors[k] for k in range(last) if k not in below)
-        lead = _fraction(trees.multiplied(above), trees.multiplied(below.values()))
-    else:
-        lead = _factor(factors[0])
-    return lead + "".join(map(_later_factor, factors[last:], factors[last + 1 :]))
-
-
-def _later_factor(previous: Node, factor: Node) -> str:
     """Side by side, D_x and a function would read as the derivative, not as the composition."""
-    is_composed = _is_derivation(previous, -1) and not _is_derivation(factor, 0)
-    return (_COMPOSED if is_composed else _TIMES) + _factor(factor)
+    parts, previous = [], None
+    for above, below in quotients(factors):
+        top = trees.multiplied(above) if below else above[0]
+        if previous:
+            is_composed = _is_derivation(previous, -1) and not _is_derivation(top, 0)
+            parts.append(_COMPOSED if is_composed else _TIMES)
+        parts.append(_fraction(top, below) if below else _factor(top))
+        previous = top
+    return "".join(parts)
 
 
 def _is_derivation(tree: Node, end: int) -> bool:
