@@ -7,8 +7,7 @@ from dataclasses import replace
 
 from rewriter import limits
 from rewriter.algebra.functions.function import Vector
-from rewriter.algebra.functions.variational import directional_derivative, split_total_derivative
-from rewriter.algebra.functions.variational import euler as variational_derivative
+from rewriter.algebra.functions.variational import directional_derivative
 from rewriter.api.results.findings import FindResult
 from rewriter.api.settings import name_list
 from rewriter.api.values.formulas import Expression, Operator
@@ -61,10 +60,11 @@ def _frechet(
         return _along(formula, _flow(evaluator, along, names), names)
     if isinstance(formula, Operator):
         raise InputError("the Fréchet derivative of an operator needs a direction")
+    calculus = evaluation.calculus_in(evaluator.names)
     if len(formula) == len(names):
-        return evaluator.wrapped(linearization(formula._vector, names))
+        return evaluator.wrapped(linearization(formula._vector, names, calculus))
     rows = tuple(
-        tuple(evaluator.wrapped(linearization((function,), [name])) for name in names)
+        tuple(evaluator.wrapped(linearization((function,), [name], calculus)) for name in names)
         for function in formula._vector
     )
     return rows if len(rows) > 1 else rows[0]
@@ -92,15 +92,16 @@ def _euler(evaluator: ScriptEvaluator, density: Node, fields: Node | None = None
     if isinstance(formula, Operator) or len(formula) > 1:
         raise InputError(f"a function is expected, not {values.kind_of(formula)}", density.span)
     names = _fields(evaluator, fields, [formula])
-    return evaluator.wrapped(tuple(variational_derivative(formula._vector[0], n) for n in names))
+    calculus = evaluation.calculus_in(evaluator.names)
+    return evaluator.wrapped(tuple(calculus.euler(formula._vector[0], n) for n in names))
 
 
 def _integrate(evaluator: ScriptEvaluator, derivative: Node) -> object:
-    integrals = []
+    calculus, integrals = evaluation.calculus_in(evaluator.names), []
     for function in _vector(evaluator.formula(derivative), derivative):
-        integral, remainder = split_total_derivative(function)
+        integral, remainder = calculus.split(function)
         if remainder:
-            raise NotLocalError(f"not a total derivative: {function_text(remainder)} remains")
+            raise NotLocalError(f"not {calculus.exact}: {function_text(remainder)} remains")
         integrals.append(integral)
     return evaluator.wrapped(tuple(integrals))
 
