@@ -46,6 +46,11 @@ i\dot\psi_n = |\psi_n|^2\bar\psi_{n+1} + \psi^*_{n-1}
   => i*psi_t = abs(psi)^2*conj(psi[n+1]) + conj(psi[n-1])
 \dot u_{1,n} = u_{2,n+1}; \dot u_{2,n} = u_{1,n-1} => u1_t = u2[n+1]; u2_t = u1[n-1]
 i\frac{du_j}{dz} = u_{j+1} + j => i*u_t = u[n+1] + n
+\ddot x_i = x_i(x_{i+1} - x_i) => q_2t = q*(q[n+1] - q)
+u_t(n) = u_(n)*u_(n+1) => u_t = u*u[n+1]
+u_t = u[N+1] - u[N-1] => u_t = u[n+1] - u[n-1]
+Subscript[u, n]'[t] == Subscript[u, n+1][t] => u_t = u[n+1]
+u_{xt} = \sin u\sqrt{1-u_x^2} => u_x_t = sin(u)*(1 - u_x^2)^(1/2)
 u_t = u[k+1] => u_t = u[n+1]
 u_t = u(p+1) - u(p-1) => u_t = u[n+1] - u[n-1]
 u̇ₙ = uₙuₙ₊₁ − uₙ₋₁ => u_t = u*u[n+1] - u[n-1]
@@ -90,6 +95,9 @@ u_t = \log_2 u => log(...)/log(b)
 u_t = sin(u, 2) => one argument
 u_t = sin*u => sin is a function
 u_t = f'(u) => --functions f
+u_t = H(u_xx) => Hilbert transform
+u_t = u_xtu_x => write _{xt}
+u_t = u_n+1 - u_n-1 => u_{n+1}
 u_t = u(2n) => cannot read the site
 u_t = u[n+k] => cannot read the site
 u_t = u_{n+1,m} => one index

@@ -58,8 +58,14 @@ class MathematicaBuilder(StatementBuilder):
         span = whole(parts)
         brackets = [part.items for part in parts[1:] if isinstance(part, List)]
         primes = sum(isinstance(part, Token) for part in parts[1:])
+        name = head.name
+        match name, brackets:
+            case "Subscript", [(Name(name), index), *rest] if rest or isinstance(index, Number):
+                brackets = [(index,), *rest]
+            case "Subscript", _:
+                raise InputError("expected an index, or a site and [t], after this name", span)
         if primes:
-            return _primed(_applied(head.name, brackets, span), primes, brackets, span)
+            return _primed(_applied(name, brackets, span), primes, brackets, span)
         match head.name, brackets:
             case "D", [arguments]:
                 return read_derivative(arguments, span)
@@ -69,13 +75,11 @@ class MathematicaBuilder(StatementBuilder):
                 return _primed(_of(function, last, span), int(order), [last], span)
             case "Derivative", [orders, (Name() as function,), variables]:
                 return partial_derivative(orders, function, variables, span)
-            case name, [arguments] if name in PACKAGE_FUNCTIONS:
+            case _, [arguments] if name in PACKAGE_FUNCTIONS:
                 return Call(name, arguments, span=span)
-            case "Subscript", [(Name(name), Number(index)), *rest] if index.denominator == 1:
-                return _applied(f"{name}{index}", rest, span)
-            case "Subscript", [(Name(name), site), *rest] if rest:
-                return _applied(name, [(site,), *rest], span)
-        return _applied(head.name, brackets, span)
+            case "Subscript", [(Number(number),), *rest] if number.denominator == 1:
+                return _applied(f"{name}{number}", rest, span)
+        return _applied(name, brackets, span)
 
 
 def _character(name: str, span: Span) -> str:

@@ -67,12 +67,29 @@ def parse_script(source: Source) -> tuple[Node, ...]:
 def parse_system(source: Source) -> tuple[Node, ...]:
     """Equations as one `SystemDefinition`, or the statements of a script that has a system."""
     statements = _not_empty(source, _EQUATION, indexing=is_script(source.text))
+    if not is_script(source.text):
+        statements = _with_definitions(statements)
     if any(map(_is_command, statements)):
         script = _script(statements)
         if any(isinstance(statement, SystemDefinition) for statement in script):
             _require_plain_equations(script)
             return script
     return (_system(statements),)
+
+
+def _with_definitions(statements: list[Node]) -> list[Node]:
+    """Outside a script, `m := u - u_2x` defines a name that the equations use."""
+    if not any(isinstance(each, Let) for each in statements):
+        return statements
+    used = {
+        n.name for n in walk(*filter(holds_equations, statements)) if isinstance(n, Name | Call)
+    }
+    return [
+        Bare((Equation(Name(s.name, span=s.span), s.value, span=s.span),), span=s.span)
+        if isinstance(s, Let) and s.name in used
+        else s
+        for s in statements
+    ]
 
 
 def _is_command(statement: Node) -> bool:

@@ -286,7 +286,8 @@ def _check_functional(name: Name, factor: Node) -> None:
 
 def is_argument(node: Node, variables: Collection[str]) -> bool:
     """Whether the node holds no names but the independent variables, as `x - t` and `0` do."""
-    return all(each.name in variables for each in walk(node) if isinstance(each, Name | Call))
+    parts = (each for each in walk(node) if isinstance(each, Name | Call | Derivative))
+    return all(not isinstance(each, Derivative) and each.name in variables for each in parts)
 
 
 def _is_literal(node: Node) -> bool:

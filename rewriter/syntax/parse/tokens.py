@@ -41,7 +41,7 @@ _ARGUMENTS = re.compile(r"\(\s*(?:(\w+)\s*,\s*(\w+)|(x))\s*\)")
 _SQUARE_SUBSCRIPT = re.compile(r"\[([0-9]+|(?:[0-9]*[xt](?:,? ?[xt])*)?)\]")
 _SQUARE_SITE = re.compile(
     r"\[(?=[^\]]{0,40}?(?<![A-Za-z])[i-n](?![A-Za-z]))(?:[-+−*/., 0-9]|[a-z](?![a-z]))*\]"
-    r"|\[ *[a-z] *[-+−] *[0-9]+ *\]"
+    r"|\[ *[A-Za-z] *[-+−] *[0-9]+ *\]"
 )
 # Unlike `why_not`, a run of fields has at most two letters before its first subscript.
 _SHORT_RUN = re.compile(r"(\\[A-Za-z]+|[^\W_]{0,2}[0-9]*)(_|[ₐ-ₜ])")

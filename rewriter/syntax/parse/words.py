@@ -118,6 +118,7 @@ def _whole_name(text: str, span: Span) -> Name:
 
 def _attach(operand: Node, subscript: str, span: Span) -> Node | None:
     text = _FILLER.sub("", spelled(subscript))
+    text = text[1:-1] if subscript.startswith("_(") else text
     if site := _SITE.fullmatch(re.sub("[−–]", "-", text)):
         return _at_site(operand, site, span)
     # The times of a hierarchy are t_1, t_2, ...

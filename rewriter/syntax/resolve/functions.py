@@ -163,7 +163,7 @@ def _ends(last: Node, following: Node, heads: Collection[str]) -> bool:
     if not are_side_by_side(last, following):
         return not _is_coefficient(last)
     is_exponential = base is not following and is_named(base, "e")
-    is_bracket = following.span.text.startswith(("(", "["))
+    is_bracket = following.span.text.startswith(("(", "[", "\\sqrt", "√", "sqrt"))
     is_apart = _WIDE_SPACE.search(gap(last, following)) is not None
     return is_exponential or is_bracket or is_apart or _is_letter(base) or is_named(base, "I")
 

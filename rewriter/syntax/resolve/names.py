@@ -85,7 +85,7 @@ def resolve_system(
     check_equations(resolved, functions, declared)
     check_used(definitions, resolved, fields)
     definitions = in_order(dict(zip(definitions, resolved[len(equations) :], strict=True)))
-    notes = (f"Here n stands for the site {site}." if site and site != "n" else "", resolver.note)
+    notes = (*sites.notes, *filter(None, [resolver.note]))
     return ResolvedSystem(
         resolved[: len(equations)],
         fields,
@@ -94,7 +94,7 @@ def resolve_system(
         bool(site),
         definitions,
         auxiliary,
-        tuple(filter(None, notes)),
+        notes,
     )
 
 

@@ -41,8 +41,10 @@ def _check_parameter(node: Name, fields: Collection[str]) -> None:
     if name[0].isupper() and _CALLIGRAPHIC.search(
         span.source.text[max(0, span.start - 20) : span.start]
     ):
-        message = f"a calligraphic {name} stands for an operator, and an equation must be local"
-        raise InputError(f"{message}; write a parameter as a plain {name}", span)
+        message = f"a calligraphic {name} stands for an operator such as the Hilbert transform"
+        raise InputError(
+            f"{message}, and an equation must be local; a parameter is a plain {name}", span
+        )
     parts = _CONJUGATE_NAME.fullmatch(name)
     if parts and parts[1] in fields and not span.text.startswith("\\"):
         message = f"{name} has no equation: write conj({parts[1]}) for the conjugate"

@@ -68,6 +68,9 @@ def unsupported_function(name: str, span: Span) -> InputError:
     if name.lower() in TRANSCENDENTAL:
         known = "exp, log and the trigonometric and hyperbolic functions"
         return InputError(f"{message}; those that are: {known}", span)
+    if name == "H" or name.lower().startswith("hilbert"):
+        local = f"a local function is declared with --functions {name}"
+        return InputError(f"{message}, and neither is the Hilbert transform; {local}", span)
     return InputError(f"{message} unless it is declared, with --functions {name}", span)
 
 

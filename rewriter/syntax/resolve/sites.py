@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
-from itertools import pairwise
 from typing import NamedTuple
 
 from rewriter.errors import InputError, LimitError, Span
@@ -34,13 +33,13 @@ from rewriter.syntax.parse.words import (
 from rewriter.syntax.resolve.variables import derivatives_in
 from rewriter.syntax.resolve.vocabulary import is_symbol
 from rewriter.syntax.trees import (
+    cover,
     gap,
     integer,
     is_enclosed,
     map_children,
     quoted,
     walk,
-    without_signs,
 )
 
 _SUBSCRIPT = re.compile(r"([A-Za-z]?)([-+][0-9]{1,9})?")
@@ -71,10 +70,9 @@ class Sites:
         is_system: bool,
     ) -> None:
         self._is_field, self._taken = is_field, taken
-        nodes = [n for n in walk(*roots) if not isinstance(n, Number | Sum | Product | Negation)]
+        nodes = _candidates(roots)
         found = [(node, site) for node in nodes if (site := self._site(node))]
-        variables = {use.variable for use in derivatives_in(*roots)} & USUAL_VARIABLES
-        has_space = not is_system or len(variables) > 1 or any(map(_is_in_space, nodes))
+        has_space = not (is_system and nodes) or _has_space(roots)
         offsets: dict[tuple[Node, str], set[int]] = {}
         for _, site in found:
             offsets.setdefault(site[:2], set()).add(site.offset)
@@ -96,8 +94,18 @@ class Sites:
         self.is_lettered = self.letter is not None
         if self.letter is None and (certain or is_lattice):
             self.letter = "n"
+        # The positions of a chain are often x_n, and x has a fixed meaning.
+        self.new_name = ""
+        if is_system and any(field_name(site.operand) == "x" for _, site in certain):
+            names = {n.name for n in walk(*roots) if isinstance(n, Name | Call)}
+            self.new_name = next((c for c in "quwy" if not any(c in n for n in names)), "")
         for node in nodes:
             self._check(node, has_space and self.letter is None)
+
+    @property
+    def notes(self) -> list[str]:
+        notes = [f"Here n stands for the site {self.letter}."] * (self.letter not in (None, "n"))
+        return notes + [f"Here {self.new_name} stands for the field x."] * bool(self.new_name)
 
     def rewritten(self, node: Node) -> Node:
         """With `Shift` nodes, of offset 0 too, with n for the site, and with primes as times."""
@@ -107,6 +115,8 @@ class Sites:
         match node:
             case Name(self.letter):
                 return replace(node, name="n")
+            case Name("x") if self.new_name:
+                return replace(node, name=self.new_name)
             case Name("n"):
                 message = f"the site {self.letter} is printed as n: rename this parameter"
                 raise InputError(message, node.span)
@@ -116,8 +126,7 @@ class Sites:
             case Derivative(_, _, order) if isinstance(order.span, Primed):
                 node = replace(node, variable="t")
             case Product(factors):
-                for first, second in pairwise(factors):
-                    self._check_argument(first, second)
+                node = replace(node, factors=tuple(self._with_arguments(factors)))
         if _is_in_space(node):
             message = f"{quoted(node)} cannot stand in a lattice: shifts do not mix with x"
             raise InputError(f"{message} and its derivatives{self._advice()}", node.span)
@@ -160,6 +169,11 @@ class Sites:
         if isinstance(node, Derivative):
             is_foreign = self.letter and node.variable in (self.letter, *SITE_LETTERS)
             is_wrong = not node.variable.isalnum() or bool(is_foreign)
+            after = node.span.source.text[node.span.end : node.span.end + 3]
+            lacks_braces = node.variable == "n" and re.fullmatch(r"[-+][1-9][ )\n]?", after)
+            if lacks_braces and not self.letter and self._is_field(name := field_name(node)):
+                message = f"write a site in braces, as in {name}_{{n{after[:2]}}}"
+                raise InputError(f"{message}, or a space before the sign", node.span)
         else:
             is_square = isinstance(node, Index)
             is_wrong = self._has_site(node) and (is_square or not is_continuous)
@@ -186,15 +200,22 @@ class Sites:
         letters = {*SITE_LETTERS, self.letter} - {*self._taken, "i"}
         return not has_field and "S" not in names and not names.isdisjoint(letters)
 
-    def _check_argument(self, first: Node, second: Node) -> None:
-        """The bracket of `u^2(n+1)` or `u_n^2(t)` is no factor."""
-        bracket = split_power(second)[0]
-        is_glued = is_enclosed(bracket) and not gap(first, second)
-        if is_glued and _letter_and_offset(bracket)[0] in (self.letter, "t"):
-            last = without_signs(first)
-            if any(isinstance(n, Name) and self._is_field(n.name) for n in walk(last)):
+    def _with_arguments(self, factors: Sequence[Node]) -> list[Node]:
+        """`u_t(n+1)` is one factor. The bracket of `u^2(n+1)` or `u_n^2(t)` is no factor either."""
+        done = [factors[0]]
+        for factor in factors[1:]:
+            last, bracket = done[-1], split_power(factor)[0]
+            letter = _letter_and_offset(bracket)[0] if is_enclosed(bracket) else ""
+            names = (n.name for n in walk(last) if isinstance(n, Name))
+            is_argument = letter in (self.letter, "t") and not gap(last, factor)
+            if not is_argument or not any(map(self._is_field, names)):
+                done.append(factor)
+            elif _is_rate(last) and bracket is factor and letter != "t":
+                done[-1] = Index(last, (bracket,), span=cover(last, bracket))
+            else:
                 message = f"{quoted(bracket)} may be an argument: write it right after the field"
                 raise InputError(f"{message}, or a '*' before it", bracket.span)
+        return done
 
 
 def system_sites(
@@ -205,7 +226,8 @@ def system_sites(
     is_lattice: bool = False,
 ) -> tuple[list[Equation], Sites]:
     """The equations with `Shift` nodes, if they are those of a lattice."""
-    moving = [use.operand for use in derivatives_in(*equations) if _may_be_time(use.variable)]
+    uses = derivatives_in(*equations) if _candidates(equations) else []
+    moving = [use.operand for use in uses if use.variable in USUAL_VARIABLES - {"x"}]
     moving += [each.left for each in equations if re.search("['′]|prime", each.left.span.text)]
     # A name under a time derivative, without the arguments of u(n, t).
     names = {field_name(n) for n in walk(*moving) if not is_named(n, *SITE_LETTERS, "t")}
@@ -279,8 +301,23 @@ def at_site(operand: Node, offset: int, span: Span) -> Node:
     raise InputError("only a field has a site: give each field its own", span)
 
 
-def _may_be_time(variable: str) -> bool:
-    return variable in USUAL_VARIABLES - {"x"}
+def _candidates(roots: Sequence[Node]) -> list[Node]:
+    """The nodes that could be fields at sites."""
+    return [
+        node
+        for node in walk(*roots)
+        if isinstance(node, Call | Index)
+        or (isinstance(node, Derivative) and node.variable not in ("x", "t"))
+    ]
+
+
+def _has_space(roots: Sequence[Node]) -> bool:
+    variables = {use.variable for use in derivatives_in(*roots)} & USUAL_VARIABLES
+    return len(variables) > 1 or any(map(_is_in_space, walk(*roots)))
+
+
+def _is_rate(node: Node) -> bool:
+    return isinstance(node, Derivative) and node.variable == "t" and isinstance(node.operand, Name)
 
 
 def _is_one(node: Node) -> bool:

@@ -54,6 +54,9 @@ class Vocabulary:
             return [name]
         if len(name) > _MAX_LENGTH or name in ("hbar", "ell"):
             return [name]
+        if mixed := re.search("_([0-9]*(?:x+t|t+x)[xt]*)[A-Za-z]", name):
+            advice = f"write _{{{mixed[1]}}} for a mixed derivative, or a '*' before a variable"
+            raise InputError(f"{name} is ambiguous: {advice}", span)
         if self.whole_names:
             self._check_underscores(name, None, span)
             return [name]
