@@ -22,7 +22,7 @@ from rewriter.script.context import Context, function_names
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 from rewriter.syntax.resolve.names import GREEK
-from rewriter.syntax.trees import map_children
+from rewriter.syntax.trees import map_children, walk
 
 # The names that people give to constants and functions, rather than to the values of a script.
 _PLAIN_SYMBOL = re.compile(rf"([a-z]|C(?=[0-9])|{'|'.join(sorted(GREEK))})[0-9]*")
@@ -89,9 +89,17 @@ class ScriptEvaluator(ComplexEvaluator):
             # The arguments of a field, as in order(x, t), make no call.
             is_field = node.name in self.names.functions and node.name not in _RESERVED
             return node.name in self.functions and not (is_field and _has_variables(node))
-        return isinstance(
-            node, nodes.Attribute | nodes.Index | nodes.Text | nodes.Comparison | nodes.Logic
-        )
+        if isinstance(node, nodes.Index):
+            return not self._is_site(node)
+        return isinstance(node, nodes.Attribute | nodes.Text | nodes.Comparison | nodes.Logic)
+
+    def _is_site(self, node: nodes.Index) -> bool:
+        """Whether this is `u[n+1]`, in which neither u nor n is a variable, and no item."""
+        field = node.operand.operand if isinstance(node.operand, nodes.Derivative) else node.operand
+        if not isinstance(field, nodes.Name) or field.name in self.context.variables:
+            return False
+        names = {each.name for each in walk(*node.indices) if isinstance(each, nodes.Name)}
+        return bool(names - self.context.variables.keys())
 
     def wrapped(self, value: Value) -> values.Formula:
         """An operator that only multiplies becomes its function."""
@@ -135,7 +143,7 @@ class ScriptEvaluator(ComplexEvaluator):
         return super().name(node)
 
     def call(self, node: nodes.Call) -> Value:
-        if node.name in ("sqrt", "D_x", "O"):
+        if node.name in ("sqrt", "D_x", "O") or formulas.is_function_name(node.name, self.names):
             return super().call(node)
         if node.name in self.context.variables:
             raise InputError(f"{node.name} is a variable: write {node.name}*(...)", node.span)
@@ -155,7 +163,7 @@ class ScriptEvaluator(ComplexEvaluator):
                 return values.LITERALS[name]
             case nodes.Attribute(operand, name):
                 return self._noted(values.attribute(self.evaluate(operand), name))
-            case nodes.Index(operand, indices):
+            case nodes.Index(operand, indices) if self.is_script(node):
                 found = self.evaluate(operand)
                 for index in indices:
                     found = self._item(found, index)
@@ -172,9 +180,12 @@ class ScriptEvaluator(ComplexEvaluator):
                 raise InputError("'=' cannot stand here: a comparison is written '=='")
             case nodes.Call() if self.is_script(node):
                 return self._noted(self.functions[node.name](self, node))
-        known = frozenset({*self.context.variables, *self.names.functions, *values.LITERALS})
+        variables = self.context.variables
+        known = frozenset({*variables, *self.names.functions, *values.LITERALS})
+        used = (n.name for n in walk(node) if isinstance(n, nodes.Name) and n.name in variables)
+        numbers = {name for name in used if values.number_in(variables[name]) is not None}
         with self.one_formula():
-            value = self.value(self.context.scope.resolved(self._hidden(node), known))
+            value = self.value(self.context.scope.resolved(self._hidden(node), known, numbers))
             with self.arithmetic(node):
                 return self.wrapped(value)
 
@@ -204,7 +215,16 @@ class ScriptEvaluator(ComplexEvaluator):
                     f"or {name}*(...) to compose",
                     node.span,
                 )
+        if isinstance(node, nodes.Index):
+            return replace(node, indices=tuple(map(self._with_numbers, node.indices)))
         return map_children(node, self._hidden)
+
+    def _with_numbers(self, site: Node) -> Node:
+        """The site of `u[n+k]`, with the value of the variable k."""
+        if isinstance(site, nodes.Name) and site.name in self.context.variables:
+            number = values.number_in(self.evaluate(site))
+            return site if number is None else nodes.Number(number, span=site.span)
+        return map_children(site, self._with_numbers)
 
     def _item(self, container: object, index: Node) -> object:
         key = self.plain(index) if isinstance(container, Mapping) else self.evaluate(index)

@@ -1,8 +1,10 @@
 import pytest
 
+import rewriter
 from rewriter.errors import InputError, Source
 from rewriter.syntax import nodes
 from rewriter.syntax.parse.parser import parse_rules, parse_script
+from tests.support import run
 from tests.syntax.reading import show
 from tests.syntax.samples import NOTEBOOK, SCRIPT
 
@@ -110,3 +112,54 @@ def test_listed_functions_order_the_equations():
 def test_refused_call(rest, cause):
     with pytest.raises(InputError, match=cause):
         script(f"RecursionOperator[D[u[x,t],t] == D[u[x,t],x], {rest}]")
+
+
+RUNS = {
+    "functions": """
+        functions f, a
+        u_t = f(u)*u_x + a(t)*sin(u)
+        assert diff(f(u), x) == f'(u)*u_x
+        assert u_t - f(u)*u_x == a(t)*sin(u)
+        assert sin(u)^2 + cos(u)^2 == e^(u - u)
+    """,
+    "lattice": """
+        u_t = u*(u[n+1] - u[n-1])
+        assert verify(u*S + u + u[n+1] + u*S^-1 + u_t*(S - 1)^-1*(1/u))
+        for k in [-1, 2] { assert S^k*u == u[n+k]*S^k }
+        assert u_t[n+1] == u[n+1]*(u[n+2] - u)
+    """,
+    "definition": """
+        m = u - u_2x
+        m_t = -u*m_x - 2*u_x*m
+        assert m == u - u_2x
+    """,
+    "names that are no keywords": """
+        let functions = [u, v]; let n = 0; let exp = 2; let Dx = u
+        functions
+        assert functions[n+1] == v
+        assert exp*Dx == 2*u and e^exp == e*e
+    """,
+}
+
+
+@pytest.mark.parametrize("name", RUNS)
+def test_notation_in_a_run(name):
+    assert rewriter.run(RUNS[name]).assertions >= RUNS[name].count("assert")
+
+
+def test_a_script_stands_for_its_system_with_its_functions():
+    assert str(rewriter.system("functions f\nu_t = f(u)_x\nprint u")) == "u_t = u_x*f'(u)"
+
+
+def test_a_saved_operator_keeps_its_arbitrary_functions():
+    saved = rewriter.normalize("D_x*f(u)", functions="f").to_json()
+    assert rewriter.operator(saved) == rewriter.operator("f(u)*D_x + f'(u)*u_x", functions="f")
+
+
+def test_an_undeclared_name_in_a_rule_is_pointed_out(tmp_path):
+    rule = "operator a, b\nrule swap: a*b -> q*b*a\n"
+    for text, is_warned in ((rule, True), (f"parameters q\n{rule}", False)):
+        (path := tmp_path / "q.rules").write_text(text)
+        for words in (["normalize", "a*b", "--add-rules", path], ["run", f"{text}print a*b"]):
+            code, out, err = run(*words)
+            assert (code, out.strip(), "`parameters q`" in err) == (0, "q*b*a", is_warned)
