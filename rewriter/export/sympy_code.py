@@ -44,17 +44,17 @@ _SUMMATION = '''
 
 def Sinv(f):
     """(S - 1)^-1: sums by parts, from the highest shift down."""
-    rest, total, s = sp.expand(f), 0, sp.Dummy("k")
+    rest, total, s = sp.factor(f), 0, sp.Dummy("k")
     jets = [each for each in rest.atoms(sp.core.function.AppliedUndef) if each.args[1:] == (t,)]
     fields = sorted({jet.func for jet in jets}, key=str)
     offsets = [] if rest.has(sp.Sum) else [jet.args[0] - n for jet in jets]
     for offset in range(max(offsets, default=0), min(offsets, default=0), -1):
         for field in fields:
             jet = field(n + offset, t)
-            slope = rest.xreplace({jet: s}).diff(s)
+            slope = sp.factor(rest.xreplace({jet: s}).diff(s))
             piece = sp.integrate(slope, s, conds="none").xreplace({s: jet})
             total += piece.subs(n, n - 1)
-            rest = sp.expand(sp.together(rest - piece + piece.subs(n, n - 1)))
+            rest = sp.factor(rest - piece + piece.subs(n, n - 1))
     if rest.has(*fields) and (rest := sp.simplify(rest)).has(*fields):
         return sp.Sum(sp.expand(f).subs(n, s), (s, 0, n - 1))
     return sp.expand(total + sp.summation(rest.subs(n, s), (s, 0, n - 1)))

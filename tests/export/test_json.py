@@ -8,6 +8,7 @@ from jsonschema import Draft202012Validator
 
 import rewriter
 from rewriter.api.registry import COMMANDS
+from tests.cases import matrix_text
 from tests.export.commands import CASES, DSW, FISHER, KDV, KDV_R, output
 from tests.support import run, run_json
 
@@ -61,7 +62,7 @@ def test_results_fit_the_schema(case):
     [
         lambda d: d.update(schema=2),
         lambda d: d.update(status="none"),
-        lambda d: d.pop("weights"),
+        lambda d: d.pop("equations"),
         lambda d: d.update(unheard_of=1),
         lambda d: d["operators"][0].update(rank=2),
         lambda d: d["operators"][0]["matrix"][0][0]["local"][0].update(order="2"),
@@ -132,18 +133,19 @@ def operators_in(data):
             yield from operators_in(each)
 
 
-def entry_text(entry):
-    terms = [f"({term['coefficient']})*D_x^{term['order']}" for term in entry["local"]]
+def entry_text(entry, letter, integral):
+    terms = [f"({term['coefficient']})*{letter}^{term['order']}" for term in entry["local"]]
     chains = [[term["left"], term["right"]] for term in entry["nonlocal"]] + entry.get("nested", [])
-    return " + ".join(["0", *terms, *(f"({')*D_x^-1*('.join(chain)})" for chain in chains)])
+    return " + ".join(["0", *terms, *(f"({f')*{integral}*('.join(chain)})" for chain in chains)])
 
 
 def test_matrix_and_text_are_the_same_operator():
     saved = [each for case in CASES for each in operators_in(json.loads(output(case, "json")))]
     assert len(saved) > 30
     for each in saved:
-        rows = ", ".join(f"[{', '.join(map(entry_text, row))}]" for row in each["matrix"])
-        assert rewriter.operator(each | {"text": f"[{rows}]"}) == rewriter.operator(each)
+        letters = ("S", "(S - 1)^-1") if "calculus" in each else ("D_x", "D_x^-1")
+        rows = [[entry_text(entry, *letters) for entry in row] for row in each["matrix"]]
+        assert rewriter.operator(each | {"text": matrix_text(rows)}) == rewriter.operator(each)
 
 
 @pytest.fixture

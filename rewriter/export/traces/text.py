@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from rewriter.engine.inspect.trace import Excerpt, counts
 from rewriter.engine.run import Firing
 from rewriter.engine.word_text import bindings_text, letters_text, marked_tree, words_text
-from rewriter.engine.words import Words
+from rewriter.engine.words import D_X, Words
 from rewriter.notation import trees
 from rewriter.notation.text import to_text
 
@@ -41,7 +41,8 @@ def excerpt_text(excerpt: Excerpt) -> str:
 
 def title(excerpt: Excerpt) -> str:
     rewrite = excerpt.rewrite
-    depth = "" if rewrite.series is None else f", series down to D_x^{-rewrite.series}"
+    letter = "S" if rewrite.rules.names.is_lattice else D_X
+    depth = "" if rewrite.series is None else f", series down to {letter}^{-rewrite.series}"
     name = f"Rewrite {excerpt.number}" if excerpt.number else "No rule fired"
     return f"{name} ({rewrite.stage}{depth})"
 
