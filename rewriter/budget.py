@@ -18,7 +18,7 @@ from rewriter.errors import Cancelled, InputError, LimitError, RewriterError
 _HEARTBEAT_SECONDS = 0.1
 _RANKS_LISTED = 24
 # The time for putting together what a stopped computation has.
-_GRACE_SECONDS = 1
+_GRACE_SECONDS = 2
 
 # What cuts a computation short. Each carries what was finished as its `partial`.
 STOPS = (LimitError, KeyboardInterrupt)

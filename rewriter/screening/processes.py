@@ -19,7 +19,7 @@ from rewriter.export.json_data import Json
 from rewriter.screening.jobs import Job
 
 # A worker first gets the chance to stop by itself, and say which ranks it finished.
-_GRACE_SECONDS = 2
+_GRACE_SECONDS = 3
 # A worker's first line of its own. Python's start-up may print others before it.
 READY = b"\0ready\n"
 

@@ -9,12 +9,14 @@ from typing import Any, TypeAlias
 
 from rewriter import limits
 from rewriter.algebra.functions.function import Function
+from rewriter.algebra.monomials import SITE
 from rewriter.api.registry import FUNCTIONS
 from rewriter.api.values.formulas import Expression, Operator
 from rewriter.engine import formulas
 from rewriter.errors import InputError, LimitError
 from rewriter.integrability.model.complex_fields import ComplexEvaluator
 from rewriter.operators import evaluation, series
+from rewriter.operators.calculus import SHIFT
 from rewriter.operators.evaluation import Value
 from rewriter.script import values
 from rewriter.script.comparison import difference_of
@@ -229,6 +231,11 @@ class ScriptEvaluator(ComplexEvaluator):
     def _item(self, container: object, index: Node) -> object:
         key = self.plain(index) if isinstance(container, Mapping) else self.evaluate(index)
         with formulas.located(index):
+            if isinstance(container, Expression) and isinstance(key, Expression) and len(key) == 1:
+                # A value at another site, as in F[n+1].
+                offset = values.number_in(self.wrapped(key._vector[0] - Function.variable(*SITE)))
+                if offset is not None and offset.denominator == 1:
+                    return self.wrapped(tuple(SHIFT.act(f, int(offset)) for f in container._vector))
             return values.item(container, key)
 
     def _listed(self, items: tuple[Node, ...]) -> object:

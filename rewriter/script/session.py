@@ -11,7 +11,7 @@ from pathlib import Path
 
 from rewriter import limits
 from rewriter.api.settings import computing
-from rewriter.api.values.formulas import Expression, System
+from rewriter.api.values.formulas import Expression, Operator, System
 from rewriter.api.values.scope import Scope
 from rewriter.api.values.systems import declared_options, from_statements
 from rewriter.budget import STOPS, checkpoint
@@ -176,7 +176,10 @@ class Session:
             self._require_free(name)
         value = self.value(loop.items)
         with located(loop.items):
-            if not values.is_list(value) and not isinstance(value, Expression):
+            if isinstance(loop.items, nodes.Number):
+                raise InputError(f"a loop goes over a list: write range({loop.items.span.text})")
+            has_rows = isinstance(value, Operator) and value.size > 1
+            if not (values.is_list(value) or isinstance(value, Expression) or has_rows):
                 raise InputError(
                     f"a loop goes over a list or a vector, not {values.kind_of(value)}"
                 )

@@ -218,9 +218,11 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 
 
 def abridged(value: object) -> object:
-    """A search that found one operator, with no conditions, is that operator."""
+    """A search that found one operator, with no conditions and no doubt, is that operator."""
     if isinstance(value, FindResult) and not is_list(value) and len(value.findings) == 1:
-        return value if value.findings[0].conditions else value.operator
+        (finding,) = value.findings
+        is_plain = not finding.conditions and finding.holds_under_built_in_rules is not False
+        return value.operator if is_plain else value
     return value
 
 

@@ -78,3 +78,7 @@ def test_every_line_of_a_batch_says_so():
         found, broken = rewriter.batch([KDV, "u_t = ("], executor=executor, rules=NO_BINOMIALS)
     assert (found["own_rules"], broken["own_rules"]) == (True, True)
     assert found["operators"][0]["holds_under_built_in_rules"] is False
+
+
+def test_a_script_prints_no_bare_operator_that_the_built_in_rules_reject():
+    assert FAILS in rewriter.run(f"{KDV}; let R = find(); print R", rules=NO_BINOMIALS).output

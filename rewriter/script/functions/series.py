@@ -53,7 +53,8 @@ def _subs(evaluator: ScriptEvaluator, into: Node, old: Node, new: Node) -> objec
     value = values.as_expression(evaluator.within(context).formula(new))
     if value is None or len(value) > 1:
         raise InputError("a function or a constant is expected here", new.span)
-    if name in evaluator.names.letters or name in FIXED_NAMES:
+    defined = dict(context.system._system.definitions) if context.system else {}
+    if name in (*evaluator.names.letters, *evaluator.names.arbitrary, *defined, *FIXED_NAMES):
         raise InputError(f"{name} is neither a field nor a parameter", old.span)
     with evaluator.arithmetic(into):
         return evaluator.wrapped(replaced(_subject(formula), name, value._vector[0]))
