@@ -36,6 +36,8 @@ SERIES_WORK_FACTOR = 10
 # Pairs of terms that one product or power in the input may multiply.
 MAX_INPUT_PRODUCT = 500_000
 MAX_CANDIDATE_TERMS = 500_000
+# Of a symmetry from which the operator of an equation with mixed derivatives is to come.
+MAX_SYMMETRY_TERMS = 700
 MAX_EQUATIONS = 200
 MAX_PARAMETERS_IN_COEFFICIENT = 1000
 # A rank, a weight, a gap or a count.

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 from rewriter.engine.ruleset import RuleSet
-from rewriter.export.document import Document, Formula, Remark
+from rewriter.export.document import Document, Formula, Remark, with_defined_names
 from rewriter.export.formats import SCHEMA, Format, render
-from rewriter.export.json_data import Json
+from rewriter.export.json_data import Json, definitions_data
 
 Status: TypeAlias = Literal["found", "none", "holds", "fails", "ok"]
 
@@ -29,7 +29,9 @@ class Printable(ABC):
         """The JSON document as a dict. Its schema is `schema.json` in this package."""
         is_lattice = any(value._scope.names.is_lattice for value in self._scoped())
         lattice = {"calculus": "shift"} if is_lattice else {}
-        return {"schema": SCHEMA, "status": "ok", **lattice, **self._data()}
+        systems = filter(None, (value._scope.system for value in self._scoped()))
+        defined = next(map(definitions_data, systems), {})
+        return {"schema": SCHEMA, "status": "ok", **lattice, **defined, **self._data()}
 
     def _scoped(self) -> list[Any]:
         """The systems and formulas that it is or holds."""
@@ -94,4 +96,4 @@ class Result(Printable):
         if len(blocks) == 1 and isinstance(blocks[0], Formula):
             return blocks
         preface = [_PARTIAL] * self._is_partial + [OWN_RULES] * self._has_own_rules()
-        return [*map(Remark, preface), *blocks]
+        return [*map(Remark, preface), *with_defined_names(blocks)]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from rewriter.algebra.functions.function import Function, Vector
@@ -13,7 +13,7 @@ from rewriter.integrability.model.system import Evolution
 from rewriter.notation import trees
 from rewriter.operators.calculus import SHIFT
 from rewriter.operators.matrix import Matrix
-from rewriter.operators.series import AnyOperator
+from rewriter.operators.series import AnyOperator, Series
 from rewriter.syntax.nodes import Node
 
 
@@ -70,6 +70,22 @@ class Formula:
 
 Block: TypeAlias = Heading | Remark | Equations | Formula
 Document: TypeAlias = Sequence[Block]
+
+
+def with_defined_names(document: Document) -> Document:
+    """The formulas after a system are written in the names that it defines, such as m."""
+    system = next((block.system for block in document if isinstance(block, Equations)), None)
+    if system is None or not system.definitions:
+        return document
+
+    def shown(block: Block) -> Block:
+        if not isinstance(block, Formula) or isinstance(block.value, Series):
+            return block
+        if isinstance(block.value, tuple):
+            return replace(block, value=tuple(map(system.shown, block.value)))
+        return replace(block, value=system.shown_operator(block.value))
+
+    return list(map(shown, document))
 
 
 def is_on_lattice(document: Document) -> bool:

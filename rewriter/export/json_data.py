@@ -25,15 +25,19 @@ def system_data(system: Evolution) -> Json:
         dict(zip(system.rows, components_data(side), strict=True))
         for side in zip(*system.sides(), strict=True)
     )
-    definitions = {name: function_text(value) for name, value in system.definitions}
     lattice = {"calculus": SHIFT.name} if system.calculus is SHIFT else {}
     return {
         **lattice,
-        **({"definitions": definitions} if definitions else {}),
+        **definitions_data(system),
         **({"left_sides": lefts} if system.is_mixed else {}),
         "equations": rights,
         "parameters": list(system.parameters),
     }
+
+
+def definitions_data(system: Evolution) -> Json:
+    texts = {name: function_text(value) for name, value in system.definitions}
+    return {"definitions": texts} if texts else {}
 
 
 def weights_data(weights: Weights) -> Json:

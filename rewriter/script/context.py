@@ -70,7 +70,7 @@ class Context:
             return "the shift of the lattice" if name == "S" else "the site of the lattice"
         if name in FIXED_NAMES:
             return "a name with a fixed meaning"
-        if name in names.functions:
+        if name in names.functions and not self._is_abbreviation(name):
             return "a field of the system"
         if name in names.letters:
             return "a declared operator"
@@ -95,6 +95,10 @@ class Context:
             # A faulty site is reported when its statement runs.
             with suppress(InputError):
                 self.shows_sites |= has_sites(statement, roles)
+
+    def _is_abbreviation(self, name: str) -> bool:
+        core = self.system and self.system._system
+        return bool(core and name in dict(core.definitions) and name not in core.rows)
 
     def warn(self, name: str, message: str, span: Span) -> None:
         """Once for each name."""

@@ -14,16 +14,19 @@ from rewriter.api.results.findings import (
     recursion_result,
     result_fields,
 )
+from rewriter.api.results.mixed import mixed_hierarchy, mixed_result
 from rewriter.api.results.structures import structures_result
 from rewriter.api.settings import whole_number
-from rewriter.api.values.systems import SystemLike, posed
+from rewriter.api.values.systems import SystemLike, stated
 from rewriter.budget import is_stopping, offering, presented
 from rewriter.errors import InputError
+from rewriter.integrability.mixed.operators import Route, shared_operators
 from rewriter.integrability.model.kinds import RECURSION, KindName, kind_named
 from rewriter.integrability.search import hierarchy as chains
 from rewriter.integrability.search.ranks import is_guided
 from rewriter.integrability.search.structures import Family, find_family
 from rewriter.integrability.search.survey import Survey, survey
+from rewriter.integrability.weightless.problem import problem_of
 
 
 def find(
@@ -34,8 +37,12 @@ def find(
     With parameters, there is one for each branch of their values that has any. For the kinds
     `hamiltonian` and `symplectic`, the operators of the first few ranks.
     """
-    with posed(system, settings, FindSettings) as (understood, problem):
-        wanted = kind_named(kind)
+    with stated(system, settings, FindSettings) as (understood, options):
+        wanted, core = kind_named(kind), understood._system
+        if core.is_mixed:
+            search = partial(shared_operators, core, wanted, options)
+            return presented(Route, search, partial(mixed_result, understood, wanted))
+        problem = problem_of(core, options)
         if not wanted.is_skew:
             result = recursion_result if wanted == RECURSION else conjugate_result
             return presented(
@@ -73,7 +80,11 @@ def hierarchy(
             fields["notes"] += tuple(map(case.where.qualified, notes))
         return HierarchyResult(symmetries=tuple(members), **fields)
 
-    with posed(system, settings, FindSettings) as (understood, problem):
+    with stated(system, settings, FindSettings) as (understood, options):
+        if understood._system.is_mixed:
+            search = partial(shared_operators, understood._system, RECURSION, options)
+            return presented(Route, search, partial(mixed_hierarchy, understood, wanted))
+        problem = problem_of(understood._system, options)
         return presented(Survey, lambda: survey(problem), result)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
@@ -27,12 +27,14 @@ from rewriter.api.results.conditions import (
     undecided_blocks,
 )
 from rewriter.api.values.formulas import Expression, System
-from rewriter.api.values.systems import SystemLike, posed
+from rewriter.api.values.systems import SystemLike, stated
 from rewriter.budget import presented
 from rewriter.export import json_data
 from rewriter.export.document import Block, Document, Formula, Remark
 from rewriter.export.json_data import Json
+from rewriter.integrability.mixed.lists import MixedListing, mixed_listing
 from rewriter.integrability.model.kinds import Side
+from rewriter.integrability.model.options import Options
 from rewriter.integrability.parameters.where import ANYWHERE, Where
 from rewriter.integrability.search.hierarchy import Member
 from rewriter.integrability.search.listings import (
@@ -41,6 +43,8 @@ from rewriter.integrability.search.listings import (
     widened_for_densities,
 )
 from rewriter.integrability.solve.problem import Problem, listed_name
+from rewriter.integrability.weightless.problem import problem_of
+from rewriter.notation.text import function_text
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,7 +59,7 @@ class Symmetry:
     def _data(self) -> Json:
         return {
             "rank": str(self.rank),
-            "components": json_data.components_data(self.components._vector),
+            "components": json_data.components_data(self.components._shown()),
             "conditions": texts(self.conditions),
         }
 
@@ -73,8 +77,8 @@ class ConservationLaw:
     def _data(self) -> Json:
         return {
             "rank": str(self.rank),
-            "density": str(self.density),
-            "flux": str(self.flux),
+            "density": function_text(*self.density._shown()),
+            "flux": function_text(*self.flux._shown()),
             "conditions": texts(self.conditions),
         }
 
@@ -154,30 +158,41 @@ class DensitiesResult(_Listing):
         return super()._data() | {"densities": [each._data() for each in self.densities]}
 
 
+_WIDENING = "To widen the search, use --max-rank, --max-explicit or --max-degree."
 _Listed = TypeVar("_Listed", bound=_Listing)
 
 
 def symmetries(system: SystemLike, **settings: Unpack[SearchSettings]) -> SymmetriesResult:
     """A basis at `rank`, at every rank up to `max_rank`, or else at the first few that have any."""
-    with posed(system, settings, SearchSettings) as (understood, problem):
-        return _solutions(understood, problem, Side.SYMMETRY, SymmetriesResult)
+    with stated(system, settings, SearchSettings) as (understood, options):
+        return _solutions(understood, options, Side.SYMMETRY, SymmetriesResult)
 
 
 def cosymmetries(system: SystemLike, **settings: Unpack[SearchSettings]) -> CosymmetriesResult:
     """Like `symmetries`, for the solutions of D_t g + F'* g = 0."""
-    with posed(system, settings, SearchSettings) as (understood, problem):
-        return _solutions(understood, problem, Side.COSYMMETRY, CosymmetriesResult)
+    with stated(system, settings, SearchSettings) as (understood, options):
+        return _solutions(understood, options, Side.COSYMMETRY, CosymmetriesResult)
 
 
 def densities(system: SystemLike, **settings: Unpack[SearchSettings]) -> DensitiesResult:
     """Like `symmetries`, for conserved densities modulo total derivatives, with their fluxes."""
-    with posed(system, settings, SearchSettings) as (understood, problem):
-        problem = widened_for_densities(problem)
-        search = partial(first_few, problem, None)
+    with stated(system, settings, SearchSettings) as (understood, options):
+        problem, search = _search(understood, options, None)
         return presented(Table, search, partial(_laws, understood, problem))
 
 
-def _laws(understood: System, problem: Problem, table: Table) -> DensitiesResult:
+def _search(
+    understood: System, options: Options, side: Side | None
+) -> tuple[Problem | MixedListing, Callable[[], Table]]:
+    if understood._system.is_mixed:
+        listing = mixed_listing(side, options)
+        return listing, partial(listing.table, understood._system)
+    problem = problem_of(understood._system, options)
+    problem = problem if side else widened_for_densities(problem)
+    return problem, partial(first_few, problem, side)
+
+
+def _laws(understood: System, problem: Problem | MixedListing, table: Table) -> DensitiesResult:
     scope = understood._scope
     laws = tuple(
         ConservationLaw(
@@ -220,29 +235,37 @@ def _comment(rank: Fraction, where: str) -> str:
     return f"rank {rank}, only if {where}" if where else f"rank {rank}"
 
 
-def _solutions(understood: System, problem: Problem, side: Side, kind: type[_Listed]) -> _Listed:
+def _solutions(understood: System, options: Options, side: Side, kind: type[_Listed]) -> _Listed:
     name = listed_name(side)
+    problem, search = _search(understood, options, side)
 
     def result(table: Table) -> _Listed:
         listed = (as_symmetries([Member(r, v)], understood, where) for r, where, v in table.entries)
         own: Json = {name: tuple(chain.from_iterable(listed))}
         return kind(**own, **_common(understood, problem, table, side))
 
-    return presented(Table, lambda: first_few(problem, side), result)
+    return presented(Table, search, result)
 
 
-def _common(understood: System, problem: Problem, table: Table, side: Side | None) -> Json:
+def _common(
+    understood: System, problem: Problem | MixedListing, table: Table, side: Side | None
+) -> Json:
     """The fields that all listings share."""
     name = listed_name(side)
     undecided = as_undecided(table.undecided, understood._scope)
     if not table.entries:
         require_decided(undecided, f"{name} were")
-    return {
-        "status": "found" if table.entries else "none",
-        "system": understood,
+    status = "found" if table.entries else "none"
+    common = {"status": status, "system": understood, "undecided": undecided}
+    if isinstance(problem, MixedListing):
+        return common | {
+            "_weights": None,
+            "searched": Searched(table.ranks, problem.description(understood._system)),
+            "notes": (*table.notes, _WIDENING),
+        }
+    return common | {
         "_weights": problem.weights,
         "searched": searched(problem, side, table.ranks),
-        "undecided": undecided,
         "notes": (
             *table.notes,
             *bounded_powers(problem, (each.where for each in table.entries)),

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import combinations
-from typing import Any, TypeAlias, TypeVar, Unpack
+from typing import Any, ClassVar, TypeAlias, TypeVar, Unpack
 
 from rewriter.api.commands import lists
 from rewriter.api.commands.master import MASTER_FORM, MasterResult, master_result
@@ -14,22 +14,35 @@ from rewriter.api.commands.weights import searched, widening
 from rewriter.api.printable import Result
 from rewriter.api.registry import SearchSettings, Settings
 from rewriter.api.results.findings import Finding, FindResult, recursion_result
+from rewriter.api.results.mixed import branches_of, mixed_result
 from rewriter.api.results.obstructions import obstruction_of
 from rewriter.api.results.own_rules import verdict
 from rewriter.api.results.report import ReportedCheck, ReportedSearch, ReportResult
-from rewriter.api.results.structures import operator_on, structures_result
+from rewriter.api.results.structures import structures_result
 from rewriter.api.results.wording import WORDING
-from rewriter.api.values.formulas import System
-from rewriter.api.values.systems import SystemLike, posed
+from rewriter.api.values.formulas import Operator, System
+from rewriter.api.values.systems import SystemLike, stated
 from rewriter.budget import checkpoint, forget_ranks, is_stopping, offering, presented, stage
 from rewriter.errors import Cancelled, InputError, LimitError
+from rewriter.export.json_data import Json
 from rewriter.integrability.checks import properties
-from rewriter.integrability.model.kinds import CONJUGATE, HAMILTONIAN, SYMPLECTIC, Kind, Side
+from rewriter.integrability.mixed.frames import described_frames
+from rewriter.integrability.mixed.operators import Route, shared_operators
+from rewriter.integrability.model.kinds import (
+    CONJUGATE,
+    HAMILTONIAN,
+    RECURSION,
+    SYMPLECTIC,
+    Kind,
+    Side,
+)
+from rewriter.integrability.model.options import Options
 from rewriter.integrability.search.listings import holds
 from rewriter.integrability.search.relations import Relation, relations, together
 from rewriter.integrability.search.structures import Family, Structure, find_family
 from rewriter.integrability.search.survey import Survey, survey
 from rewriter.integrability.solve.problem import Problem
+from rewriter.integrability.weightless.problem import problem_of
 from rewriter.notation.text import to_text
 from rewriter.notation.trees import multiplied, name, scalar_tree
 
@@ -52,19 +65,20 @@ def report(system: SystemLike, **settings: Unpack[SearchSettings]) -> ReportResu
 
     What is proved is kept apart from what was only searched.
     """
-    with posed(system, settings, SearchSettings) as (understood, problem):
-        if problem.options.rank is not None:
+    with stated(system, settings, SearchSettings) as (understood, options):
+        if options.rank is not None:
             raise InputError("a report covers many ranks; bound them with max_rank")
         bounds = {
             key: own for key, own in settings.items() if key not in Settings.__optional_keys__
         }
-        return _Study(understood, problem).report(bounds)
+        study = _MixedStudy if understood._system.is_mixed else _Study
+        return study(understood, options).report(bounds)
 
 
-@dataclass(slots=True)
+@dataclass
 class _Study:
     understood: System
-    problem: Problem
+    options: Options
     searches: list[ReportedSearch] = field(default_factory=list)
     outcome: Survey = Survey((), (), (), has_remainder=True)
     # By letter and then by name, with the conditions on the parameters put in.
@@ -72,37 +86,50 @@ class _Study:
         default_factory=lambda: {"R": {}, "H": {}, "J": {}}
     )
 
+    subjects: ClassVar[tuple[str, ...]] = tuple(_SUBJECTS.values())
     # The fields of the result that are finished.
     parts: dict[str, Any] = field(default_factory=lambda: dict.fromkeys(_PARTS, ()))
 
+    @cached_property
+    def problem(self) -> Problem:
+        return problem_of(self.understood._system, self.options)
+
     def report(self, bounds: Any) -> ReportResult:
-        understood, problem = self.understood, self.problem
-        with offering(lambda _: self._result()):
+        understood, common = self.understood, self._common()
+        with offering(lambda _: self._result(common)):
             self._part("densities", lambda: lists.densities(understood, **bounds))
             self._part("symmetries", lambda: lists.symmetries(understood, **bounds))
             self._part("recursion", self._recursion, WORDING["recursion"].form)
             for kind in (HAMILTONIAN, SYMPLECTIC):
                 self._part(kind.name, partial(self._structures, kind), WORDING[kind.name].form)
-            self._part(
-                "masters", lambda: master_result(understood, problem, self.outcome), MASTER_FORM
-            )
+            self._masters()
             for check in self._checks():
                 self.parts["checks"] += (check,)
             named = self.operators["R"].values()
             self.parts["conjugate"] = tuple(map(self._conjugate, self.parts["recursion"], named))
             self.parts["relations"] = tuple(self._relations())
-        return self._result()
+        return self._result(common)
 
-    def _result(self) -> ReportResult:
+    def _common(self) -> Json:
+        """The fields of the result that no search fills."""
+        return {
+            "notes": (widening(self.problem),),
+            "_weights": self.problem.weights,
+            "_coefficients": searched(self.problem, None, ()).coefficients,
+        }
+
+    def _masters(self) -> None:
+        search = partial(master_result, self.understood, self.problem, self.outcome)
+        self._part("masters", search, MASTER_FORM)
+
+    def _result(self, common: Json) -> ReportResult:
         reached = {each.subject for each in self.searches}
-        left = (ReportedSearch(s, "limit", None) for s in _SUBJECTS.values() if s not in reached)
+        left = (ReportedSearch(s, "limit", None) for s in self.subjects if s not in reached)
         return ReportResult(
             status="ok",
-            notes=(widening(self.problem),),
             system=self.understood,
-            _weights=self.problem.weights,
             only_searched=(*self.searches, *left),
-            _coefficients=searched(self.problem, None, ()).coefficients,
+            **common,
             **self.parts,
         )
 
@@ -177,9 +204,8 @@ class _Study:
 
     def _conjugate(self, finding: Finding, structure: Structure) -> Finding:
         with stage("conjugate recursion operators"):
-            adjoint = structure.matrix.adjoint()
-            _require(not CONJUGATE.residual(structure.problem.system, adjoint))
-        operator = operator_on(structure.where, adjoint, self.understood._scope)
+            _require(not CONJUGATE.residual(structure.problem.system, structure.matrix.adjoint()))
+            operator = Operator(finding.operator._matrix.adjoint(), self.understood._scope)
         holds = verdict(self.understood, "conjugate", operator, finding.conditions)
         return replace(
             finding, operator=operator, gap=None, seeds=(), holds_under_built_in_rules=holds
@@ -215,13 +241,47 @@ class _Study:
         if shared := together(*(self.operators[letter][each] for each in names)):
             matrices, where = shared
             subject = f"{property} test of {' and '.join(names)}"
-            for failure in self._attempt(subject, lambda: test(*matrices, self.understood.fields)):
+            fields = self.operators[letter][names[0]].problem.system.fields
+            for failure in self._attempt(subject, lambda: test(*matrices, fields)):
                 obstruction = obstruction_of(failure, self.understood._scope, where)
                 yield ReportedCheck(property, names, obstruction)
 
     def _relations(self) -> Iterator[str]:
         r, h, j = (self.operators[letter] for letter in "RHJ")
         return map(_relation_text, [*relations(r, h, h), *relations(h, j, r)])
+
+
+class _MixedStudy(_Study):
+    """The exact tests are made in the variables of the symmetry, on which they do not depend."""
+
+    subjects = tuple(subject for key, subject in _SUBJECTS.items() if key != "masters")
+
+    def _common(self) -> Json:
+        return {
+            "notes": ("Master symmetries are sought only for equations u_t = F.",),
+            "_weights": None,
+            "_coefficients": described_frames(self.understood._system),
+        }
+
+    def _masters(self) -> None:
+        return
+
+    def _verify(self, found: Sequence[Any]) -> None:
+        """These lists are solved on the equations themselves, with no shortcut."""
+
+    def _recursion(self) -> FindResult:
+        return self._structures(RECURSION)
+
+    def _structures(self, kind: Kind) -> FindResult:
+        def result(route: Route) -> FindResult:
+            found = mixed_result(self.understood, kind, route)
+            cases = ((each.outcome.case, each.where) for each in branches_of(route))
+            own = [Structure(s.matrix, s.rank, c.problem, w) for c, w in cases for s in c.operators]
+            self._name(WORDING[kind.name].letter, own)
+            return found
+
+        search = partial(shared_operators, self.understood._system, kind, self.options)
+        return presented(Route, search, result)
 
 
 def _relation_text(relation: Relation) -> str:

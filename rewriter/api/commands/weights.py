@@ -92,12 +92,22 @@ class Searched:
     ranks: tuple[Fraction, ...]
     coefficients: str
     _is_lattice: bool = field(default=False, repr=False, compare=False, kw_only=True)
+    # In place of ranks, the symmetries whose operators were tried. The coefficients are theirs.
+    _symmetries: str = field(default="", repr=False, kw_only=True)
+
+    def _none_text(self, title: str, values: str) -> list[str]:
+        return [
+            f"No {title} found{values}.",
+            f"Searched: the operators of {self._symmetries}, made of {self.coefficients}.",
+        ]
 
     def _in_letters(self, text: str) -> str:
         return in_letters(text, self._is_lattice)
 
     def _ranks_text(self) -> str:
         ranks = self.ranks
+        if self._symmetries:
+            return f"the ranks of the operators of {self._symmetries}"
         if len(ranks) < 2:
             return f"rank {ranks[0]}" if ranks else "no rank"
         if len(ranks) == 2:
@@ -106,7 +116,8 @@ class Searched:
         return f"ranks {ranks[0]} to {ranks[-1]}" + (f" in steps of {step}" if step != 1 else "")
 
     def _data(self) -> Json:
-        return {"ranks": [str(rank) for rank in self.ranks], "coefficients": self.coefficients}
+        lead = f"those of the operators of {self._symmetries}, made of " * bool(self._symmetries)
+        return {"ranks": list(map(str, self.ranks)), "coefficients": lead + self.coefficients}
 
 
 def in_letters(text: str, is_lattice: bool) -> str:

@@ -68,7 +68,7 @@ class Finding:
             "rank": str(self.rank),
             "conditions": texts(self.conditions),
             "nonzero": texts(self.nonzero),
-            **json_data.operator_data(self.operator._matrix),
+            **json_data.operator_data(self.operator._shown()),
             "gap": self.gap,
             "seeds": [seed._data() for seed in self.seeds],
             **verdict_data(self.holds_under_built_in_rules),
@@ -166,11 +166,13 @@ class FindResult(WeightsResult):
         return blocks
 
     def _none_found(self, values: str = "") -> list[Block]:
-        return [
-            Remark(f"No recursion operator found at {self.searched._ranks_text()}{values}."),
-            Remark(f"Searched: {self.searched._in_letters(_FORM)} {self.searched.coefficients}."),
-            Remark("This is no proof that the system is not integrable."),
+        own = self.searched
+        lines = [
+            f"No recursion operator found at {own._ranks_text()}{values}.",
+            f"Searched: {own._in_letters(_FORM)} {own.coefficients}.",
         ]
+        lines = own._none_text("recursion operator", values) if own._symmetries else lines
+        return [*map(Remark, lines), Remark("This is no proof that the system is not integrable.")]
 
     def _data(self) -> Json:
         found = [finding._data() for finding in self.findings]

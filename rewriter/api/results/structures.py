@@ -27,7 +27,7 @@ from rewriter.integrability.model.kinds import HAMILTONIAN, Kind
 from rewriter.integrability.parameters.where import Where
 from rewriter.integrability.search.hamiltonians import hamiltonian_density, ratio
 from rewriter.integrability.search.structures import Family, Level, Structure
-from rewriter.operators.matrix import Matrix
+from rewriter.operators.fraction import Exact
 
 
 @dataclass(frozen=True, slots=True)
@@ -111,7 +111,7 @@ def structures_result(understood: System, family: Family) -> StructuresResult:
     )
 
 
-def operator_on(where: Where, matrix: Matrix, scope: Scope) -> Operator:
+def operator_on(where: Where, matrix: Exact, scope: Scope) -> Operator:
     return Operator(matrix.map_scalars(where.plain) if where.roots else matrix, scope)
 
 

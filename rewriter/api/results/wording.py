@@ -34,6 +34,8 @@ class Wording:
         return f"sums of local terms and of {self.nonlocal_terms}"
 
     def bounds(self, searched: Searched) -> Block:
+        if searched._symmetries:
+            return Remark(searched._none_text(self.title, "")[1])
         form = searched._in_letters(self.form)
         return Remark(f"Searched: {form}. Coefficients are {searched.coefficients}.")
 

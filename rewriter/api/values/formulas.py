@@ -23,6 +23,7 @@ from rewriter.errors import InputError, NotLocalError
 from rewriter.export import json_data
 from rewriter.export.document import Document, Equations, Formula, vector_tree
 from rewriter.export.json_data import Json
+from rewriter.integrability.model.charts import Chart, on_coefficients
 from rewriter.integrability.model.options import Options
 from rewriter.integrability.model.system import Evolution
 from rewriter.notation.text import to_text
@@ -50,7 +51,7 @@ class System(Printable):
     @property
     def fields(self) -> tuple[str, ...]:
         """The dependent variables, in the order of components and of a matrix's rows."""
-        return self._system.fields
+        return self._system.rows
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -59,8 +60,9 @@ class System(Printable):
 
     @property
     def right_sides(self) -> Expression:
-        """F in u_t = F, with one component for each field."""
-        return Expression(self._system.flows, self._scope)
+        """F in u_t = F, with one component for each field; N in B(u_t) = N."""
+        chart = self._system.chart
+        return Expression(tuple(chart.expanded(n) for _, n in self._system.sides()), self._scope)
 
     def to_sympy(self) -> list[Any]:
         """One `Eq` for each field."""
@@ -116,7 +118,7 @@ class Expression(Arithmetic):
         return any(self._vector)
 
     def __str__(self) -> str:
-        return to_text(vector_tree(self._vector))
+        return to_text(vector_tree(self._printed()))
 
     def __neg__(self) -> Expression:
         return Expression(tuple(-component for component in self._vector), self._scope)
@@ -125,6 +127,14 @@ class Expression(Arithmetic):
         if len(self) > 1:
             raise InputError("a vector has no powers")
         return self._holding(formulas.power(self._vector[0], exact_exponent(exponent), NO_PLACE))
+
+    def _shown(self) -> Vector:
+        """With the names that the system defines, for a document that gives their definitions."""
+        own = self._scope.system
+        return tuple(map(own.shown, self._vector)) if own else self._vector
+
+    def _printed(self) -> Vector:
+        return self._shown() if self._scope.has_carriers else self._vector
 
     def _read(self, given: object, scope: Scope) -> Expression:
         return read_expression(given, scope)
@@ -141,10 +151,10 @@ class Expression(Arithmetic):
         return self._vector
 
     def _document(self) -> Document:
-        return [Formula("G", self._vector, is_lattice=self._scope.names.is_lattice)]
+        return [Formula("G", self._printed(), is_lattice=self._scope.names.is_lattice)]
 
     def _data(self) -> Json:
-        return {"components": json_data.components_data(self._vector)}
+        return {"components": json_data.components_data(self._printed())}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -242,7 +252,8 @@ class Operator(Arithmetic):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Operator):
             return NotImplemented
-        ours, theirs = self._matrix, other._matrix
+        ours = self._without_definitions(other._scope)
+        theirs = other._without_definitions(self._scope)
         if ours == theirs or ours.size != theirs.size or {type(ours), type(theirs)} == {Matrix}:
             return ours == theirs
         with computing({}, scope=self._scope):
@@ -287,8 +298,25 @@ class Operator(Arithmetic):
             raise InputError(f"{purpose} takes no operator with an inverse other than an integral")
         return found
 
-    def _printed(self) -> AnyOperator:
+    def _shown(self) -> AnyOperator:
+        """With the names that the system defines, for a document that gives their definitions."""
+        system = self._scope.system
+        if system is None or not system.definitions or isinstance(self._matrix, Series):
+            return self._matrix
+        with computing({}, scope=self._scope):
+            return system.shown_operator(self._matrix)
+
+    def _without_definitions(self, scope: Scope) -> AnyOperator:
+        """An operator in m that was read without a system, in the fields of one that defines m."""
         own = self._matrix
+        if self._scope.system or not (scope.system and scope.system.definitions):
+            return own
+        chart = Chart(dict(scope.system.definitions), scope.system.fields)
+        with computing({}, scope=scope):
+            return own if isinstance(own, Series) else own.map(on_coefficients(chart.expanded))
+
+    def _printed(self) -> AnyOperator:
+        own = self._shown() if self._scope.has_carriers else self._matrix
         return own.known if self._hides_error and isinstance(own, Series) else own
 
     def _read(self, given: object, scope: Scope) -> Operator:
@@ -307,7 +335,7 @@ class Operator(Arithmetic):
         return [Formula("R", self._printed(), is_lattice=self._scope.names.is_lattice)]
 
     def _data(self) -> Json:
-        return {"operator": json_data.operator_data(self._matrix)}
+        return {"operator": json_data.operator_data(self._shown())}
 
 
 def _whole(value: object, meaning: str, least: int = -limits.MAX_OPTION) -> int:
@@ -353,7 +381,7 @@ def read_expression(given: ExpressionLike, scope: Scope) -> Expression:
 
 def _fits(value: Expression | Operator, size: int, scope: Scope) -> bool:
     if size > 1 and value._scope.system:
-        scope.require_order(value._scope.system.fields)
+        scope.require_order(value._scope.system.rows)
     scope, own = scope.merged(value._scope), value._scope.names
     if isinstance(value, Operator) and scope.names.is_lattice != own.is_lattice:
         letters = {node.name for node in walk(value._matrix.tree()) if isinstance(node, Name)}

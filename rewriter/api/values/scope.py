@@ -57,6 +57,11 @@ class Scope:
             return self
         return replace(self, is_lattice=True)
 
+    @property
+    def has_carriers(self) -> bool:
+        """Whether operators act on a defined name, so that values are best written in it."""
+        return bool(self.system and self.system.carriers)
+
     def merged(self, other: Scope) -> Scope:
         """For reading a value from the other scope in this one."""
         own = dict(self.symbols)

@@ -104,16 +104,26 @@ def declared_weight(node: nodes.Node) -> Fraction | str:
 
 
 @contextmanager
+def stated(
+    given: SystemLike, settings: SearchSettings | FindSettings, allowed: Any
+) -> Iterator[tuple[System, Options]]:
+    """A system with the options of a search, under the settings."""
+    with computing(settings, allowed, own_scope(given)) as scope:
+        understood = read(given, scope)
+        options = search_options(settings, understood._declared)
+        if understood._system.is_mixed and (options.weights or options.weighted):
+            raise InputError("an equation with mixed derivatives is searched without weights")
+        yield understood, options
+
+
+@contextmanager
 def posed(
     given: SystemLike, settings: SearchSettings | FindSettings, allowed: Any
 ) -> Iterator[tuple[System, Problem]]:
     """A system with its candidates, under the settings."""
-    with computing(settings, allowed, own_scope(given)) as scope:
-        understood = read(given, scope)
-        yield (
-            understood,
-            problem_of(understood._system, search_options(settings, understood._declared)),
-        )
+    with stated(given, settings, allowed) as (understood, options):
+        understood._system.require_solved("this command")
+        yield understood, problem_of(understood._system, options)
 
 
 def system_blocks(understood: System) -> list[Block]:

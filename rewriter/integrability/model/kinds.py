@@ -70,7 +70,7 @@ class Kind:
         if system.is_mixed:
             operator.calculus("the defining equation")
             own = Linearized(system)
-            return own.expanded(own.residual(operator, *self._directions))
+            return own.expanded(own.residual(operator, *self.directions))
         if isinstance(operator, Matrix):
             with suppress(NoCanonicalForm):
                 return self.normal_residual(system, operator)
@@ -80,7 +80,8 @@ class Kind:
             return defect(operator, system.time_derivation(), before, after)
 
     @property
-    def _directions(self) -> tuple[bool, bool]:
+    def directions(self) -> tuple[bool, bool]:
+        """Whether it acts on symmetries, and whether it gives them."""
         return self.source is Side.SYMMETRY, self.target is Side.SYMMETRY
 
     def on_free_fields(
@@ -89,7 +90,7 @@ class Kind:
         """The operators in fields that can be varied freely, and those fields."""
         if not system.carriers:
             return operators, system.fields
-        return Linearized(system).on_free_fields(operators, *self._directions)
+        return Linearized(system).on_free_fields(operators, *self.directions)
 
     def normal_residual(self, system: Evolution, operator: Matrix) -> Matrix:
         """The same in normal form, each entry in one run of the engine."""

@@ -21,7 +21,7 @@ from rewriter.integrability.model.rates import is_rate, rate
 from rewriter.integrability.model.system import Evolution
 from rewriter.operators.application import apply
 from rewriter.operators.conjugation import conjugated
-from rewriter.operators.fraction import Exact, derived, power, product, total
+from rewriter.operators.fraction import Exact, derived, power, product, shortened, total
 from rewriter.operators.intertwining import defect
 from rewriter.operators.matrix import Matrix, linearization
 
@@ -57,13 +57,19 @@ class Linearized:
         self, operators: Sequence[Exact], from_symmetries: bool, to_symmetries: bool
     ) -> tuple[Sequence[Exact], tuple[str, ...]]:
         """In terms of m if u is not needed, and else carried over to u."""
-        system, change = self.system, self.to_rows
+        system = self.system
         short = [each.map(on_coefficients(self.reduced)) for each in operators]
         if all(v.name in system.rows for each in short for v in each.variables() if v.is_jet):
             return short, system.rows
-        left = power(change, -1) if to_symmetries else change.adjoint()
-        right = change if from_symmetries else power(change.adjoint(), -1)
-        return [product([left, each, right]) for each in operators], system.fields
+        moved = [self.on_fields(each, from_symmetries, to_symmetries) for each in operators]
+        return moved, system.fields
+
+    def on_fields(self, operator: Exact, from_symmetries: bool, to_symmetries: bool) -> Exact:
+        """An operator on the rows, carried over to the fields."""
+        return _carried(operator, self.to_rows, from_symmetries, to_symmetries)
+
+    def on_rows(self, operator: Exact, from_symmetries: bool, to_symmetries: bool) -> Exact:
+        return _carried(operator, power(self.to_rows, -1), from_symmetries, to_symmetries)
 
     def image(self, operator: Matrix, vector: Vector) -> Vector:
         """That of a differential operator."""
@@ -93,6 +99,10 @@ class Linearized:
             for name, order, flow in zip(names, orders, system.flows, strict=True)
         )
         return linearization(equations, names), linearization(system.flows, system.fields)
+
+    @cached_property
+    def adjoint_sides(self) -> tuple[Matrix, Matrix]:
+        return self.sides[0].adjoint(), self.sides[1].adjoint()
 
     @cached_property
     def generator(self) -> Exact:
@@ -144,3 +154,11 @@ class Linearized:
             return False
         rest = total(list(map(product, terms))) if isinstance(other, Matrix) else None
         return isinstance(rest, Matrix) and not rest.map(on_coefficients(self.reduced))
+
+
+def _carried(operator: Exact, change: Exact, from_symmetries: bool, to_symmetries: bool) -> Exact:
+    """The operator in new variables, whose symmetries `change` takes to the old ones."""
+    left = power(change, -1) if to_symmetries else change.adjoint()
+    first = product([left, operator])
+    first = first if isinstance(first, Matrix) else shortened(first)
+    return product([first, change if from_symmetries else power(change.adjoint(), -1)])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -13,9 +14,10 @@ from rewriter.algebra.monomials import T, Variable
 from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.engine.formulas import Names
 from rewriter.errors import InputError
-from rewriter.integrability.model.charts import Chart
+from rewriter.integrability.model.charts import Chart, on_coefficients
 from rewriter.integrability.model.rates import is_rate, rate
 from rewriter.operators.calculus import DERIVATIVE, SHIFT, Calculus
+from rewriter.operators.fraction import Exact
 from rewriter.operators.matrix import Matrix, linearization
 
 
@@ -110,12 +112,15 @@ class Evolution:
         return partial(directional_derivative, direction=scaled)
 
     def linearization(self) -> Matrix:
-        self.require_solved("this")
+        self.require_solved("this computation")
         return linearization(self.flows, self.fields, self.calculus)
 
     def require_solved(self, subject: str) -> None:
         if self.is_mixed:
-            raise InputError(f"{subject} applies only to equations that are solved for u_t")
+            raise InputError(
+                f"{subject} applies only to equations u_t = F, without mixed derivatives. "
+                "`find` names a local symmetry, which is such an equation"
+            )
 
     def equalities(self) -> list[tuple[Function, Function]]:
         """The definitions, and then the `sides`."""
@@ -147,8 +152,14 @@ class Evolution:
 
     def shown(self, function: Function) -> Function:
         """With the names of the definitions, unless that is longer."""
-        short = self.chart.reduced(function) if self.is_mixed else function
+        short = _reduced_if_possible(self.chart, function) if self.is_mixed else function
         return short if len(short.terms) <= len(function.terms) else function
+
+    def shown_operator(self, operator: Exact) -> Exact:
+        if not (self.is_mixed and (chart := self.chart).definitions):
+            return operator
+        short = operator.map(on_coefficients(partial(_reduced_if_possible, chart)))
+        return min(short, operator, key=lambda own: sum(len(f.terms) for f in own.functions()))
 
     def map_scalars(self, change: Callable[[Scalar], Scalar]) -> Evolution:
         return replace(
@@ -156,6 +167,13 @@ class Evolution:
             flows=tuple(flow.map_scalars(change) for flow in self.flows),
             definitions=tuple((name, f.map_scalars(change)) for name, f in self.definitions),
         )
+
+
+def _reduced_if_possible(chart: Chart, function: Function) -> Function:
+    """There is no sqrt(-m) for sqrt(u_2x - u)."""
+    with suppress(InputError):
+        return chart.reduced(function)
+    return function
 
 
 def _rate_of(fields: Collection[str], relations: Relations, variable: Variable) -> Function | None:

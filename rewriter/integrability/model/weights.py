@@ -81,7 +81,7 @@ def find_weights(
     weighted: Sequence[str] = (),
 ) -> Weights:
     """`fixed` gives names a weight, or the weight of another name."""
-    system.require_solved("a search by weights")
+    system.require_solved("`weights`")
     parameters = _weighted_parameters(system, fixed, weighted)
     names = (*system.fields, *parameters)
     given: Polyhedron | None = Polyhedron()

@@ -1,0 +1,1 @@
+"""Searches on equations with mixed derivatives, by way of their local symmetries."""

@@ -1,0 +1,110 @@
+"""Symmetries, cosymmetries and conservation laws within a frame."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+
+from rewriter.algebra.functions.function import (
+    ZERO,
+    Function,
+    Vector,
+    vector_sum,
+)
+from rewriter.algebra.functions.vectors import vector_coordinates
+from rewriter.algebra.linear.elimination import NullSpace, reduced_rows
+from rewriter.algebra.monomials import Variable
+from rewriter.algebra.scalars.arithmetic import divide
+from rewriter.budget import checkpoint
+from rewriter.integrability.mixed.frames import Frame, order_in_x, polynomials
+from rewriter.integrability.model.linearized import Linearized
+from rewriter.integrability.model.system import Evolution
+from rewriter.integrability.search.listings import without_poles
+
+
+def coefficients(frame: Frame, order: int, more: int = 0) -> list[Function]:
+    """Rational functions of the momenta up to an order, the highest first.
+
+    The variables of the denominator Q count as order 0. A product of d higher ones, whose orders
+    add up to w, stands over Q^d. It has degree 1 + `more` if w is the whole order, and a
+    higher one below that.
+    """
+    denominator = frame.denominator
+    level = order_in_x([denominator])
+    lowest = [Variable(name, k) for k in range(level + 1) for name in frame.names]
+    size = frame.denominator_degree
+    # In a system, a product of two fields can stand for one derivative.
+    pace = 2 if len(frame.names) > 1 and not frame.root else 1
+    found = []
+    for weight in range(order - level, -1, -1):
+        for higher in _products(frame.names, level, weight, weight):
+            most = 1 + more + len(higher) * (size - 1) + pace * (order - level - weight)
+            stem = denominator ** -len(higher)
+            for variable in higher:
+                stem *= Function.variable(*variable)
+            found += [stem * each for each in polynomials(lowest, most)]
+    return found
+
+
+def _products(
+    names: Sequence[str], level: int, weight: int, most: int, first: int = 0
+) -> Iterator[tuple[Variable, ...]]:
+    """Those of derivatives above the level, whose orders above it add up to the weight."""
+    if not weight:
+        yield ()
+    for own in range(min(weight, most), 0, -1):
+        for k in range(first if own == most else 0, len(names)):
+            for rest in _products(names, level, weight - own, own, k):
+                yield Variable(names[k], level + own), *rest
+
+
+def in_each_place(functions: Sequence[Function], scales: Vector) -> list[Vector]:
+    places = range(len(scales))
+    return [
+        tuple(scales[k] * each if k == own else ZERO for k in places)
+        for each in functions
+        for own in places
+    ]
+
+
+def higher_symmetries(frame: Frame, order: int) -> list[Vector]:
+    """The ansatz for u_s = u_nx/rho^n + ..."""
+    lift = frame.power(-order)
+    own = coefficients(frame, order - momentum_order(frame))
+    return in_each_place([lift * each for each in own], frame.scales)
+
+
+def momentum_order(frame: Frame) -> int:
+    """That of the momenta in the fields; the mean for a system."""
+    carried = frame.own.system.carried
+    return sum(order_in_x([each]) for each in carried) // len(carried)
+
+
+def symmetry_residual(own: Linearized, vector: Vector) -> Vector:
+    """B(D_t G) - C(G), for a variation G of the fields."""
+    left, right = own.sides
+    moved = own.image(left, tuple(map(own.time_derivative, vector)))
+    return tuple(map(Function.__sub__, moved, own.image(right, vector)))
+
+
+def solutions(
+    ansatz: Sequence[Vector], residual: Callable[[Vector], Vector], nullspace: NullSpace
+) -> list[Vector]:
+    """A basis, in which each starts with a term of the ansatz that no other has."""
+    residuals = []
+    for vector in ansatz:
+        checkpoint()
+        residuals.append(residual(vector))
+    rows = reduced_rows(nullspace(vector_coordinates(residuals)))
+    checkpoint(f"{len(ansatz)} unknowns, {len(rows)} found")
+    return [vector_sum([f.scaled(c) for f in ansatz[k]] for k, c in row.items()) for row in rows]
+
+
+def on_rows(system: Evolution, own: Linearized, symmetry: Vector) -> Vector:
+    """A variation of the fields in a chart, as the system's rows have it."""
+    return in_fields(own, own.image(Linearized(system).to_rows, symmetry))
+
+
+def in_fields(own: Linearized, vector: Vector) -> Vector:
+    """The multiple with leading coefficient 1 in the chart, written without the chart."""
+    scale = divide(1, next(filter(None, vector)).leading_coefficient)
+    return tuple(map(own.chart.expanded, without_poles(tuple(f.scaled(scale) for f in vector))))
