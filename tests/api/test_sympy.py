@@ -280,6 +280,12 @@ def test_wider_equations_come_back_as_they_were(equation):
     assert sympy.expand((back.rhs - equation.rhs).doit()) == 0
 
 
+@pytest.mark.parametrize("name", ["flux", "exp", "O", "D", "diff", "Abs", "conj", "ln", "f_1"])
+def test_an_arbitrary_function_may_have_any_name(name):
+    equation = Eq(u.diff(t), Function(name)(u) * u.diff(x) + sympy.exp(u))
+    assert rewriter.system(equation).to_sympy() == [equation]
+
+
 def test_a_definition_is_an_equation_without_a_time_derivative():
     m = Function("m", real=True)(x, t)
     equations = [Eq(m, u - u.diff(x, 2)), Eq(m.diff(t), -u * m.diff(x) - 2 * u.diff(x) * m)]

@@ -10,6 +10,7 @@ KDV_R = "D_x^2 + 4*u + 2*u_x*D_x^-1"
 DSW = "u_t = 3*v*v_x; v_t = 2*u*v_x + u_x*v + 2*v_3x"
 FISHER = "u_t = u_2x + u^2"
 FAMILY = "u_t = u_5x + alpha*u^2*u_x + beta*u_x*u_2x + gamma*u*u_3x"
+VOLTERRA = "u_t = u*(u[n+1] - u[n-1])"
 CLASH = "operator a, b, c\nrule ab: a*b -> a\nrule bc: b*c -> b"
 
 
@@ -63,6 +64,8 @@ CASES = [
          "(m*D_x + D_x*m)*(D_x - D_x^3)^-1"),
     case("verify", "fails", "verify", "u_t - u_2xt = u*u_x", "--operator", "u"),
     case("verify", "fails", "verify", "u_t = exp(u[n+1] - u)", "--operator", "n*S + (S - 1)^-1"),
+    case("find", "found", "find", VOLTERRA),
+    case("densities", "found", "densities", VOLTERRA, "--max-rank", "1"),
     case("apply", "ok", "apply", KDV_R, "--to", "u_x"),
     case("apply", "fails", "apply", KDV_R, "--to", "u"),
     case("check", "holds", "check", "hereditary", KDV_R),

@@ -140,6 +140,8 @@ def name_all(expressions: Sequence[Any], scope: Scope, *, is_system: bool) -> Na
         if atom in symbols:
             _require_constant(atom, fields, is_closed=is_system or scope.system is not None)
         name = _spelling(atom)
+        if atom in heads and not _is_plain_call(name):
+            name = ""
         if not name or name in taken or (atom not in symbols and _is_misread(name, fields)):
             letter = next(iter(re.findall("[A-Za-z]", name or _label(atom))), "c")
             avoided = taken | fields | scope.names.constants | set(map(_spelling, others))
@@ -240,6 +242,16 @@ def _spelling(atom: Any) -> str:
             if label == f"{name}_{subscript}" and subscript not in USUAL_VARIABLES:
                 return label
     return ""
+
+
+def _is_plain_call(name: str) -> bool:
+    """Whether name(u) means nothing of its own, as diff(u) and conj(u) do."""
+    try:
+        tree = parse_expression(Source(f"{name}(u)"))
+    except RewriterError:
+        return False
+    is_own = isinstance(tree, nodes.Call) and tree.name in ("abs", "conj", "O")
+    return not is_own and not isinstance(tree, nodes.Derivative)
 
 
 def _is_misread(name: str, fields: Collection[str]) -> bool:
