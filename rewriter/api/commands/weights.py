@@ -145,6 +145,12 @@ def searched(problem: Problem, subject: Kind | Side | None, ranks: Sequence[Frac
         )
     if ansatz.bounded:
         parts.append(f"of degree at most {ansatz.max_degree} in {listed(ansatz.bounded)}")
+    parts += (f"of {ceiling.text()}" for ceiling in ansatz.ceilings)
+    if any(ceiling.rate for ceiling in ansatz.ceilings):
+        parts[-1] += " (w is the weight that parameters add to a term)"
+    if ansatz.passive:
+        names = ", ".join(ansatz.passive)
+        parts.append(f"of total degree at most {ansatz.passive_degree} in {names} and derivatives")
     explicit = ansatz.max_explicit
     parts.append(f"of degree at most {explicit} in x and t" if explicit else "free of x and t")
     return Searched(tuple(ranks), ", ".join(parts))
@@ -167,7 +173,7 @@ def bounded_powers(problem: Problem, wheres: Iterable[Where]) -> list[str]:
 
 
 def widening(problem: Problem, first: str = "--max-rank") -> str:
-    has_degree = not isinstance(problem, WeightedProblem) or problem.ansatz.bounded
+    has_degree = not isinstance(problem, WeightedProblem) or problem.ansatz.has_degree
     options = [first, "--max-explicit", *(["--max-degree"] if has_degree else [])]
     advice = f"To widen the search, use {', '.join(options[:-1])} or {options[-1]}."
     for separant in separants_of(problem.system)[1] if problem.weights else ():

@@ -130,9 +130,10 @@ def _widened(problem: Problem, kind: Kind) -> Problem:
         return problem
     ansatz, options = problem.ansatz, problem.options
     has_powers = any(variable.is_jet for variable in ansatz.invertible)
-    if kind != HAMILTONIAN or options.max_degree is not None or not has_powers:
+    is_wide = options.max_degree is not None or ansatz.max_degree > ansatz.equation_degree
+    if kind != HAMILTONIAN or is_wide or not has_powers:
         return problem
-    wider = replace(options, max_degree=max(ansatz.max_degree, 2 * ansatz.equation_degree))
+    wider = replace(options, max_degree=2 * ansatz.equation_degree)
     return WeightedProblem(problem.system, wider, problem.weights)
 
 

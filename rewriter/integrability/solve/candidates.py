@@ -13,7 +13,7 @@ from rewriter.algebra.linear.elimination import Row
 from rewriter.algebra.monomials import Monomial, leading_key
 from rewriter.engine.word_text import word_tree
 from rewriter.engine.words import Word, word
-from rewriter.integrability.solve.ansatz import check_candidate_size
+from rewriter.integrability.solve.ansatz import Ansatz, check_candidate_size
 from rewriter.integrability.solve.degrees import functions_by_slot
 from rewriter.integrability.solve.symmetries import SymmetrySpace
 from rewriter.notation import trees
@@ -45,10 +45,14 @@ class Candidate:
     `ranks` holds each one's own rank, which weighted parameters may lift to the candidate's.
     """
 
-    size: int
+    ansatz: Ansatz
     local: list[tuple[Place, Monomial]] = field(default_factory=list)
     pairs: list[Pair] = field(default_factory=list)
     ranks: list[Fraction] = field(default_factory=list)
+
+    @property
+    def size(self) -> int:
+        return self.ansatz.system.size
 
     def significance(self, index: int) -> tuple[Any, ...]:
         """Least for the term that scaling makes 1: in the first entry, the highest order."""
@@ -98,7 +102,7 @@ class Candidate:
 def build_candidate(left: SymmetrySpace, right: SymmetrySpace, rank: Fraction) -> Candidate:
     """Entry (i, j) has weight rank + left.offsets[i] + right.offsets[j]."""
     ansatz = left.ansatz
-    candidate = Candidate(ansatz.system.size)
+    candidate = Candidate(ansatz)
     ranks = ansatz.lower_weights(rank, _lowest_rank(left, right))
     for own in ranks:
         for i, above in enumerate(left.offsets):

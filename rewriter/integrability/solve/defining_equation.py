@@ -22,6 +22,7 @@ from rewriter.integrability.model.kinds import Kind
 from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.solve.candidates import Candidate, Pair, Place
 from rewriter.integrability.solve.degrees import Solutions, solve
+from rewriter.integrability.solve.dispersion import is_dispersive
 from rewriter.integrability.solve.expansion import (
     Expansion,
     Placeholder,
@@ -29,6 +30,7 @@ from rewriter.integrability.solve.expansion import (
     Slot,
     UnusualRules,
     by_degree,
+    times,
 )
 from rewriter.operators.matrix import Matrix, coordinates
 from rewriter.operators.operator import NormalForm, integral_chain, power_of
@@ -84,7 +86,8 @@ class DefiningEquation:
     def _solve_by_shapes(self, candidate: Candidate, nullspace: NullSpace) -> Solutions:
         whole = cache(_without_denominators)
         pairs = [Pair(whole(left)[0], whole(right)[0]) for left, right in candidate.pairs]
-        solved = solve(self.expansion, candidate.local, nullspace, self._pair_images(pairs))
+        starts = (0,) if is_dispersive(candidate.ansatz, nullspace) else None
+        solved = solve(self.expansion, candidate.local, nullspace, starts, self._pair_images(pairs))
         for row in solved.basis:
             for index in row.keys() - range(len(candidate.local)):
                 left, right = candidate.pairs[index - len(candidate.local)]
@@ -153,7 +156,7 @@ class DefiningEquation:
         The nonlocal terms cancel, since G and g solve their own equations.
         """
         left_factors, right_factor = cache(self._left_factors), cache(self._right_factor)
-        images = []
+        images, square = [], self.expansion.offset**2
         for left, right in pairs:
             checkpoint()
             image: _Graded = {}
@@ -161,7 +164,7 @@ class DefiningEquation:
                 for more, others in right_factor(right, power).items():
                     for own, terms in first.items():
                         add_product(image.setdefault(own + more, {}), terms, others)
-            images.append({own: pruned(terms) for own, terms in image.items()})
+            images.append({own: times(pruned(terms), square) for own, terms in image.items()})
         return images
 
     def _left_factors(self, vector: Vector) -> dict[int, _Graded]:

@@ -3,12 +3,13 @@
 The part of the equation of lowest degree, usually that of the linearized system, is cheap to
 build and forces most unknowns to zero. So each unknown gets only that part. The rest of the
 equation is expanded just for the few combinations that survive, and carried to the next degrees.
-Nothing is skipped: the result is the nullspace of the whole system.
+Where it is known at which degrees a solution can start, the others are built only if something is
+carried to them. The result is the nullspace of the whole system.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -41,9 +42,13 @@ def solve(
     expansion: Expansion,
     unknowns: Sequence[tuple[Slot, Monomial]],
     nullspace: NullSpace,
+    starts: Container[Exponent] | None,
     expanded: Sequence[dict[Exponent, Terms]] = (),
 ) -> Solutions:
-    """`expanded` are further unknowns, numbered after the others, with their images by degree."""
+    """`expanded` are further unknowns, numbered after the others, with their images by degree.
+
+    `starts` are the degrees at which the lowest part alone may have solutions, if that is known.
+    """
     by_degree: dict[Any, list[int]] = {}
     for index, (_, packed) in enumerate(unknowns):
         by_degree.setdefault(degree(packed), []).append(index)
@@ -53,10 +58,12 @@ def solve(
     # The last round has no new unknowns, and takes all that is left of the equation.
     for own in [*sorted(by_degree), None]:
         indices = by_degree.get(own, [])
-        columns = expansion.columns([unknowns[index] for index in indices], [lowest])
         due = [_take_due(partial, None if own is None else own + lowest) for partial in partials]
         involved = [partial for partial, terms in zip(partials, due, strict=True) if terms]
         partials = [partial for partial, terms in zip(partials, due, strict=True) if not terms]
+        if not involved and starts is not None and own not in starts:
+            continue
+        columns = expansion.columns([unknowns[index] for index in indices], [lowest])
         columns += filter(None, due)
         equations += len(set().union(*columns))
         for relation in nullspace(columns):

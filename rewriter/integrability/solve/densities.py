@@ -7,9 +7,10 @@ from fractions import Fraction
 from rewriter.algebra.functions.function import Function, Vector
 from rewriter.algebra.functions.variational import euler, is_irreducible, split_total_derivative
 from rewriter.algebra.linear.elimination import NullSpace, reduced_rows
-from rewriter.algebra.monomials import factors, writing_key
+from rewriter.algebra.monomials import degree, factors, writing_key
 from rewriter.budget import checkpoint, stage
 from rewriter.integrability.solve.ansatz import Ansatz
+from rewriter.integrability.solve.dispersion import is_dispersive
 
 
 def conservation_laws(ansatz: Ansatz, rank: Fraction, nullspace: NullSpace) -> list[Vector]:
@@ -19,6 +20,9 @@ def conservation_laws(ansatz: Ansatz, rank: Fraction, nullspace: NullSpace) -> l
         sorted(filter(_is_candidate, ansatz.monomials(weight, rank - weight)), key=writing_key)
         for weight in ansatz.lower_weights(rank, ansatz.lowest_weight)
     ]
+    if layers and is_dispersive(ansatz, nullspace):
+        starts = {degree(packed) for layer in layers for packed in layer} & {1, 2}
+        layers = [[m for m in layer if starts and degree(m) >= min(starts)] for layer in layers]
     if not layers or not layers[0]:
         return []
     monomials = [packed for layer in layers for packed in layer]

@@ -14,13 +14,17 @@ from itertools import count
 from typing import NamedTuple, TypeAlias
 
 from rewriter.algebra.functions.function import ZERO, Function
-from rewriter.algebra.monomials import Exponent, Monomial, T, Variable, degree, factors
+from rewriter.algebra.monomials import Exponent, Monomial, T, Variable, degree, factors, monomial
 from rewriter.algebra.scalars.rationals import common_denominator
 from rewriter.algebra.terms import Terms, add_product, partial_derivatives, pruned, total_derivative
 from rewriter.budget import checkpoint
+from rewriter.integrability.model.exponents import invertible_variables
 from rewriter.integrability.model.system import Evolution
 
 Slot: TypeAlias = Hashable
+
+# A lower power than its negative is slower, and no less right.
+_OFFSET_POWER = 16
 
 
 class UnusualRules(Exception):
@@ -66,13 +70,16 @@ class Expansion:
     """A defining equation, as `scale` times the sum of the shapes of each slot.
 
     It falls into parts by how much they raise the degree in the fields. The scale clears the
-    system's denominators, which keeps the arithmetic in plain integers.
+    system's denominators, which keeps the arithmetic in plain integers. So does the `offset`, a
+    product of the variables with negative powers: the monomials of the equation hold its square.
     """
 
     def __init__(
         self, system: Evolution, shapes: Callable[[Slot], list[tuple[Shape, int]]]
     ) -> None:
         self.scale = common_denominator(c for flow in system.flows for c in flow.terms.values())
+        whole = (v for v, step in invertible_variables(system).items() if step == 1)
+        self.offset = monomial((variable, _OFFSET_POWER) for variable in whole)
         self._shapes = cache(shapes)
         self._part = cache(self._make_part)
         self._flows: dict[Exponent, dict[str, Function]] = {}
@@ -120,11 +127,12 @@ class Expansion:
             merged: dict[int, Terms] = {}
             for own in degrees:
                 for order, terms in shape.multipliers.get(own, {}).items():
-                    merged.setdefault(order, {}).update(pruned(terms))
+                    merged.setdefault(order, {}).update(times(pruned(terms), self.offset))
             return _Multipliers(shape.time_tag, merged)
 
         return _Part(
-            cache(lambda variable: flows.get(variable.name, ZERO).diff(variable.order).terms),
+            self.offset,
+            cache(lambda v: times(flows.get(v.name, ZERO).diff(v.order).terms, self.offset)),
             cache(lambda slot: [(restricted(shape), place) for shape, place in self._shapes(slot)]),
         )
 
@@ -143,26 +151,31 @@ class _Multipliers:
 
 
 class _Part(NamedTuple):
+    offset: int
     flow: Callable[[Variable], Terms]
     shapes: Callable[[Slot], list[tuple[_Multipliers, int]]]
 
 
 def _images(function: Terms, slots: Iterable[Slot], part: _Part) -> Iterator[Terms]:
     """Put one function into several slots. This is the inner loop of every search."""
-    derivatives = [function]
+    last, offset = function, part.offset
+    derivatives = [times(function, offset)]
     filled: dict[_Multipliers, Terms] = {}
     rate: Terms = {}
     for variable, partial in partial_derivatives(function).items():
-        add_product(rate, partial, part.flow(variable))
-    monomial = next(iter(function)) if list(function.values()) == [1] else None
+        add_product(rate, times(partial, offset), part.flow(variable))
+    single = next(iter(derivatives[0])) if list(function.values()) == [1] else None
     for slot in slots:
         result: Terms = {}
         for shape, place in part.shapes(slot):
-            if monomial is not None and shape.factor is not None:
-                terms, place = shape.factor, place * monomial
+            if single is not None and shape.factor is not None:
+                terms, place = shape.factor, place * single
             elif shape in filled:
                 terms = filled[shape]
             else:
+                while len(derivatives) <= shape.order:
+                    last = total_derivative(last)
+                    derivatives.append(times(last, offset))
                 terms = filled[shape] = _filled(shape, derivatives, rate)
             if not result:
                 result = {key * place: value for key, value in terms.items()}
@@ -179,8 +192,6 @@ def _images(function: Terms, slots: Iterable[Slot], part: _Part) -> Iterator[Ter
 
 
 def _filled(shape: _Multipliers, derivatives: list[Terms], rate: Terms) -> Terms:
-    while len(derivatives) <= shape.order:
-        derivatives.append(total_derivative(derivatives[-1]))
     place = shape.time_tag
     result = {key * place: value for key, value in rate.items()} if place else {}
     get = result.get
@@ -189,6 +200,10 @@ def _filled(shape: _Multipliers, derivatives: list[Terms], rate: Terms) -> Terms
             key = first * second
             result[key] = get(key, 0) + factor * coefficient
     return result if all(result.values()) else {key: c for key, c in result.items() if c}
+
+
+def times(terms: Terms, factor: int) -> Terms:
+    return terms if factor == 1 else {packed * factor: c for packed, c in terms.items()}
 
 
 def by_degree(terms: Terms) -> dict[Exponent, Terms]:

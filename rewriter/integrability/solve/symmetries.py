@@ -15,6 +15,7 @@ from rewriter.errors import InputError
 from rewriter.integrability.model.kinds import Side
 from rewriter.integrability.solve.ansatz import Ansatz, check_candidate_size
 from rewriter.integrability.solve.degrees import functions_by_slot, solve
+from rewriter.integrability.solve.dispersion import is_dispersive
 from rewriter.integrability.solve.expansion import Expansion, Placeholder, Shape, Slot, UnusualRules
 from rewriter.operators.application import apply
 
@@ -77,7 +78,8 @@ class SymmetrySpace:
                 check_candidate_size(len(unknowns))
         if not unknowns or levels[0] != level:
             return []
-        solutions = solve(self._expansion, unknowns, nullspace)
+        starts = (0, 1) if is_dispersive(self.ansatz, nullspace) else None
+        solutions = solve(self._expansion, unknowns, nullspace, starts)
 
         def significance(index: int) -> object:
             degree, *rest = leading_key(unknowns[index][1])
