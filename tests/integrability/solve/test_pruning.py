@@ -42,7 +42,7 @@ def test_the_third_density_of_schamel():
     result = rewriter.densities("16*u_t + 30*sqrt(u)*u_x + u_3x = 0")
     found = [(law.rank, str(law.density)) for law in result.densities]
     assert found == [(4, "u"), (8, "u^2"), (10, "u^(5/2) - 1/16*u_x^2")]
-    assert "total degree at least -3 in u and derivatives" in str(result)
+    assert "total degree at least -4 in u and derivatives" in str(result)
 
 
 def test_a_field_on_no_right_side_has_a_degree_of_its_own():
