@@ -11,7 +11,7 @@ from rewriter import limits
 from rewriter.algebra.functions.function import ZERO, Function, Vector
 from rewriter.api.printable import Printable
 from rewriter.api.registry import Settings, Text
-from rewriter.api.settings import computing, whole_number
+from rewriter.api.settings import computing, name_list, whole_number
 from rewriter.api.values.arithmetic import NO_PLACE, Arithmetic, exact_exponent
 from rewriter.api.values.inputs import as_tree, unwrapped
 from rewriter.api.values.scope import Scope
@@ -27,11 +27,12 @@ from rewriter.integrability.model.charts import Chart, on_coefficients
 from rewriter.integrability.model.options import Options
 from rewriter.integrability.model.system import Evolution
 from rewriter.notation.text import to_text
-from rewriter.operators import evaluation, fraction, series
+from rewriter.operators import evaluation, fraction, series, substitution
 from rewriter.operators.application import apply
 from rewriter.operators.evaluation import Value
 from rewriter.operators.matrix import Matrix
 from rewriter.operators.series import AnyOperator, Series
+from rewriter.operators.substitution import Subject
 from rewriter.syntax.nodes import Name
 from rewriter.syntax.trees import walk
 
@@ -102,6 +103,14 @@ class Expression(Arithmetic):
 
     # With this, SymPy's functions take an expression as it is.
     _sympy_ = to_sympy
+
+    def subs(self, name: Any, value: ExpressionLike, **settings: Unpack[Settings]) -> Expression:
+        """With the value in place of a field, in its derivatives too, or of a parameter."""
+        return Expression(*_substituted(self, self._vector, name, value, settings))
+
+    def coefficient(self, power: int, *, of: Any, **settings: Unpack[Settings]) -> Expression:
+        """What stands at this power of the parameter `of`."""
+        return Expression(*_at_power(self, self._vector, of, power, settings))
 
     def __len__(self) -> int:
         return len(self._vector)
@@ -198,8 +207,19 @@ class Operator(Arithmetic):
             lambda own: series.expanded(series.power(own, exponent), lowest), settings
         )
 
-    def coefficient(self, power: int, **settings: Unpack[Settings]) -> Expression | Operator:
-        """The function at D_x^power in the series, or the matrix of them; an error if unknown."""
+    def subs(self, name: Any, value: ExpressionLike, **settings: Unpack[Settings]) -> Operator:
+        """With the value in place of a field, in its derivatives too, or of a parameter."""
+        return Operator(*_substituted(self, self._matrix, name, value, settings))
+
+    def coefficient(
+        self, power: int, *, of: Any = None, **settings: Unpack[Settings]
+    ) -> Expression | Operator:
+        """The function at D_x^power in the series, or the matrix of them; an error if unknown.
+
+        With `of`, the operator that stands at this power of that parameter.
+        """
+        if of is not None:
+            return Operator(*_at_power(self, self._matrix, of, power, settings))
         wanted = _whole(power, "the power")
         found = self._made(lambda own: series.coefficient(own, wanted), settings)
         return found if self.size > 1 else Expression((ZERO,), self._scope)._holding(found._value())
@@ -336,6 +356,37 @@ class Operator(Arithmetic):
 
     def _data(self) -> Json:
         return {"operator": json_data.operator_data(self._shown())}
+
+
+def _substituted(
+    own: Expression | Operator, subject: Subject, name: Any, value: Any, settings: Settings
+) -> tuple[Any, Scope]:
+    with computing(settings, scope=own._scope.joined(own_scope(value))) as scope:
+        key, names = _one_name(name), scope.names
+        if key in (*names.letters, *names.arbitrary, "i", "I"):
+            raise InputError(f"{key} is neither a field nor a parameter")
+        # A field's value may bring in other fields, as in the Miura map u = v_x - v^2.
+        new = read_expression(value, scope.opened() if names.is_function(key) else scope)
+        if len(new) > 1:
+            raise InputError("a function or a constant is expected, not a vector")
+        with evaluation.new_allowance():
+            found = substitution.replaced(subject, key, new._vector[0])
+    fields = {v.name for v in new._vector[0].variables() if v.is_jet}
+    return found, scope.merged(new._scope) if all(map(names.is_function, fields)) else new._scope
+
+
+def _at_power(
+    own: Expression | Operator, subject: Subject, name: Any, power: int, settings: Settings
+) -> tuple[Any, Scope]:
+    with computing(settings, scope=own._scope) as scope:
+        key = _one_name(name)
+        if scope.names.is_function(key) or key in scope.names.letters:
+            raise InputError(f"{key} is no parameter here")
+        return substitution.parameter_coefficient(subject, key, _whole(power, "the power")), scope
+
+
+def _one_name(given: Any) -> str:
+    return str(given) if str(given) in ("x", "t") else name_list([given], "a substitution")[0]
 
 
 def _whole(value: object, meaning: str, least: int = -limits.MAX_OPTION) -> int:
