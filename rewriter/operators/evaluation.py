@@ -120,6 +120,9 @@ class Evaluator:
         values = [self.value(child) for child in formulas.operands(node)]
         if isinstance(node, nodes.Derivative):
             _check_not_constant(node, values[0])
+        if isinstance(node, nodes.Power) or _has_no_normal_form(values):
+            with self.arithmetic(node):
+                return combine(node, values)
         with allowance, formulas.located(node):
             return combine(node, values)
 

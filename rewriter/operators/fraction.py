@@ -390,10 +390,23 @@ def power(base: Exact, exponent: Fraction | int) -> Exact:
             return power(inverse, -exponent)
     expander = Expander(base.calculus("an inverse or a root"))
     order = expander.raised(expander.of(base), exponent, degree_of(base))[1]
+    if exponent.denominator > 1 and (root := _plain_root(base, exponent.denominator, expander)):
+        return power(root, exponent.numerator)
     found = OperatorPower((base,), exponent, order)
     if limits.MAX_INVERSE_ORDER < found.degree < inf:
         raise LimitError(f"the order of an inverse may be at most {limits.MAX_INVERSE_ORDER}")
     return found
+
+
+def _plain_root(base: Exact, degree: int, expander: Expander) -> Matrix | None:
+    """The root, if it is quickly seen to be a differential operator."""
+    with if_quick():
+        if isinstance(base, Matrix) and not degree_of(base):
+            root = expander.of(base)[0][0].root(degree)
+            if root.top <= _SEARCHED_WITH_ROOTS and not any(root[-k] for k in (1, 2)):
+                candidate = expander.known([[root]], 0)
+                return candidate if power(candidate, degree) == base else None
+    return None
 
 
 def check_exponent(exponent: Fraction) -> None:
@@ -410,7 +423,8 @@ def _plain_inverse(matrix: Matrix) -> Matrix | None:
         return inverse if isinstance(inverse, Matrix) else None
     words, calculus = matrix[0, 0].words, matrix.calculus("an inverse")
     top = power_of(words[0].tail) if 0 < len(words) <= 2 else None
-    if top is None or top > limits.MAX_INVERSE_ORDER:
+    # The normal form of a repeated integral is longer than the inverse that it stands for.
+    if top is None or (calculus is DERIVATIVE and top > 3 - len(words)):
         return None
     lead, lower = words[0].left ** -1, (Symbol(calculus.letter, 1 - top), calculus.integral)
     guesses: list[Sequence[Letter]] = [(Symbol(calculus.letter, -top), lead)]

@@ -11,6 +11,7 @@ from fractions import Fraction
 from math import gcd, lcm
 from typing import NamedTuple, TypeAlias
 
+from rewriter import limits
 from rewriter.algebra.functions import roots
 from rewriter.algebra.functions.function import ONE, ZERO, Function, dot
 from rewriter.algebra.monomials import factors
@@ -22,14 +23,15 @@ from rewriter.budget import checkpoint
 from rewriter.engine.run import active_engine, normalize
 from rewriter.engine.word_text import short_text
 from rewriter.engine.words import Symbol, word
-from rewriter.errors import InputError
+from rewriter.errors import InputError, LimitError
 from rewriter.operators.calculus import Calculus
 from rewriter.operators.operator import power_of
 
 # Far below every power that occurs: the floor of an exact series, and the top of zero.
 BOTTOMLESS = -(10**12)
 _PLACEHOLDER = "f"
-_STEP = 30
+# Units of work, beyond those of the arithmetic: terms of a series are long and seldom cancel.
+_STEP, _PAIR = 30, 6
 
 
 class _Scaled(NamedTuple):
@@ -101,7 +103,9 @@ def _dot(pairs: Sequence[_Pair]) -> _Scaled:
         short, long = sorted((a.function, b.function), key=lambda each: len(each.terms))
         scale = common // (a.denominator * b.denominator)
         groups.setdefault(id(long), (long, []))[1].append(short.scaled(scale))
-    return _Scaled.of(dot((Function.sum(own), long) for long, own in groups.values()), common)
+    sums = [(Function.sum(own), long) for long, own in groups.values()]
+    spend(_STEP * len(pairs) + _PAIR * sum(len(a.terms) * len(b.terms) for a, b in sums))
+    return _Scaled.of(dot(sums), common)
 
 
 class Shapes:
@@ -349,6 +353,10 @@ class LazySeries:
             spend(_STEP)
             if (found := self._rule(self._next)).function:
                 self._terms[self._next] = found
+                if len(found.function.terms) * (self._next - power) > limits.MAX_SERIES_TERMS:
+                    raise LimitError(
+                        f"this series would have more than {limits.MAX_SERIES_TERMS:,} terms"
+                    )
             self._next -= 1
         return self._terms.get(power, _ZERO)
 

@@ -33,7 +33,7 @@ from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.search.special_values import special_fits, where_it_holds
 from rewriter.integrability.search.structures import failure
 from rewriter.integrability.search.unknowns import Fit, Fits, proves_something, solve_unknowns
-from rewriter.operators.fraction import Exact
+from rewriter.operators.fraction import Compound, Exact
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -163,6 +163,11 @@ def verify(
         )
         residual = fault = selection = None
         branches: list[Branch] = []
+        if names and isinstance(candidate._matrix, Compound):
+            raise InputError(
+                "an operator with inverses is not linear in its constants, so they cannot be "
+                "unknowns; without --unknowns, verify looks for the values at which it holds"
+            )
         if names:
             outcome = solve_unknowns(core, wanted, candidate._normal_form("--unknowns"), names)
             fits, selection = outcome.fits, outcome.selection
