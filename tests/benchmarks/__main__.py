@@ -5,15 +5,16 @@ import compileall
 import os
 import platform
 import statistics
+import sys
 from importlib.metadata import version
 from pathlib import Path
 
 from sympy.external.gmpy import GROUND_TYPES
 
 import rewriter
-from tests.benchmarks import growth, peers
+from tests.benchmarks import flows, growth, peers
 from tests.benchmarks.expansion import expand_with_rewriter
-from tests.benchmarks.jobs import all_jobs
+from tests.benchmarks.jobs import all_jobs, flow_command, terms_of
 from tests.benchmarks.processes import IMPORT_SYMPY, measure, median_of
 from tests.benchmarks.systems import gelfand_dickey
 from tests.cases import BY_NAME, right_sides
@@ -28,6 +29,9 @@ def main(words=None):
     parser.add_argument("only", nargs="?", default="", help="run the rows whose names hold this")
     parser.add_argument("--runs", type=int, default=5, help="runs for each median (5)")
     parser.add_argument("--plot", metavar="FILE", help="draw the growth of time and memory")
+    parser.add_argument(
+        "--flint", metavar="PYTHON", default=sys.executable, help="a Python that has python-flint"
+    )
     options = parser.parse_args(words)
     # As pip does for SymPy. Where Python may not write bytecode, a checkout would have none.
     compileall.compile_dir(Path(rewriter.__file__).parent, quiet=1)
@@ -37,6 +41,7 @@ def main(words=None):
     )
     measured = _commands([job for job in all_jobs() if options.only in job.name], options.runs)
     _expansions(options.only, options.runs)
+    _flows(options.only, options.runs, options.flint)
     if options.plot:
         growth.plot(measured, options.plot)
 
@@ -96,6 +101,30 @@ def _expansions(only, runs):
                 f"{theirs / ours:.1f}",
                 _verdict(f"{target} times", theirs >= target * ours) if target else "",
             )
+
+
+def _flows(only, runs, python):
+    works = [(n, m) for n, m in ((3, 29), (5, 19)) if only in f"flow of L^({m}/{n})"]
+    if works and measure((python, "-c", "import flint")).code:
+        print("\nThe flows are left out: give --flint a Python that has python-flint.")
+        return
+    if works:
+        _header("Whole process", "Terms", "Ours", "On python-flint", "Times slower", "Target")
+    for n, m in works:
+        commands = flow_command(n, m), (python, flows.__file__, str(n), str(m))
+        pairs = _repeated(lambda commands=commands: tuple(map(measure, commands)), runs)
+        ours, theirs = map(median_of, zip(*pairs, strict=True))
+        terms = terms_of(theirs.output)
+        if terms_of(ours.output) != terms:
+            raise AssertionError(f"the flows of L^({m}/{n}) differ")
+        _row(
+            f"flow of L^({m}/{n})",
+            f"{sum(map(len, terms)):,}",
+            f"{ours.seconds:.2f} s",
+            f"{theirs.seconds:.2f} s",
+            f"{ours.seconds / theirs.seconds:.1f}",
+            _verdict("5 times", ours.seconds <= 5 * theirs.seconds),
+        )
 
 
 def _compared(peer, equations, candidate, runs):

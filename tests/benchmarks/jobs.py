@@ -84,6 +84,24 @@ def hierarchy_job():
     return Job("hierarchy, KdV to order 39", words, is_right, seconds=2)
 
 
+def flow_command(n, m):
+    """Prints what `flows.py` prints."""
+    lower = " + ".join(f"u{k}*D_x^{n - k}" for k in range(2, n + 1))
+    script = (
+        f"let L = D_x^{n} + {lower}\n"
+        f"let C = commutator(L, positive_part(series(L^({m}/{n}), 0)))\n"
+        f"assert order(C) == {n - 2}\n"
+        f"for k in range(0, {n - 1}) {{ print coefficient(C, k) }}"
+    )
+    return (*REWRITER, "run", script)
+
+
+def terms_of(output):
+    """The polynomial on each line, whatever the order of its terms and factors."""
+    lines = (line.replace(" - ", " + -").split(" + ") for line in output.splitlines())
+    return [{(t[0] == "-", *sorted(t.lstrip("-").split("*"))) for t in line} for line in lines]
+
+
 def all_jobs():
     return [
         *map(paper_job, in_groups("paper")),
