@@ -25,6 +25,7 @@ from rewriter.api.values.formulas import (
 )
 from rewriter.api.values.systems import SystemLike, read, system_blocks
 from rewriter.budget import stage
+from rewriter.errors import InputError
 from rewriter.export import json_data
 from rewriter.export.document import Block, Document, Formula, Remark
 from rewriter.export.json_data import Json
