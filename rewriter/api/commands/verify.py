@@ -13,7 +13,7 @@ from rewriter.api.registry import NameList, Settings
 from rewriter.api.results.conditions import Branch, as_branch, as_undecided, require_decided
 from rewriter.api.results.obstructions import Obstruction, obstruction_of
 from rewriter.api.results.own_rules import verdict, verdict_blocks, verdict_data
-from rewriter.api.results.wording import WORDING, selection_notes
+from rewriter.api.results.wording import DEGENERATE, WORDING, degeneracy_data, selection_notes
 from rewriter.api.settings import computing, name_list
 from rewriter.api.values.formulas import (
     Expression,
@@ -29,12 +29,14 @@ from rewriter.errors import InputError
 from rewriter.export import json_data
 from rewriter.export.document import Block, Document, Formula, Remark
 from rewriter.export.json_data import Json
+from rewriter.integrability.checks.degeneracy import is_degenerate, is_singular
 from rewriter.integrability.model.kinds import Kind, KindName, kind_named
 from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.search.special_values import special_fits, where_it_holds
 from rewriter.integrability.search.structures import failure
 from rewriter.integrability.search.unknowns import Fit, Fits, proves_something, solve_unknowns
 from rewriter.operators.fraction import Compound, Exact
+from rewriter.operators.matrix import Matrix
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -58,6 +60,7 @@ class VerifyResult(Result):
     _is_complete: bool = True
     # For the candidate, or with unknowns for each solution: whether the built-in rules agree.
     _verdicts: tuple[bool | None, ...] = ()
+    _degenerate: tuple[bool, ...] = ()
 
     @property
     def operator(self) -> Operator | None:
@@ -114,9 +117,10 @@ class VerifyResult(Result):
     def _data(self) -> Json:
         data = json_data.system_data(self.system._system) | {"kind": self.kind}
         if self.residual is not None:
+            own = self.candidate._data()["operator"] | degeneracy_data(any(self._degenerate))
             return (
                 data
-                | {"operator": self.candidate._data()["operator"] | verdict_data(*self._verdicts)}
+                | {"operator": own | verdict_data(*self._verdicts)}
                 | verdict_data(*self._verdicts)
                 | {"residual": json_data.operator_data(self.residual._matrix)}
                 | {"obstruction": self.obstruction and self.obstruction._data()}
@@ -128,11 +132,13 @@ class VerifyResult(Result):
                 **json_data.operator_data(operator._matrix),
                 "values": {name: str(value) for name, value in values.items()},
                 **verdict_data(holds),
+                **degeneracy_data(degenerate),
             }
-            for operator, values, holds, branch in zip(
+            for operator, values, holds, degenerate, branch in zip(
                 self.operators,
                 self.values,
                 self._verdicts,
+                self._degenerate,
                 self.holds_where or repeat(Branch()),
                 strict=False,
             )
@@ -193,9 +199,17 @@ def verify(
             if residual and (core.parameters or foreign):
                 special = where_it_holds(core, wanted, given)
                 branches = [as_branch(where, scope) for where in special]
+        test = is_singular if wanted.is_skew else is_degenerate
+        degenerate = tuple(isinstance(each, Matrix) and test(each) for each in solved)
         if solved and not proves_something(wanted, solved):
             trivial = "zero" if wanted.is_skew else "zero, constant or nilpotent"
             notes.append(f"A {trivial} operator proves nothing.")
+        elif degenerate == (True,) and not wanted.is_skew:
+            notes.append(DEGENERATE)
+        elif any(degenerate):
+            letter = WORDING[kind].letter
+            marked = (f"{letter}{k if names else ''}" for k, own in enumerate(degenerate, 1) if own)
+            notes.append(f"Degenerate as a matrix of operators: {', '.join(marked)}.")
         operators = tuple(Operator(matrix, scope) for matrix in solved)
         judged = (
             zip(operators, branches or repeat(Branch()), strict=False)
@@ -216,6 +230,7 @@ def verify(
         holds_where=tuple(branches),
         _is_complete=selection is None or selection.is_complete,
         _verdicts=verdicts,
+        _degenerate=degenerate,
     )
 
 

@@ -71,6 +71,10 @@ WORDING = {
 }
 
 
+def degeneracy_data(is_degenerate: bool) -> dict[str, bool]:
+    return {"degenerate": True} if is_degenerate else {}
+
+
 def selection_notes(selection: Selection) -> Iterator[str]:
     if not selection.is_linear:
         yield "The operators are not all compatible: a sum of them may not be Hamiltonian."

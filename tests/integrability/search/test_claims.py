@@ -23,6 +23,9 @@ def test_a_singular_operator_is_marked_by_every_command():
     assert report.recursion[0].degenerate and report.conjugate[0].degenerate
     assert "only a part of the system" in str(report)
     assert rewriter.find(PARTIAL, kind="conjugate").findings[0].degenerate
+    shifted = rewriter.verify(PARTIAL, found.operator + 3)
+    assert shifted.to_json()["operator"]["degenerate"] is True
+    assert "only a part of the system" in str(shifted)
 
 
 def test_a_master_symmetry_from_a_singular_operator_is_marked():
