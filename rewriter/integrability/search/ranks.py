@@ -92,7 +92,7 @@ def _orders_to_search(
     problem: WeightlessProblem, notes: list[str], nullspace: NullSpace
 ) -> list[Fraction]:
     if not is_guided(problem):
-        return list(map(Fraction, range(floor(problem.max_rank) + 1)))
+        return list(map(Fraction, range(problem.min_rank, floor(problem.max_rank) + 1)))
     gap, shift = problem.options.gap or 1, problem.options.rank_shift or 0
     last = max(problem.listed_ranks(Side.SYMMETRY)[1], problem.options.max_rank or Fraction(0))
     orders = map(Fraction, range(1, floor(last) + 1))

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import combinations_with_replacement, product
+from itertools import chain, combinations_with_replacement, product
 from math import ceil, inf
 from typing import Any
 
@@ -31,8 +31,8 @@ from rewriter.algebra.linear.elimination import (
     nullspace,
 )
 from rewriter.algebra.monomials import T, factors
-from rewriter.algebra.scalars.arithmetic import divide
-from rewriter.algebra.scalars.rationals import is_rational
+from rewriter.algebra.scalars.arithmetic import divide, parameter_denominator
+from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.budget import checkpoint, stage
 from rewriter.engine.words import Word, word
 from rewriter.errors import InputError
@@ -56,8 +56,8 @@ from rewriter.operators.operator import NormalForm
 _QUICK, _THOROUGH, _UTMOST = 30_000, 300_000, 2_000_000
 # Products have at most this many factors more than their rank.
 _SPARE_DEGREE = 3
-# With parameters, so many unknowns are solved for exactly; a quotient counts as several.
-_EXACT_UNKNOWNS, _QUOTIENT = 1500, 25
+# With parameters, so many terms are solved for exactly: plain ones, and quotients.
+_EXACT_TERMS = {False: 1500, True: 24}
 # Operators this many times as long as the shortest are left out, unless their rank is asked for.
 _LONGER = 1.25
 _MAX_RANK, _MAX_LATTICE_RANK = 4, 2
@@ -99,6 +99,12 @@ class WeightlessProblem(Problem):
         if self.options.max_rank is not None:
             return self.options.max_rank
         return Fraction(_MAX_LATTICE_RANK if self.material.is_lattice else _MAX_RANK)
+
+    @property
+    def min_rank(self) -> int:
+        """Only a system of hydrodynamic type has a hierarchy that stays at one order."""
+        is_hydrodynamic = not self.material.is_lattice and self.material.order <= 1
+        return int(not is_hydrodynamic and self.max_rank >= 1)
 
     def order(self, vector: Vector) -> Fraction:
         return Fraction(self.material.order_of(vector))
@@ -151,20 +157,26 @@ class WeightlessProblem(Problem):
         """Recursion operators are the shortest of the first stage that has a real one."""
         if rank < 0 or rank.denominator != 1:
             return []
-        works = [_THOROUGH] if kind.is_skew else [_QUICK, _THOROUGH, _UTMOST]
-        if not rank and not kind.is_skew and self.options.rank is None and self.max_rank:
-            works = [_QUICK]  # The candidates of rank 1 hold these too.
+        if kind.is_skew:
+            return self._operators(kind, int(rank), _THOROUGH, nullspace)
+        works = [_QUICK, _THOROUGH, _UTMOST] if self.options.max_degree is None else [_UTMOST]
+        if not rank and self.options.rank is None and self.max_rank:
+            works = works[:1]  # The candidates of rank 1 hold these too.
         found: list[Solution] = []
-        for work in works if self.options.max_degree is None else works[-2:]:
+        for work in works:
             found = self._operators(kind, int(rank), work, nullspace)
-            if kind.is_skew:
-                break
-            found.sort(key=lambda each: (each.rank != self.options.rank, each.rank, _size(each)))
-            if first := next((each for each in found if is_real(each.matrix)), None):
-                # Powers of an operator may have its order, and there is no end to them.
-                most = inf if self.options.rank is not None else _LONGER * _size(first)
-                return [each for each in found if _size(each) <= most]
-        return found
+            if shortest := self._shortest([s for s in found if s.rank >= min(rank, self.min_rank)]):
+                return shortest
+        # Only now those of order 0, which come from point symmetries and raise no order.
+        return self._shortest(found) if rank + 1 > self.max_rank else []
+
+    def _shortest(self, found: list[Solution]) -> list[Solution]:
+        """Powers of an operator may have its order, and there is no end to them."""
+        found = sorted(found, key=lambda s: (s.rank != self.options.rank, s.rank, _size(s)))
+        if (first := next((each for each in found if is_real(each.matrix)), None)) is None:
+            return []
+        most = inf if self.options.rank is not None else _LONGER * _size(first)
+        return [each for each in found if _size(each) <= most]
 
     def coefficients(self, subject: Kind | Side | None, ranks: Sequence[Fraction]) -> str:
         """The functions that a search allowed, in words."""
@@ -340,7 +352,10 @@ class WeightlessProblem(Problem):
 
         def significance(index: int) -> Any:
             (row, column, order), _ = terms[index]
-            return (1, index) if index < len(pairs) else (-abs(order), row, column, -order, index)
+            # So the pairs of an operator of order 0 are removed from the others.
+            return (
+                (0, -1, index) if index < len(pairs) else (-abs(order), row, column, -order, index)
+            )
 
         found = [self._solution(pairs, terms, row) for row in echelon(rows, significance).values()]
         if pairs and self.max_explicit:
@@ -408,7 +423,7 @@ class WeightlessProblem(Problem):
     ) -> Solution:
         calculus = self.system.calculus
         local = _by_slot(terms, {k: c for k, c in row.items() if k >= len(pairs)})
-        scale = divide(1, next(iter(local.values())).leading_coefficient) if local else 1
+        scale = _normalizer(list(local.values())) if local else 1
         rights: dict[Vector, list[Vector]] = {}
         for (left, right), value in ((pairs[k], c) for k, c in row.items() if k < len(pairs)):
             rights.setdefault(left, []).append(tuple(f.scaled(value * scale) for f in right))
@@ -430,22 +445,23 @@ class WeightlessProblem(Problem):
         self, columns: Sequence[Column], grades: Sequence[Grade], nullspace: NullSpace
     ) -> list[Row]:
         """With parameters the first columns are solved for exactly, which shows special values."""
-        solver, exact = self.material.solver, 0
-        if self.system.parameters:
-            left = _EXACT_UNKNOWNS
-            while exact < len(columns) and left > 0:
-                is_quotient = any(f.divisors for piece in columns[exact] for f in piece.product)
-                left -= len(columns[exact]) * (_QUOTIENT if is_quotient else 1)
-                exact += 1
-            self.coverage.is_generic |= exact < len(columns)
+        solver, exact, left = self.material.solver, set[int](), dict(_EXACT_TERMS)
+        for index, column in enumerate(columns if self.system.parameters else ()):
+            functions = chain(self.system.flows, *(each.product for each in column))
+            is_quotient = any(function.divisors for function in functions)
+            left[is_quotient] -= len(column)
+            if left[is_quotient] < 0:
+                self.coverage.is_generic = True
+            else:
+                exact.add(index)
         blocks: dict[Grade, list[int]] = {}
         for index, grade in enumerate(grades):
             blocks.setdefault(grade, []).append(index)
         found = []
         for block in blocks.values():
-            if block[-1] >= exact:
+            if not exact.issuperset(block):
                 alive = {block[k] for k in solver.support([columns[index] for index in block])}
-                block = [index for index in block if index < exact or index in alive]
+                block = [index for index in block if index in exact or index in alive]
             for row in solver.relations([columns[index] for index in block], nullspace):
                 found.append({block[k]: value for k, value in row.items()})
         return found
@@ -468,9 +484,14 @@ def _by_slot(unknowns: Sequence[tuple[Any, Product]], row: Row) -> dict[Any, Fun
     return {slot: dot(pairs) for slot, pairs in summands.items()}
 
 
+def _normalizer(functions: Sequence[Function]) -> Scalar:
+    """The factor that makes the first coefficient 1, as far as no parameter then divides."""
+    scale = divide(1, next(filter(None, functions)).leading_coefficient)
+    return scale * parameter_denominator(c * scale for f in functions for c in f.terms.values())
+
+
 def _with_leading_one(vector: Vector) -> Vector:
-    leading = next(filter(None, vector)).leading_coefficient
-    scale = divide(1, leading) if is_rational(leading) else 1
+    scale = _normalizer(vector)
     return tuple(function.scaled(scale) for function in vector)
 
 
