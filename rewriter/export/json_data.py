@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeAlias
 
@@ -149,7 +150,10 @@ def saved_operator(data: Mapping[str, Any], name: str) -> SavedOperator:
         # The text of `normalize --series` has only the known terms.
         if type(depth) is not int:
             raise InputError(f'"series" in {name} must be a whole number')
-        text += f" + O({'S' if is_lattice else D_X}^{-depth - 1})"
+        error = f" + O({'S' if is_lattice else D_X}^{-depth - 1})"
+        # In a matrix, after each entry: there a comma or the last brackets end one.
+        ends = r"\], \[|, |\]\]$" if text.startswith("[[") else "$"
+        text = re.sub(ends, lambda end: error + end[0], text)
     return SavedOperator(
         text,
         names(found, "functions"),

@@ -39,6 +39,7 @@ from rewriter.operators.lazy_series import (
 )
 from rewriter.operators.matrix import Matrix, linearization
 from rewriter.operators.operator import NormalForm, power_of
+from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 
 Exact: TypeAlias = "Matrix | Compound"
@@ -175,7 +176,12 @@ class OperatorPower(Compound):
         return -int(self.exponent) * (degree_of(self.base) + self.order)
 
     def tree(self) -> Node:
-        return trees.power(self.base.tree(), self.exponent)
+        base = self.base.tree()
+        match base:
+            case nodes.Sum((nodes.Negation(), *_, last)) if not isinstance(last, nodes.Negation):
+                # 1 - D_x^2, as it is known.
+                base = trees.summed(reversed(base.terms))
+        return trees.power(base, self.exponent)
 
     def rebuilt(self, parts: Sequence[Exact]) -> Exact:
         return power(parts[0], self.exponent)

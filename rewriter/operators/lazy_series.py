@@ -29,6 +29,8 @@ from rewriter.operators.operator import power_of
 # Far below every power that occurs: the floor of an exact series, and the top of zero.
 BOTTOMLESS = -(10**12)
 _PLACEHOLDER = "f"
+# After a coefficient with so many terms, the next one is worth a line of progress.
+_LONG = 1000
 MAX_SERIES_TERMS = 300_000
 # Units of work, beyond those of the arithmetic: terms of a series are long and seldom cancel.
 _STEP, _PAIR = 30, 6
@@ -349,7 +351,8 @@ class LazySeries:
     def _at(self, power: int) -> _Scaled:
         assert power >= self.floor
         while self._next >= power:
-            checkpoint()
+            is_long = len(self._terms.get(self._next + 1, _ZERO).function.terms) > _LONG
+            checkpoint(f"the coefficient of order {self._next}" if is_long else "")
             spend(_STEP)
             if (found := self._rule(self._next)).function:
                 self._terms[self._next] = found

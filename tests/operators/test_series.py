@@ -11,7 +11,7 @@ import rewriter
 from rewriter import limits
 from rewriter.engine.ruleset import built_in_rules
 from tests import generators, oracle
-from tests.support import run, run_json
+from tests.support import ROOT, run, run_json
 
 op = rewriter.operator
 SEEDS = pytest.mark.parametrize("seed", range(8))
@@ -103,6 +103,16 @@ def test_a_series_stays_one_when_it_is_saved(text, tmp_path):
     for loaded in (op(path), op(full.to_json()), pickle.loads(pickle.dumps(full))):
         assert str(loaded) == str(full)
         assert str(loaded).count("^-3)") == full.size**2
+
+
+def test_a_deep_matrix_series_loads():
+    saved = rewriter.normalize("[[D_x^-1*u, 0], [v, 1]]", series=40).to_json()
+    assert str(op(saved).coefficient(-40)) == "[[-u_39x, 0], [0, 0]]"
+
+
+def test_the_example_of_the_manual_holds():
+    script = (ROOT / "docs" / "series.md").read_text().split("```text")[1].split("```")[0]
+    assert run("run", script).code == 0
 
 
 def test_a_series_in_a_script():

@@ -11,6 +11,7 @@ from functools import partial
 
 from rewriter.algebra.functions.function import ZERO, Function, Vector
 from rewriter.algebra.functions.variational import directional_derivative
+from rewriter.operators.calculus import DERIVATIVE
 from rewriter.operators.fraction import (
     Exact,
     Expander,
@@ -33,30 +34,33 @@ def torsion(operator: Exact, fields: Sequence[str]) -> Exact | None:
     """A nonzero coefficient of L_Rq(R) - R*L_q(R), where L is the Lie derivative."""
     images = _Images([operator], fields)
     expander, image = images.expander, images.through(operator, images.test)
-    slope = expander.of(images.slope(image))
-    outer = defect_series(expander, operator, images.along(image), slope, slope)
+    sides = [images.slope(image)] * 2
+    outer = defect_series(expander, operator, images.along(image), *map(expander.of, sides))
     inner = matrix_product(expander.of(-operator), images.changed(operator))
-    return images.first_nonzero(matrix_sum([outer, inner]), 5)
+    return images.first_nonzero(matrix_sum([outer, inner]), 5, sides)
 
 
 def schouten_bracket(operators: Sequence[Exact], fields: Sequence[str]) -> Exact | None:
     """A nonzero coefficient of L_Hq(H), or for two operators of L_Hq(K) + L_Kq(H)."""
     images = _Images(operators, fields)
     expander, parts = images.expander, []
+    sides: list[Exact] = []
     for one, other in zip(operators, reversed(operators), strict=True):
         image = images.through(one, images.test)
         slope = images.slope(image)
-        sides = expander.of(-slope.adjoint()), expander.of(slope)
-        parts.append(defect_series(expander, other, images.along(image), *sides))
-    return images.first_nonzero(matrix_sum(parts), 4)
+        sides += [-slope.adjoint(), slope]
+        before, after = map(expander.of, sides[-2:])
+        parts.append(defect_series(expander, other, images.along(image), before, after))
+    return images.first_nonzero(matrix_sum(parts), 4, sides)
 
 
 def exterior_derivative(operator: Exact, fields: Sequence[str]) -> Exact | None:
     """A nonzero coefficient of J'[q] - W + W*, where W is the Fréchet derivative of Jq."""
     images = _Images([operator], fields)
     slope = images.slope(images.through(operator, images.test))
-    turned = images.expander.of(difference(slope.adjoint(), slope))
-    return images.first_nonzero(matrix_sum([images.changed(operator), turned]), 4)
+    turned = difference(slope.adjoint(), slope)
+    parts = images.changed(operator), images.expander.of(turned)
+    return images.first_nonzero(matrix_sum(parts), 4, [turned])
 
 
 class _Images(Unfolding):
@@ -85,18 +89,25 @@ class _Images(Unfolding):
         own = linearization(vector, self._fields, self.calculus)
         return total([own, *self._chained(vector, self._slopes)])
 
-    def first_nonzero(self, expansion: LazyMatrix, copies: int) -> Exact | None:
+    def first_nonzero(
+        self, expansion: LazyMatrix, copies: int, slopes: list[Exact]
+    ) -> Exact | None:
         """The identity's denominator holds those of the operators `copies` times at most."""
         listed = list(entries(expansion))
-        for k in range(max(each.top for each in listed), -int(copies * self._degree) - 1, -1):
+        for k in range(max(each.top for each in listed), -int(self._bound(copies, slopes)) - 1, -1):
             for start in range(0, len(listed), self._size):
                 row = tuple(each[k] for each in listed[start : start + self._size])
                 parts = self._chained(row, self._made)
                 if parts:
                     whole = matrix_sum(list(map(self.expander.of, parts)))
-                    if highest_order(entries(whole), self._degree) is not None:
+                    if highest_order(entries(whole), self._bound(1, parts)) is not None:
                         return total(parts)
         return None
+
+    def _bound(self, copies: int, linearized: list[Exact]) -> float:
+        """On a lattice, a linearization brings in further negative powers of the shift."""
+        more = () if self.calculus is DERIVATIVE else map(degree_of, linearized)
+        return copies * self._degree + sum(more)
 
     def _named(self, operator: Exact) -> tuple[str, ...]:
         names = tuple(f"{NONLOCAL}{len(self._made)}.{k}" for k in range(self._size))
