@@ -93,7 +93,10 @@ class CheckResult(Result):
         test = _TESTS[self.property]
         blocks: list[Block] = [
             Remark("Operators:" if len(self.operators) > 1 else "Operator:"),
-            *(Formula(n, each._matrix) for n, each in zip(test.names, self.operators, strict=True)),
+            *(
+                Formula(n, each._printed())
+                for n, each in zip(test.names, self.operators, strict=True)
+            ),
         ]
         if self.fields:
             lead = "Fields, in the order of the rows" if len(self.fields) > 1 else "Field"
@@ -113,7 +116,7 @@ class CheckResult(Result):
         return {
             "property": self.property,
             "fields": list(self.fields),
-            "operators": [json_data.operator_data(each._matrix) for each in self.operators],
+            "operators": [json_data.operator_data(each._printed()) for each in self.operators],
             "obstruction": obstruction,
             "holds_where": [each._data() for each in self.holds_where],
         }

@@ -20,6 +20,7 @@ from rewriter.algebra.functions.vectors import vector_coordinates
 from rewriter.algebra.linear.elimination import Columns, NullSpace, independent
 from rewriter.algebra.monomials import T, Variable, X
 from rewriter.budget import stage
+from rewriter.errors import InputError
 from rewriter.integrability.mixed.frames import (
     Frame,
     described_frames,
@@ -191,6 +192,8 @@ class MixedCosymmetries(MixedListing):
 
     def residual(self, own: Linearized, vector: Vector) -> Vector:
         left, right = own.adjoint_sides
+        if any(map(is_rate, left.variables())):
+            raise InputError("cosymmetries need equations that are linear in the time derivatives")
         moved = map(own.time_derivative, own.image(left, vector))
         return tuple(map(Function.__add__, moved, own.image(right, vector)))
 
@@ -285,7 +288,7 @@ def _potentials(system: Evolution) -> Iterator[Function]:
     for flow in system.flows:
         for packed in flow.terms:
             term = quotient({packed: 1}, flow.divisors)
-            if not term.is_plain and not order_in_x([term]):
+            if not (term.is_plain or order_in_x([term]) or any(map(is_rate, term.variables()))):
                 fields = (v for v in term.variables() if v.name in system.fields)
                 yield from filter(
                     None, (antiderivative_in(term, v, with_logarithms=True) for v in fields)

@@ -10,11 +10,11 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
 
-from rewriter.algebra.linear.elimination import NullSpace, nullspace, reduced_rows
+from rewriter.algebra.linear.elimination import NullSpace, nullspace
 from rewriter.budget import forget_ranks, offering, stage
 from rewriter.integrability.checks.triviality import is_real
 from rewriter.integrability.mixed.flows import Flow, flows, orders_in_reach
-from rewriter.integrability.model.kinds import Kind
+from rewriter.integrability.model.kinds import RECURSION, Kind
 from rewriter.integrability.model.options import Options
 from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.parameters.branches import Found, system_branches
@@ -23,12 +23,8 @@ from rewriter.integrability.search.structures import find_family
 from rewriter.integrability.search.survey import Case, survey
 from rewriter.integrability.solve.problem import Problem, Solution
 from rewriter.integrability.weightless.problem import problem_of
-from rewriter.operators.matrix import Matrix, combination, coordinates
+from rewriter.operators.matrix import Matrix, combination
 from rewriter.operators.operator import IDENTITY, NormalForm
-from rewriter.operators.series import expanded
-
-# How far the series of residuals are compared to find a combination, which is then verified.
-_DEPTH = 2
 
 
 @dataclass(frozen=True)
@@ -93,17 +89,13 @@ def _case(flow: Flow, problem: Problem) -> Case | None:
     if case is None:
         return None
     with stage("verification on the given equation"):
-        residual = partial(flow.frame.own.residual, from_symmetries=True, to_symmetries=True)
-        residuals = [residual(each.matrix) for each in case.operators]
-        kept = [each for each, rest in zip(case.operators, residuals, strict=True) if not rest]
+        own = flow.frame.own
+        kept = [s for s in case.operators if not own.residual(s.matrix, *RECURSION.directions)]
         if not any(is_real(each.matrix) for each in kept):
-            units = _units(flow.evolution.size)
-            basis = [*(each.matrix for each in case.operators), *units]
-            series = [expanded(each, _DEPTH).known for each in (*residuals, *map(residual, units))]
-            rows = reduced_rows(nullspace(coordinates(series)))
-            mixtures = (combination(basis, row) for row in rows)
-            good = (each for each in mixtures if is_real(each) and not residual(each))
-            kept = [Solution(each, case.operators[0].rank, ()) for each in good]
+            basis = [*(each.matrix for each in case.operators), *_units(flow.evolution.size)]
+            rows = nullspace(own.residual_columns(basis, *RECURSION.directions))
+            mixtures = filter(is_real, (combination(basis, row) for row in rows))
+            kept = [Solution(each, case.operators[0].rank, ()) for each in mixtures]
     return replace(case, operators=tuple(kept)) if kept else None
 
 

@@ -6,13 +6,15 @@ are used only on the coefficients at the end, which is sound since they respect 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 
 from rewriter.algebra.functions.function import ONE, Function, Vector
 from rewriter.algebra.functions.relations import Relations
+from rewriter.algebra.linear.elimination import nullspace
 from rewriter.algebra.monomials import T, Variable
+from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.budget import stage
 from rewriter.engine.tensors import NoCanonicalForm
 from rewriter.errors import InputError
@@ -23,7 +25,8 @@ from rewriter.operators.application import apply
 from rewriter.operators.conjugation import conjugated
 from rewriter.operators.fraction import Exact, derived, power, product, shortened, total
 from rewriter.operators.intertwining import defect
-from rewriter.operators.matrix import Matrix, linearization
+from rewriter.operators.matrix import Matrix, combination, coordinates, linearization
+from rewriter.operators.series import expanded
 
 
 class Linearized:
@@ -128,6 +131,21 @@ class Linearized:
             )
         with stage("defining equation"):
             return defect(operator, self.time_derivative, before, after, self.reduced)
+
+    def residual_columns(
+        self, operators: Sequence[Matrix], from_symmetries: bool, to_symmetries: bool
+    ) -> list[dict[Hashable, Scalar]]:
+        """The series of the residuals as vectors, deep enough to have only their relations."""
+        residual = partial(
+            self.residual, from_symmetries=from_symmetries, to_symmetries=to_symmetries
+        )
+        residuals, depth = list(map(residual, operators)), 1
+        while True:
+            series = (expanded(each, depth).mapped(self.reduced) for each in residuals)
+            columns = coordinates([each.known for each in series])
+            if not any(residual(combination(operators, row)) for row in nullspace(columns)):
+                return columns
+            depth += 1
 
     def is_proved(self, operator: Matrix) -> bool:
         """Whether the equation of a recursion operator, freed of its inverse, is seen to hold.

@@ -15,6 +15,7 @@ from rewriter.errors import InputError
 from rewriter.integrability.checks.properties import symmetric_part
 from rewriter.integrability.checks.triviality import is_real
 from rewriter.integrability.model.kinds import Kind
+from rewriter.integrability.model.linearized import Linearized
 from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.search.selection import Selection, select
 from rewriter.operators.fraction import Exact, power
@@ -57,7 +58,10 @@ def solve_unknowns(
             raise InputError(f"the unknown {name} does not occur in the operator")
     parts = _linear_parts(candidate, unknowns)
     is_affine = bool(parts[0])
-    columns = coordinates([kind.normal_residual(system, part) for part in parts])
+    if system.is_mixed:
+        columns = Linearized(system).residual_columns(parts, *kind.directions)
+    else:
+        columns = coordinates([kind.normal_residual(system, part) for part in parts])
     if kind.is_skew:
         symmetric = coordinates([symmetric_part(part) for part in parts])
         for column, more in zip(columns, symmetric, strict=True):
@@ -65,8 +69,13 @@ def solve_unknowns(
     rows = _without_repeats(parts, elimination.reduced_rows(nullspace(columns)))
     selection = None
     if kind.is_skew and rows:
-        basis = [combination(parts, row) for row in rows]
-        selection = select(kind, basis, system.fields, nullspace)
+        moved, fields = kind.on_free_fields(system, [combination(parts, row) for row in rows])
+        basis = [each for each in moved if isinstance(each, Matrix)]
+        if len(basis) < len(moved):
+            raise InputError(
+                f"with unknowns, this kind must be written in {', '.join(system.rows)}"
+            )
+        selection = select(kind, basis, fields, nullspace)
         rows = [elimination.combination(rows, row) for row in selection.rows]
     if is_affine and not (rows and 0 in rows[0]):
         return Fits((), selection)
