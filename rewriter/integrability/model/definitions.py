@@ -9,7 +9,6 @@ from itertools import chain, count
 from rewriter.algebra.functions.function import Function, dot
 from rewriter.errors import InputError
 from rewriter.integrability.model.complex_fields import conjugate, conjugate_names
-from rewriter.integrability.model.rates import is_rate
 from rewriter.integrability.model.system import Evolution
 from rewriter.syntax.resolve.names import ResolvedSystem
 
@@ -26,10 +25,6 @@ def carriers_of(
 ) -> dict[str, str]:
     """For some fields, the defined name whose time derivative was written in their place."""
     carriers: dict[str, str] = {}
-    for name, value in definitions.items():
-        if any(map(is_rate, value.variables())) and name in resolved.fields:
-            message = f"{name} has an equation, so its definition can have no time derivative"
-            raise InputError(message, resolved.definitions[name].span)
     for name in (name for name in resolved.fields if name in definitions):
         own = [v for v in definitions[name].variables() if v.name in set(fields) - set(carriers)]
         if not own:
@@ -67,8 +62,6 @@ def with_definitions(
         orders=tuple(orders.get(field, 0) for field in fields) if any(orders.values()) else (),
         carriers=tuple(carriers.get(field, field) for field in fields) if carriers else (),
     )
-    if any(is_rate(v) for value in definitions.values() for v in value.variables()):
-        definitions = {n: system.relations().reduced(f) for n, f in definitions.items()}
     system = replace(system, definitions=tuple(definitions.items()))
     if system.orders and not system.chart.definitions:
         names = unused_names("mnpq", {*taken, *system.names.functions})

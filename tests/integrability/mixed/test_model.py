@@ -28,7 +28,7 @@ CASES = pytest.mark.parametrize("case", in_groups("mixed"), ids=lambda case: cas
         ("u_t - u_2xt = m*u_x", "n = u - u_2x; u_t - u_2xt = m*u_x"),
         ("m_t = u*m_x; m = u - u_2x", "m = u - u_2x; m_t = m_x*u"),
         ("(u_t + u*u_x)_x = u", "u_xt = -u_x^2 - u*u_2x + u"),
-        ("(log(u))_xt = u", "-u_x*u_t/u + u_xt = u^2"),
+        ("(log(u))_xt = u", "u_xt - u_x*u_t/u = u^2"),
         ("u_t = v_xt + u_x; v_t = u_3x", "u_t = u_x + u_4x; v_t = u_3x"),
         ("v_t - u_xt = v; u_t = v_x", "v_t = v + v_2x; u_t = v_x"),
         ("u_tt = u_xt + u_2x", "u_t = v; v_t = v_x + u_2x"),
@@ -53,7 +53,6 @@ def test_a_system_reads_back(text):
         ("u_xt^2 = u", "linear in u_xt"),
         ("m = u - u_2x; m_t = m_x; u_t = u_x", "two equations for u"),
         ("m = u_x - v_2x; m_t = u", "no equation for"),
-        ("m = u_xt; m_t = u", "no time derivative"),
         ("m = 2; m_t = 0", "no field of its own"),
     ],
 )
@@ -97,7 +96,7 @@ def test_verify_agrees_with_the_oracle_on_changed_operators(case):
         (SINE_GORDON, "symplectic", "D_x"),
         (TWO_COMPONENTS, "hamiltonian", "[[m*D_x + D_x*m, r*D_x], [D_x*r, 0]]"),
         # B depends on the field, and the operator's time derivative holds u_t.
-        ("(log(u))_xt = u - 1/u", "hamiltonian", "u*D_x^-1*u"),
+        ("u*u_xt - u_x*u_t = u^3 - u", "hamiltonian", "u*D_x^-1*u"),
     ],
 )
 def test_every_kind(system, kind, operator):

@@ -22,7 +22,9 @@ def found_and_true(system, kind="recursion"):
     assert result
     for each in result.to_json()["operators"]:
         assert oracle.satisfies(as_understood(result), each["text"], kind)
-        assert all(oracle.is_symmetry(as_understood(result), s["components"]) for s in each["seeds"])
+        assert all(
+            oracle.is_symmetry(as_understood(result), s["components"]) for s in each["seeds"]
+        )
     return result
 
 
