@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from rewriter.api.commands.check import check as check
     from rewriter.api.commands.find import find as find
     from rewriter.api.commands.find import hierarchy as hierarchy
+    from rewriter.api.commands.formal import FormalResult as FormalResult
+    from rewriter.api.commands.formal import formal as formal
     from rewriter.api.commands.lists import ConservationLaw as ConservationLaw
     from rewriter.api.commands.lists import CosymmetriesResult as CosymmetriesResult
     from rewriter.api.commands.lists import DensitiesResult as DensitiesResult
@@ -53,6 +55,8 @@ if TYPE_CHECKING:
     from rewriter.api.results.findings import Finding as Finding
     from rewriter.api.results.findings import FindResult as FindResult
     from rewriter.api.results.findings import HierarchyResult as HierarchyResult
+    from rewriter.api.results.laws import CanonicalLaw as CanonicalLaw
+    from rewriter.api.results.laws import FailedLaw as FailedLaw
     from rewriter.api.results.obstructions import Obstruction as Obstruction
     from rewriter.api.results.report import ReportedCheck as ReportedCheck
     from rewriter.api.results.report import ReportedSearch as ReportedSearch

@@ -42,6 +42,7 @@ MAX_EQUATIONS = 200
 MAX_PARAMETERS_IN_COEFFICIENT = 1000
 # A rank, a weight, a gap or a count.
 MAX_OPTION = 1000
+MAX_LAW_INDEX = 100
 MAX_INCLUDES = 1000
 MAX_LIST_ITEMS = 100_000
 # Passes of loops and calls of own functions in one script, and such calls inside each other.

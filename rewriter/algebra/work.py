@@ -34,6 +34,12 @@ class Allowance:
         self._tokens: list[Token[Allowance | None]] = []
         self.left = self._scale * limits.MAX_FORMULA_WORK
 
+    @staticmethod
+    def of(units: int) -> Allowance:
+        allowance = Allowance(0)
+        allowance.left = units
+        return allowance
+
     def grant(self, parts: int) -> None:
         """Long input may take longer."""
         self.left += self._scale * parts * limits.WORK_PER_PART

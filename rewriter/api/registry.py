@@ -228,6 +228,12 @@ COMMANDS = (
         FindSettings,
     ),
     Command(
+        "formal",
+        "api.commands.formal",
+        "test the canonical conservation laws: one that fails excludes a recursion operator",
+        (SYSTEM, Option("--count", "N", "the last index (2n + 1 for order n)")),
+    ),
+    Command(
         "report",
         "api.commands.report",
         "give the conservation laws, symmetries, operators and tests of a system",

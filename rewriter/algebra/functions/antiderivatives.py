@@ -16,6 +16,7 @@ from rewriter.algebra.functions.function import (
     Function,
     Generator,
     dot,
+    in_common_generators,
     over_common_denominator,
     quotient,
 )
@@ -31,12 +32,24 @@ from rewriter.algebra.monomials import (
 )
 from rewriter.algebra.scalars.arithmetic import divide
 from rewriter.algebra.terms import Terms
+from rewriter.errors import InputError
 
 _MOST_UNKNOWNS = 3000
 
 
 def antiderivative_in(
     function: Function, variable: Variable, *, with_logarithms: bool
+) -> Function | None:
+    try:
+        found = _antiderivative(function, variable, with_logarithms)
+        in_common_generators([function, found or function])
+    except InputError:
+        return None  # It would need log(u) beside log(2*u), or the like.
+    return found
+
+
+def _antiderivative(
+    function: Function, variable: Variable, with_logarithms: bool
 ) -> Function | None:
     moving = {g for g in function.generators if variable in g.argument.variables()}
     poles = [d for d in function.divisors if variable in d.variables()]

@@ -52,8 +52,48 @@ def _exponents(packed: Monomial, variables: list[Variable]) -> tuple[Exponent, .
     return tuple(powers.get(variable, 0) for variable in variables)
 
 
+def exact_quotient(dividend: Terms, divisor: Terms) -> Terms | None:
+    """None if the divisor, a polynomial with no monomial factor, leaves a remainder."""
+    if all(type(packed) is int for packed in dividend):
+        return _divide_polynomial(dict(dividend), divisor)
+    by_roots: dict[Any, list[tuple[int, int, Scalar]]] = {}
+    for packed, c in dividend.items():
+        top, bottom, roots = (packed, 1, ()) if type(packed) is int else packed
+        by_roots.setdefault(roots, []).append((top, bottom, c))
+    result: Terms = {}
+    for roots, terms in by_roots.items():
+        common = lcm(*(bottom for _, bottom, _ in terms))
+        part = _divide_polynomial({a * (common // b): c for a, b, c in terms}, divisor)
+        if part is None:
+            return None
+        unit = Laurent(1, common, roots)
+        result.update((unit * packed, c) for packed, c in part.items())
+    return result
+
+
+def _divide_polynomial(rest: Terms, divisor: Terms) -> Terms | None:
+    # The order of the packed integers is an order of monomials.
+    *lower, (leading, leading_coefficient) = sorted(divisor.items(), key=itemgetter(0))
+    heap, quotient = sorted(-packed for packed in rest), {}
+    while heap:
+        top = -heapq.heappop(heap)
+        if coefficient := rest.pop(top):
+            shift, remainder = divmod(top, leading)
+            if remainder:
+                return None
+            checkpoint()
+            spend_on_terms(divisor, 40)
+            ratio = quotient[shift] = divide(coefficient, leading_coefficient)
+            for packed, value in lower:
+                key = packed * shift
+                if key not in rest:
+                    heapq.heappush(heap, -key)
+                rest[key] = rest.get(key, 0) - ratio * value
+    return quotient
+
+
 class Divisor:
-    """A polynomial with no monomial factor, prepared for dividing many sums by it.
+    """A primitive polynomial, prepared for dividing many sums by it.
 
     Most divisions fail, which one evaluation shows: at a point with whole coordinates, the value
     of a multiple is a multiple of the divisor's value.
@@ -61,8 +101,6 @@ class Divisor:
 
     def __init__(self, terms: Terms) -> None:
         self.terms = terms
-        # The order of the packed integers is an order of monomials.
-        *self._lower, self._leading = sorted(terms.items(), key=itemgetter(0))
         self._modulus = abs(sum(value_at_point(c) * m**_POINT for m, c in terms.items())) or 1
         while (shared := gcd(self._modulus, _SMALL_PRIMES)) > 1:
             self._modulus //= shared
@@ -73,40 +111,7 @@ class Divisor:
         spend_on_terms(dividend, 40)
         if len(dividend) < 2 or self._leaves_remainder(dividend):
             return None
-        if all(type(packed) is int for packed in dividend):
-            return self._divide_polynomial(dict(dividend))
-        by_roots: dict[Any, list[tuple[int, int, Scalar]]] = {}
-        for packed, c in dividend.items():
-            top, bottom, roots = (packed, 1, ()) if type(packed) is int else packed
-            by_roots.setdefault(roots, []).append((top, bottom, c))
-        result: Terms = {}
-        for roots, terms in by_roots.items():
-            common = lcm(*(bottom for _, bottom, _ in terms))
-            part = self._divide_polynomial({a * (common // b): c for a, b, c in terms})
-            if part is None:
-                return None
-            unit = Laurent(1, common, roots)
-            result.update((unit * packed, c) for packed, c in part.items())
-        return result
-
-    def _divide_polynomial(self, rest: Terms) -> Terms | None:
-        leading, leading_coefficient = self._leading
-        heap, quotient = sorted(-packed for packed in rest), {}
-        while heap:
-            top = -heapq.heappop(heap)
-            if coefficient := rest.pop(top):
-                shift, remainder = divmod(top, leading)
-                if remainder:
-                    return None
-                checkpoint()
-                spend_on_terms(self.terms, 40)
-                ratio = quotient[shift] = divide(coefficient, leading_coefficient)
-                for packed, value in self._lower:
-                    key = packed * shift
-                    if key not in rest:
-                        heapq.heappush(heap, -key)
-                    rest[key] = rest.get(key, 0) - ratio * value
-        return quotient
+        return exact_quotient(dividend, self.terms)
 
     def _leaves_remainder(self, dividend: Terms) -> bool:
         modulus, values = self._modulus, self._values

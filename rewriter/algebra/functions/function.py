@@ -527,13 +527,13 @@ def _reduced(terms: Terms) -> Function:
 def _inverse(total: Function) -> Function:
     if len(total.terms) == 1:
         return total**-1
-    if (cofactor := _rationalizing_factor(total)) is not None:
+    if (cofactor := rationalizing_factor(total)) is not None:
         return cofactor * (total * cofactor) ** -1
     divisors = {Function(factor): e for factor, e in irreducible_factors(total.terms)}
     return Function(quotient(total.terms, divisors).terms) ** -1 * Function({1: 1}, divisors)
 
 
-def _rationalizing_factor(total: Function) -> Function | None:
+def rationalizing_factor(total: Function) -> Function | None:
     """A factor that rids a sum of its outermost root, or None if it has none."""
     own = {v for packed in total.terms for v, _ in factors(packed)}
     for variable in sorted(

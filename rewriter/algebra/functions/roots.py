@@ -73,7 +73,7 @@ def factored(function: Function) -> tuple[Scalar, list[tuple[Function, Exponent]
     ]
     parts += [(divisor, -times) for divisor, times in rest.divisors.items()]
     top = Function(rest.terms)
-    if _has_roots_inside(top):
+    if has_roots_inside(top):
         first = factors(next(iter(top.terms)))
         shared = [(v, min(exponent_of(m, v) for m in top.terms)) for v, _ in first]
         shared = [(v, e) for v, e in shared if e > 0]
@@ -99,7 +99,7 @@ def without_surds(function: Function) -> tuple[Function, dict[Generator, Exponen
         lowered = monomial([(surd, -exponent)])
         function = Function({m * lowered: c for m, c in function.terms.items()}, function.divisors)
         points = surd.branch_points
-        if (exponent or not isinstance(surd, Radical)) and not _has_roots_inside(surd.carry):
+        if (exponent or not isinstance(surd, Radical)) and not has_roots_inside(surd.carry):
             while points.keys() <= function.divisors.keys():
                 function, exponent = function * surd.carry, exponent - surd.period
             while exponent >= 0 and not quotient(function.terms, points).divisors:
@@ -109,7 +109,7 @@ def without_surds(function: Function) -> tuple[Function, dict[Generator, Exponen
     return function, found
 
 
-def _has_roots_inside(total: Function) -> bool:
+def has_roots_inside(total: Function) -> bool:
     if len(total.terms) < 2:
         return False
     variables = {v for packed in total.terms for v, _ in factors(packed)}

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import Any
 
 from rewriter.algebra.functions.antiderivatives import antiderivative_in
 from rewriter.algebra.functions.elementary import Logarithm
-from rewriter.algebra.functions.function import ZERO, Function
+from rewriter.algebra.functions.function import ZERO, Function, quotient
 from rewriter.algebra.monomials import (
     CACHED_MONOMIALS,
     Exponent,
@@ -108,30 +108,66 @@ def split_total_derivative(function: Function) -> tuple[Function, Function]:
 
 
 def antiderivative(function: Function, *, with_logarithms: bool = True) -> Function | None:
-    """A g with D_x g = function, found by integrating away the top variable again and again."""
+    """A g with D_x g = function, if one is found among the functions that can be written."""
     parts = []
-    while function:
-        checkpoint()
-        if function.is_plain:
-            exact, function = split_total_derivative(function)
-            parts.append(exact)
-            if not function or not with_logarithms:
-                break
-        top = max(function.variables(), key=_ranking, default=X)
-        if not top.is_jet:
-            below, coefficient = X, function
-        elif top.order:
-            below, coefficient = top.differentiated(-1), function.partial(top)
-        else:
-            return None
-        if any(_ranking(v) > _ranking(below) for v in coefficient.variables()):
-            return None
-        part = antiderivative_in(coefficient, below, with_logarithms=with_logarithms)
-        if not part:
+    for part, rest in _steps_by_parts(function, with_logarithms):
+        if rest:
             return None
         parts.append(part)
-        function -= part.diff()
-    return None if function else Function.sum(parts)
+    return Function.sum(parts)
+
+
+def by_parts(function: Function, *, with_logarithms: bool) -> tuple[Function, Function]:
+    """(g, r) with function = D_x g + r, where r is as low in order as integration makes it."""
+    steps = list(_steps_by_parts(function, with_logarithms))
+    return Function.sum(part for part, _ in steps), Function.sum(rest for _, rest in steps)
+
+
+def _steps_by_parts(
+    function: Function, with_logarithms: bool
+) -> Iterator[tuple[Function, Function]]:
+    """Each step removes the top variable: its terms are integrated, or else set aside."""
+    if function.is_plain:
+        exact, function = split_total_derivative(function)
+        yield exact, ZERO if with_logarithms else function
+        if not with_logarithms:
+            return
+    while function:
+        checkpoint()
+        top = max(function.variables(), key=_ranking, default=X)
+        below = top.differentiated(-1) if top.is_jet else X
+        coefficient, aside = _linear_in(function, top) if top.is_jet else (function, ZERO)
+        yield ZERO, aside
+        function -= aside
+        if not coefficient:
+            continue
+        part = None
+        if all(_ranking(v) <= _ranking(below) for v in coefficient.variables()):
+            part = antiderivative_in(coefficient, below, with_logarithms=with_logarithms)
+        if part is None:
+            stuck = coefficient * Function.variable(*top) if top.is_jet else function
+            yield ZERO, stuck
+            function -= stuck
+        else:
+            yield part, ZERO
+            function -= part.diff()
+
+
+def _linear_in(function: Function, top: Variable) -> tuple[Function, Function]:
+    """The coefficient of the variable in the terms that may be integrable, and its other terms."""
+    inner = (*function.divisors, *(each.argument for each in function.generators))
+    if not top.order or any(top in part.variables() for part in inner):
+        return ZERO, function
+    linear: Terms = {}
+    others: Terms = {}
+    bound = _ranking(top.differentiated(-1))
+    for packed, c in function.terms.items():
+        higher = [(v, e) for v, e in factors(packed) if v.is_jet and _ranking(v) > bound]
+        if higher == [(top, 1)]:
+            linear[without(packed, top)] = c
+        elif any(v == top for v, _ in higher):
+            others[packed] = c
+    return quotient(linear, function.divisors), quotient(others, function.divisors)
 
 
 def is_exact(function: Function) -> bool:

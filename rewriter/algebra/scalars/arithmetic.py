@@ -10,7 +10,13 @@ from sympy.core.intfunc import integer_nthroot
 from sympy.ntheory import factorint
 
 from rewriter.algebra.scalars.algebraic import IMAGINARY_UNIT, Algebraic, Root, inverse
-from rewriter.algebra.scalars.parametric import ParameterTerms, Parametric, Powers, parameter
+from rewriter.algebra.scalars.parametric import (
+    ParameterTerms,
+    Parametric,
+    Powers,
+    fraction,
+    parameter,
+)
 from rewriter.algebra.scalars.rationals import Scalar, is_rational, rational, simplest, to_fraction
 from rewriter.errors import InputError
 
@@ -52,6 +58,16 @@ def _root(value: Scalar, degree: int) -> Scalar:
 
 def _prime_root(prime: int) -> Scalar:
     return (IMAGINARY_UNIT if prime == -1 else Root(f"sqrt({prime})", (-prime, 0))).value
+
+
+def without_squares(value: Scalar) -> tuple[Scalar, Scalar]:
+    """(a, b) with value = a^2*b, where b has no square factor in the parameters."""
+    if not isinstance(value, Parametric):
+        return 1, value
+    top, bottom = value.over(value.names)
+    square = prod((f ** (k // 2) for f, k in (top * bottom).sqf_list()[1]), start=top.ring.one)
+    outside = fraction(value.names, square, bottom)
+    return outside, divide(value, outside * outside)
 
 
 def expanded(value: Scalar) -> tuple[ParameterTerms, ParameterTerms]:

@@ -9,6 +9,7 @@ from itertools import combinations
 from typing import Any, ClassVar, TypeAlias, TypeVar, Unpack
 
 from rewriter.api.commands import lists
+from rewriter.api.commands.formal import formal_result
 from rewriter.api.commands.master import MASTER_FORM, MasterResult, master_result
 from rewriter.api.commands.weights import searched, widening
 from rewriter.api.printable import Result
@@ -26,6 +27,7 @@ from rewriter.budget import checkpoint, forget_ranks, is_stopping, offering, pre
 from rewriter.errors import Cancelled, InputError, LimitError
 from rewriter.export.json_data import Json
 from rewriter.integrability.checks import properties
+from rewriter.integrability.formal.spectrum import NotApplicable
 from rewriter.integrability.mixed.frames import described_frames
 from rewriter.integrability.mixed.operators import Route, shared_operators
 from rewriter.integrability.model.kinds import (
@@ -37,14 +39,18 @@ from rewriter.integrability.model.kinds import (
     Side,
 )
 from rewriter.integrability.model.options import Options
+from rewriter.integrability.model.system import Evolution
+from rewriter.integrability.parameters.where import Where
 from rewriter.integrability.search.listings import holds
 from rewriter.integrability.search.relations import Relation, relations, together
 from rewriter.integrability.search.structures import Family, Structure, find_family
-from rewriter.integrability.search.survey import Survey, survey
+from rewriter.integrability.search.survey import Case, Survey, survey
 from rewriter.integrability.solve.problem import Problem
 from rewriter.integrability.weightless.problem import problem_of
 from rewriter.notation.text import to_text
 from rewriter.notation.trees import multiplied, name, scalar_tree
+from rewriter.operators.fraction import Exact
+from rewriter.operators.matrix import Matrix
 
 _Searching: TypeAlias = lists.DensitiesResult | lists.SymmetriesResult | FindResult | MasterResult
 _Value = TypeVar("_Value")
@@ -85,6 +91,8 @@ class _Study:
     operators: dict[str, dict[str, Structure]] = field(
         default_factory=lambda: {"R": {}, "H": {}, "J": {}}
     )
+    recursions: list[tuple[Exact, Evolution, Where]] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
 
     subjects: ClassVar[tuple[str, ...]] = tuple(_SUBJECTS.values())
     # The fields of the result that are finished.
@@ -99,14 +107,16 @@ class _Study:
         with offering(lambda _: self._result(common)):
             self._part("densities", lambda: lists.densities(understood, **bounds))
             self._part("symmetries", lambda: lists.symmetries(understood, **bounds))
+            self._canonical_laws()
             self._part("recursion", self._recursion, WORDING["recursion"].form)
             for kind in (HAMILTONIAN, SYMPLECTIC):
                 self._part(kind.name, partial(self._structures, kind), WORDING[kind.name].form)
             self._masters()
             for check in self._checks():
                 self.parts["checks"] += (check,)
-            named = self.operators["R"].values()
-            self.parts["conjugate"] = tuple(map(self._conjugate, self.parts["recursion"], named))
+            self.parts["conjugate"] = tuple(
+                map(self._conjugate, self.parts["recursion"], self.recursions)
+            )
             self.parts["relations"] = tuple(self._relations())
         return self._result(common)
 
@@ -123,6 +133,7 @@ class _Study:
         self._part("masters", search, MASTER_FORM)
 
     def _result(self, common: Json) -> ReportResult:
+        common = {**common, "notes": (*self.remarks, *common["notes"])}
         reached = {each.subject for each in self.searches}
         left = (ReportedSearch(s, "limit", None) for s in self.subjects if s not in reached)
         return ReportResult(
@@ -159,6 +170,8 @@ class _Study:
             notes = [each._text() for each in result.undecided]
             if isinstance(result, FindResult) and result and result._has_remainder:
                 notes.append("None was found for other values of the parameters.")
+            if isinstance(result, FindResult):
+                notes += (f"Also {each}." for each in result._absence.methods)
             notes += (note for note in result.notes if not note.startswith("To widen"))
             notes += ["Stopped there."] * is_stopping()
             found = result.findings if isinstance(result, FindResult) else getattr(result, key)
@@ -181,14 +194,7 @@ class _Study:
     def _recursion_result(self, outcome: Survey) -> FindResult:
         result = recursion_result(self.understood, self.problem, outcome)
         self.outcome = outcome
-        self._name(
-            "R",
-            [
-                Structure(each.matrix, each.rank, case.problem, case.where)
-                for case in outcome.cases
-                for each in case.operators
-            ],
-        )
+        self._name_cases("R", [(case, case.where) for case in outcome.cases])
         return result
 
     def _structures(self, kind: Kind) -> FindResult:
@@ -202,9 +208,27 @@ class _Study:
     def _name(self, letter: str, structures: Sequence[Structure]) -> None:
         self.operators[letter] = {f"{letter}{k}": each for k, each in enumerate(structures, 1)}
 
-    def _conjugate(self, finding: Finding, structure: Structure) -> Finding:
+    def _name_cases(self, letter: str, cases: Sequence[tuple[Case, Where]]) -> None:
+        """Fractions keep their numbers, but take no part in products."""
+        listed = [(each, case.problem, where) for case, where in cases for each in case.operators]
+        self.operators[letter] = {
+            f"{letter}{k}": Structure(each.matrix, each.rank, problem, where)
+            for k, (each, problem, where) in enumerate(listed, 1)
+            if isinstance(each.matrix, Matrix)
+        }
+        if letter == "R":
+            self.recursions = [(each.matrix, own.system, where) for each, own, where in listed]
+
+    def _canonical_laws(self) -> None:
+        try:
+            for result in self._attempt("canonical laws", partial(formal_result, self.understood)):
+                self.parts["formal"] = result
+        except NotApplicable as error:
+            self.remarks.append(f"The canonical laws do not apply: {error.message}.")
+
+    def _conjugate(self, finding: Finding, found: tuple[Exact, Evolution, Where]) -> Finding:
         with stage("conjugate recursion operators"):
-            _require(not CONJUGATE.residual(structure.problem.system, structure.matrix.adjoint()))
+            _require(not CONJUGATE.residual(found[1], found[0].adjoint()))
             operator = Operator(finding.operator._matrix.adjoint(), self.understood._scope)
         holds = verdict(self.understood, "conjugate", operator, finding.conditions)
         return replace(
@@ -223,28 +247,29 @@ class _Study:
 
     def _checks(self) -> Iterator[ReportedCheck]:
         named = self.operators
-        for each in named["R"]:
-            yield from self._check("hereditary", properties.hereditary_failure, "R", each)
+        for k, (operator, system, where) in enumerate(self.recursions, 1):
+            test = partial(properties.hereditary_failure, operator, system.fields)
+            yield from self._check("hereditary", test, where, f"R{k}")
         # These two are tested before an operator is listed.
         yield from (ReportedCheck("hamiltonian", (each,)) for each in named["H"])
         yield from (ReportedCheck("symplectic", (each,)) for each in named["J"])
         for a, b in combinations(named["H"], 2):
-            yield from self._check("compatible", properties.compatibility_failure, "H", a, b)
+            if shared := together(named["H"][a], named["H"][b]):
+                (first, second), where = shared
+                fields = named["H"][a].problem.system.fields
+                test = partial(properties.compatibility_failure, first, second, fields)
+                yield from self._check("compatible", test, where, a, b)
 
     def _check(
         self,
         property: str,
-        test: Callable[..., properties.Failure | None],
-        letter: str,
+        test: Callable[[], properties.Failure | None],
+        where: Where,
         *names: str,
     ) -> Iterator[ReportedCheck]:
-        if shared := together(*(self.operators[letter][each] for each in names)):
-            matrices, where = shared
-            subject = f"{property} test of {' and '.join(names)}"
-            fields = self.operators[letter][names[0]].problem.system.fields
-            for failure in self._attempt(subject, lambda: test(*matrices, fields)):
-                obstruction = obstruction_of(failure, self.understood._scope, where)
-                yield ReportedCheck(property, names, obstruction)
+        for failure in self._attempt(f"{property} test of {' and '.join(names)}", test):
+            obstruction = obstruction_of(failure, self.understood._scope, where)
+            yield ReportedCheck(property, names, obstruction)
 
     def _relations(self) -> Iterator[str]:
         r, h, j = (self.operators[letter] for letter in "RHJ")
@@ -275,9 +300,8 @@ class _MixedStudy(_Study):
     def _structures(self, kind: Kind) -> FindResult:
         def result(route: Route) -> FindResult:
             found = mixed_result(self.understood, kind, route)
-            cases = ((each.outcome.case, each.where) for each in branches_of(route))
-            own = [Structure(s.matrix, s.rank, c.problem, w) for c, w in cases for s in c.operators]
-            self._name(WORDING[kind.name].letter, own)
+            cases = [(each.outcome.case, each.where) for each in branches_of(route)]
+            self._name_cases(WORDING[kind.name].letter, cases)
             return found
 
         search = partial(shared_operators, self.understood._system, kind, self.options)

@@ -57,7 +57,7 @@ class ConjugateResult(FindResult):
         return blocks
 
     def _none_found(self, values: str = "") -> list[Block]:
-        return WORDING["conjugate"].none_found(self.searched, values)
+        return WORDING["conjugate"].none_found(self.searched, values) + self._absence.blocks()
 
     def _data(self) -> Json:
         data = super()._data()

@@ -23,7 +23,9 @@ from rewriter.api.results.conditions import (
     texts,
     undecided_blocks,
 )
+from rewriter.api.results.laws import FailedLaw
 from rewriter.api.results.own_rules import verdict, verdict_blocks, verdict_data
+from rewriter.api.results.verdicts import Absence, absence
 from rewriter.api.results.wording import DEGENERATE, WORDING
 from rewriter.api.values.formulas import Expression, Operator, System
 from rewriter.export import json_data
@@ -35,6 +37,7 @@ from rewriter.integrability.model.weights import Weights
 from rewriter.integrability.search import hierarchy as chains
 from rewriter.integrability.search.survey import Case, Survey
 from rewriter.integrability.solve.problem import Problem
+from rewriter.operators.matrix import Matrix
 
 _FORM = (
     "sums of terms P*D_x^n and G*D_x^-1*g, where G is a symmetry, g is a cosymmetry, and P, G and "
@@ -86,12 +89,18 @@ class FindResult(WeightsResult):
     undecided: tuple[Undecided, ...] = ()
     _has_remainder: bool = False
     _kind: str = "recursion"
+    _absence: Absence = Absence()
 
     def __post_init__(self) -> None:
         """Whichever search made them, operators found under own rules get a second opinion."""
         if self.findings and self._has_own_rules():
             judged = tuple(with_verdict(each, self.system, self._kind) for each in self.findings)
             object.__setattr__(self, "findings", judged)
+
+    @property
+    def obstruction(self) -> FailedLaw | None:
+        """If no operator was found, the canonical law that proves that there is none free of t."""
+        return self._absence.failure if self._absence.is_proof and not self.findings else None
 
     @property
     def operators(self) -> tuple[Operator, ...]:
@@ -166,13 +175,15 @@ class FindResult(WeightsResult):
         return blocks
 
     def _none_found(self, values: str = "") -> list[Block]:
-        own = self.searched
-        lines = [
-            f"No recursion operator found at {own._ranks_text()}{values}.",
-            f"Searched: {own._in_letters(_FORM)} {own.coefficients}.",
-        ]
+        own, absence = self.searched, self._absence
+        lines = [f"No recursion operator found at {own._ranks_text()}{values}."]
+        if not absence.has_run_ansatz and not absence.methods:
+            lines = [f"No recursion operator found{values}: a canonical law ended the search."]
+        if absence.has_run_ansatz:
+            lines.append(f"Searched: {own._in_letters(_FORM)} {own.coefficients}.")
         lines = own._none_text("recursion operator", values) if own._symmetries else lines
-        return [*map(Remark, lines), Remark("This is no proof that the system is not integrable.")]
+        doubt = [] if absence.is_proof else ["This is no proof that the system is not integrable."]
+        return [*map(Remark, lines), *absence.blocks(), *map(Remark, doubt)]
 
     def _data(self) -> Json:
         found = [finding._data() for finding in self.findings]
@@ -181,6 +192,8 @@ class FindResult(WeightsResult):
             **super()._data(),
             **first,
             "operators": found,
+            **({} if found else {"obstruction": self.obstruction and self.obstruction._data()}),
+            **self._absence.data(),
             "searched": self.searched._data(),
             "undecided": [each._data() for each in self.undecided],
         }
@@ -233,7 +246,14 @@ def result_fields(
     undecided = as_undecided(outcome.undecided, understood._scope)
     if not findings:
         require_decided(undecided, f"{wording.title} was")
-    if outcome.has_remainder:
+    known = absence(outcome.verdict, understood._scope, bool(findings), not undecided)
+    covered = searched(problem, kind, outcome.ranks)
+    if outcome.verdict and not known.has_run_ansatz and problem.weights is None:
+        orders = tuple(map(Fraction, range(1, outcome.verdict.order + 1)))
+        covered = Searched(orders, "any local functions that are free of t")
+    if outcome.has_remainder and known.is_proof and not known.has_run_ansatz:
+        notes.append("To search operators that depend on t, use --max-explicit.")
+    elif outcome.has_remainder:
         notes += bounded_powers(problem, (case.where for case in outcome.cases))
         options = problem.options
         is_automatic = (options.rank, options.gap, options.rank_shift) == (None, None, None)
@@ -249,7 +269,8 @@ def result_fields(
         "system": understood,
         "_weights": problem.weights,
         "findings": tuple(findings),
-        "searched": searched(problem, kind, outcome.ranks),
+        "searched": covered,
+        "_absence": known,
         "undecided": undecided,
         "_has_remainder": outcome.has_remainder,
     }
@@ -284,5 +305,5 @@ def _cautions(case: Case, letter: str, earlier: int) -> Iterator[str]:
     for values in case.trivial:
         yield f"For {values} the operator is constant or nilpotent, and proves nothing."
     for k, solution in enumerate(case.operators[1:], earlier + 2):
-        if not is_real(solution.matrix):
+        if isinstance(solution.matrix, Matrix) and not is_real(solution.matrix):
             yield f"{letter}{k} is nilpotent: alone it proves nothing."

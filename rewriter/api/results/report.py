@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, Literal
 
+from rewriter.api.commands.formal import FormalResult
 from rewriter.api.commands.lists import ConservationLaw, Symmetry, symmetry_formulas
 from rewriter.api.commands.master import MasterSymmetry, master_blocks
 from rewriter.api.commands.weights import Searched, WeightsResult, in_letters
@@ -100,6 +101,8 @@ class ReportResult(WeightsResult):
     relations: tuple[str, ...]
     only_searched: tuple[ReportedSearch, ...]
     _coefficients: str
+    # None if the canonical laws do not apply.
+    formal: FormalResult | None = None
 
     @property
     def operator(self) -> Operator | None:
@@ -122,6 +125,7 @@ class ReportResult(WeightsResult):
     def _proved_parts(self) -> Iterator[tuple[str, list[Block]]]:
         yield "conservation laws", list(self._law_blocks())
         yield "symmetries", symmetry_formulas("G", self.symmetries)
+        yield "canonical laws", [] if self.formal is None else self.formal._blocks("c")
         yield "recursion operators", list(self._recursion_blocks())
         for name, findings, letter in (
             ("hamiltonian", self.hamiltonian, "h"),
@@ -182,6 +186,7 @@ class ReportResult(WeightsResult):
         return {
             **super()._data(),
             **{key: [each._data() for each in own] for key, own in lists.items()},
+            "formal": None if self.formal is None else self.formal._own_data(),
             "relations": list(self.relations),
             "proved": [key for key, own in (lists | {"relations": self.relations}).items() if own],
             "only_searched": [each._data() for each in self.only_searched],

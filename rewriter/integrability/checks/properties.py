@@ -31,7 +31,9 @@ from rewriter.operators.calculus import DERIVATIVE, SHIFT
 from rewriter.operators.fraction import Compound, Exact, total
 from rewriter.operators.matrix import Matrix, with_whole_coefficients
 
-Condition: TypeAlias = Literal["hereditary", "skew-adjoint", "jacobi", "closed", "compatible"]
+Condition: TypeAlias = Literal[
+    "hereditary", "skew-adjoint", "jacobi", "closed", "compatible", "conserved"
+]
 Fields: TypeAlias = Sequence[str]
 
 

@@ -23,6 +23,7 @@ from rewriter.integrability.search.structures import find_family
 from rewriter.integrability.search.survey import Case, survey
 from rewriter.integrability.solve.problem import Problem, Solution
 from rewriter.integrability.weightless.problem import problem_of
+from rewriter.operators.fraction import Exact
 from rewriter.operators.matrix import Matrix, combination
 from rewriter.operators.operator import IDENTITY, NormalForm
 
@@ -65,7 +66,7 @@ def shared_operators(system: Evolution, kind: Kind, options: Options) -> Route:
                 route.barren.append(flow.evolution)
         return None
 
-    def matrices(shared: Shared | None) -> list[Matrix]:
+    def matrices(shared: Shared | None) -> list[Exact]:
         return [each.matrix for each in shared.case.operators] if shared else []
 
     with offering(lambda _: route if route.orders or route.found else None):
@@ -91,8 +92,9 @@ def _case(flow: Flow, problem: Problem) -> Case | None:
     with stage("verification on the given equation"):
         own = flow.frame.own
         kept = [s for s in case.operators if not own.residual(s.matrix, *RECURSION.directions)]
-        if not any(is_real(each.matrix) for each in kept):
-            basis = [*(each.matrix for each in case.operators), *_units(flow.evolution.size)]
+        plain = [each.matrix for each in case.operators if isinstance(each.matrix, Matrix)]
+        if all(isinstance(s.matrix, Matrix) and not is_real(s.matrix) for s in kept):
+            basis = [*plain, *_units(flow.evolution.size)]
             rows = nullspace(own.residual_columns(basis, *RECURSION.directions))
             mixtures = filter(is_real, (combination(basis, row) for row in rows))
             kept = [Solution(each, case.operators[0].rank, ()) for each in mixtures]

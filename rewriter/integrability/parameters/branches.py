@@ -26,6 +26,7 @@ from rewriter.errors import InputError, LimitError
 from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.parameters.trivial import where_trivial
 from rewriter.integrability.parameters.where import OpenCase, Where, described, solved_text
+from rewriter.operators.fraction import Exact
 from rewriter.operators.matrix import Matrix
 
 Subject = TypeVar("Subject")
@@ -57,8 +58,8 @@ class Found(Generic[Subject, Outcome]):
         parts = (*self.singular, *self.trivial)
         return self.locus.contains(locus) and not any(part.contains(locus) for part in parts)
 
-    def note_poles(self, values: Iterable[Matrix | Vector]) -> None:
-        functions = (f for v in values for f in (v.functions() if isinstance(v, Matrix) else v))
+    def note_poles(self, values: Iterable[Exact | Vector]) -> None:
+        functions = (f for v in values for f in (v if isinstance(v, tuple) else v.functions()))
         self.poles = self.locus.space.poles(c for f in functions for c in f.coefficients())
         parts = {pole: self.locus.where([pole]) for pole in self.poles}
         self.poles = [pole for pole in self.poles if parts[pole]]
@@ -71,6 +72,8 @@ class Branches(Generic[Subject]):
     def __init__(self, space: ParameterSpace, subject: Callable[[Locus], Subject]) -> None:
         self.space = space
         self.start = space.whole
+        # The parts of the start that are still searched, once `narrow` has left some out.
+        self._narrowed: list[Locus] | None = None
         self.found: list[Found[Subject, Any]] = []
         self._subject = subject
         self._subjects: dict[Locus, Subject] = {}
@@ -80,6 +83,11 @@ class Branches(Generic[Subject]):
     def undecided(self) -> tuple[OpenCase, ...]:
         """The loci on which the work outgrew a limit."""
         return tuple(self._open.values())
+
+    @property
+    def is_covered(self) -> bool:
+        """Whether `narrow` has left no values out."""
+        return self._narrowed is None or self.start in self._narrowed
 
     def on(self, locus: Locus) -> Subject:
         if locus not in self._subjects:
@@ -91,7 +99,7 @@ class Branches(Generic[Subject]):
     def first(
         self,
         search: Callable[[Subject, NullSpace], Outcome],
-        operators: Callable[[Outcome], Sequence[Matrix]] = lambda _: (),
+        operators: Callable[[Outcome], Sequence[Exact]] = lambda _: (),
         rank: Fraction = Fraction(0),
     ) -> bool:
         """Search all values that have no outcome yet, and say whether some still have none.
@@ -111,7 +119,8 @@ class Branches(Generic[Subject]):
                 if locus.dimension and (matrices := operators(outcome)):
                     with self._attempt(locus, rank, is_for_parts=True):
                         new.note_poles(matrices)
-                        new.trivial = where_trivial(locus, matrices[0], new.singular)
+                        if isinstance(matrices[0], Matrix):
+                            new.trivial = where_trivial(locus, matrices[0], new.singular)
                 self.found.append(new)
             cover = next(each for each in self.found if each.covers(locus))
             left = [*cover.singular, *cover.trivial]
@@ -175,13 +184,32 @@ class Branches(Generic[Subject]):
         largest = outermost(each.locus for each in found)
         return [each for locus in largest for each in found if each.locus is locus]
 
+    def narrow(self, test: Callable[[Subject, NullSpace], Iterable[Scalar]]) -> bool:
+        """From now on search only the values that pass the test, and say whether there are any."""
+        self._narrowed = [each.locus for each in self.passing(test)]
+        return bool(self._narrowed)
+
+    def remaining(
+        self, test: Callable[[Subject, NullSpace], Iterable[Scalar]]
+    ) -> list[Found[Subject, None]]:
+        """The largest loci that have no outcome, and pass the test."""
+        passed: list[Subject] = []
+
+        def record(subject: Subject, nullspace: NullSpace) -> None:
+            passed.extend([] if list(test(subject, nullspace)) else [subject])
+
+        self.first(record)
+        loci = (locus for locus, own in self._subjects.items() if any(own is s for s in passed))
+        return [Found(locus, self.on(locus), None) for locus in outermost(loci)]
+
     def _doubts(self, watch: Watch) -> list[Locus]:
         """Where what was computed under the watch may be wrong."""
         return watch.exceptions()
 
     def _walk(self, rank: Fraction, visit: Callable[[Locus, Subject, Watch], _Exceptions]) -> None:
         """Visit all values, then each part for which a visit does not speak, the largest first."""
-        waiting, seen = [self.start], {self.start}
+        waiting = [self.start] if self._narrowed is None else list(self._narrowed)
+        seen = set(waiting)
         while waiting:
             locus = min(waiting, key=Locus.sort_key)
             waiting.remove(locus)

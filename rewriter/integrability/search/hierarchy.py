@@ -19,10 +19,11 @@ from rewriter.errors import LimitError
 from rewriter.integrability.model.kinds import Side
 from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.solve.expansion import by_degree
-from rewriter.integrability.solve.problem import Problem, Solution, WeightedProblem
+from rewriter.integrability.solve.problem import AnySolution, Problem, WeightedProblem
 from rewriter.integrability.weightless.problem import WeightlessProblem, length
 from rewriter.limits import MAX_OPTION
 from rewriter.operators.application import Image, apply
+from rewriter.operators.fraction import Exact
 from rewriter.operators.matrix import Matrix
 from rewriter.operators.operator import NormalForm
 
@@ -52,7 +53,7 @@ class Hierarchy:
 
 
 def find_seeds(
-    problem: Problem, operator: Solution, side: Side = Side.SYMMETRY
+    problem: Problem, operator: AnySolution, side: Side = Side.SYMMETRY
 ) -> tuple[Member, ...]:
     """The solutions with a local, nonzero image that are not themselves images of others.
 
@@ -98,7 +99,7 @@ def find_seeds(
 
 
 def _seeds_of_low_order(
-    problem: WeightlessProblem, operator: Solution, side: Side
+    problem: WeightlessProblem, operator: AnySolution, side: Side
 ) -> tuple[Member, ...]:
     """Among the solutions of order 1 at most, the operator's left factors and the right side."""
     system = problem.system
@@ -137,7 +138,7 @@ def _seeds_of_low_order(
 
 
 def _with_exact_integrands(
-    system: Evolution, vectors: list[Vector], operator: Solution
+    system: Evolution, vectors: list[Vector], operator: AnySolution
 ) -> list[Vector]:
     """A basis of the combinations whose integrands have no variational derivative."""
     integrands = (
@@ -149,7 +150,9 @@ def _with_exact_integrands(
     return [_combined(vectors, rows[last]) for last in sorted(rows)]
 
 
-def _flow_as_seed(problem: WeightedProblem, operator: Solution, side: Side) -> tuple[Member, ...]:
+def _flow_as_seed(
+    problem: WeightedProblem, operator: AnySolution, side: Side
+) -> tuple[Member, ...]:
     """The right side may lie beyond the ranks and the degrees that were searched."""
     system = problem.system
     if side is not Side.SYMMETRY or not any(system.flows):
@@ -167,7 +170,7 @@ def gap(seeds: Iterable[Member], rank: Fraction) -> int:
 
 def hierarchy(
     problem: Problem,
-    operator: Solution,
+    operator: AnySolution,
     seeds: Sequence[Member],
     count: int,
     side: Side = Side.SYMMETRY,
@@ -207,7 +210,7 @@ def hierarchy(
 
 
 def _with_constants(
-    system: Evolution, side: Side, operator: Solution, image: Image
+    system: Evolution, side: Side, operator: AnySolution, image: Image
 ) -> Vector | None:
     """The image with the constants of integration, in powers of t, that make it a solution."""
     if not image.is_local:
@@ -234,7 +237,7 @@ def _combined(vectors: Sequence[Vector], weights: Row) -> Vector:
     return vector_sum(scaled)
 
 
-def _solves(system: Evolution, side: Side, operator: Solution, image: Vector) -> bool:
+def _solves(system: Evolution, side: Side, operator: AnySolution, image: Vector) -> bool:
     """Whether a verified operator's local image of a solution is a solution.
 
     It can fail to be one only by constants of integration, which leave a residual that is a sum
@@ -259,7 +262,7 @@ def _is_new(vector: Vector, others: list[Vector]) -> bool:
     return len(others) in independent(vector_coordinates([*others, vector]))
 
 
-def _with_local_image(vectors: list[Vector], operator: Solution) -> list[Vector]:
+def _with_local_image(vectors: list[Vector], operator: AnySolution) -> list[Vector]:
     """A basis of the combinations for which every integral is exact.
 
     Constants are left out if they meet a constant under the integral: they give x, and then a
@@ -278,11 +281,11 @@ def _with_local_image(vectors: list[Vector], operator: Solution) -> list[Vector]
     ]
 
 
-def _survives(matrix: Matrix, vector: Vector) -> bool:
+def _survives(matrix: Exact, vector: Vector) -> bool:
     """Whether the image is nonzero. Its terms of lowest degree mostly show that, and cheaply."""
     least = min(degree(packed) for f in vector for packed in f.terms)
     lowest = tuple(Function(by_degree(f.terms).get(least, {})) for f in vector)
-    if any(apply(_constant_part(matrix), lowest).local):
+    if isinstance(matrix, Matrix) and any(apply(_constant_part(matrix), lowest).local):
         return True
     return any(apply(matrix, vector).local)
 

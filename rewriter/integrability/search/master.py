@@ -28,7 +28,7 @@ from rewriter.integrability.checks.nonlocal_functions import (
 from rewriter.integrability.model.kinds import Side
 from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.search.hierarchy import Member, find_seeds, hierarchy
-from rewriter.integrability.solve.problem import Problem, Solution, WeightedProblem
+from rewriter.integrability.solve.problem import AnySolution, Problem, WeightedProblem
 from rewriter.integrability.weightless.problem import WeightlessProblem
 from rewriter.operators.matrix import Matrix
 
@@ -49,14 +49,15 @@ class Master:
     operator: Matrix | None = None
 
 
-def master_from_operators(problem: Problem, operators: Sequence[Solution]) -> Master | None:
+def master_from_operators(problem: Problem, operators: Sequence[AnySolution]) -> Master | None:
     """The first image whose brackets with the first symmetries are symmetries, one of them new."""
-    for operator in sorted(operators, key=lambda each: is_degenerate(each.matrix)):
+    plain = [(each.matrix, each) for each in operators if isinstance(each.matrix, Matrix)]
+    for matrix, operator in sorted(plain, key=lambda pair: is_degenerate(pair[0])):
         symmetries = _first_symmetries(problem, operator)
         for scaling in _scalings(problem):
-            image = applied(operator.matrix, lifted(scaling, problem.system.calculus))
+            image = applied(matrix, lifted(scaling, problem.system.calculus))
             if found := _verified(problem, image, operator.rank, symmetries):
-                return replace(found, scaling=scaling, operator=operator.matrix)
+                return replace(found, scaling=scaling, operator=matrix)
     return None
 
 
@@ -115,7 +116,7 @@ def _verified(
     return Master(master, step, None, brackets)
 
 
-def _first_symmetries(problem: Problem, operator: Solution) -> list[Member]:
+def _first_symmetries(problem: Problem, operator: AnySolution) -> list[Member]:
     """Every seed, and the flow itself where that is a symmetry."""
     system, seeds = problem.system, find_seeds(problem, operator)
     members = list(hierarchy(problem, operator, seeds, max(_FIRST_SYMMETRIES, len(seeds))).members)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property
+from itertools import product
 
-from rewriter.algebra.linear.elimination import NullSpace
-from rewriter.budget import finish_rank, is_stopping, offering
+from rewriter.algebra.functions.function import Function
+from rewriter.budget import is_stopping, offering
+from rewriter.engine.words import order
 from rewriter.errors import LimitError
 from rewriter.integrability.checks.degeneracy import is_degenerate
 from rewriter.integrability.model.kinds import RECURSION, Kind, Side
@@ -18,14 +19,16 @@ from rewriter.integrability.parameters.where import (
     OpenCase,
     Where,
     assumptions,
-    described,
     solved_text,
 )
 from rewriter.integrability.search.hierarchy import Member, find_seeds
 from rewriter.integrability.search.listings import without_poles
-from rewriter.integrability.search.ranks import is_guided, operators_of_rank, ranks_to_search
-from rewriter.integrability.solve.problem import Problem, Solution
-from rewriter.operators.matrix import combination
+from rewriter.integrability.search.methods import Methods, Verdict
+from rewriter.integrability.solve.problem import AnySolution, Derived, Problem
+from rewriter.integrability.weightless.problem import WeightlessProblem
+from rewriter.operators.fraction import degree_of
+from rewriter.operators.matrix import Matrix, combination
+from rewriter.operators.series import order_of
 
 
 @dataclass(frozen=True)
@@ -36,13 +39,13 @@ class Case:
     """
 
     problem: Problem
-    operators: tuple[Solution, ...]
+    operators: tuple[AnySolution, ...]
     where: Where = ANYWHERE
     trivial: tuple[str, ...] = ()
     side: Side = Side.SYMMETRY
 
     @property
-    def seeded(self) -> tuple[Solution, list[Member]]:
+    def seeded(self) -> tuple[AnySolution, list[Member]]:
         """The first operator that has seeds, with them; or else the first one."""
         return self._seeded if self.has_sought_seeds else (self.operators[0], [])
 
@@ -52,7 +55,7 @@ class Case:
         return "_seeded" in vars(self) or not is_stopping()
 
     @cached_property
-    def _seeded(self) -> tuple[Solution, list[Member]]:
+    def _seeded(self) -> tuple[AnySolution, list[Member]]:
         for operator in self.operators:
             if seeds := find_seeds(self.problem, operator, self.side):
                 return operator, [Member(s.rank, without_poles(s.components)) for s in seeds]
@@ -61,7 +64,7 @@ class Case:
     @cached_property
     def is_partial(self) -> bool:
         """Whether even a sum of the operators is degenerate."""
-        matrices = [each.matrix for each in self.operators]
+        matrices = [each.matrix for each in self.operators if isinstance(each.matrix, Matrix)]
         scales = {k: k**3 + k + 1 for k in range(len(matrices))}
         return all(self.degenerate) and (
             not matrices[1:] or is_degenerate(combination(matrices, scales))
@@ -69,7 +72,9 @@ class Case:
 
     @cached_property
     def degenerate(self) -> list[bool]:
-        return [is_degenerate(each.matrix) for each in self.operators]
+        """Fractions are sought only among the invertible operators."""
+        matrices = (each.matrix for each in self.operators)
+        return [isinstance(each, Matrix) and is_degenerate(each) for each in matrices]
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,6 +86,7 @@ class Survey:
     notes: tuple[str, ...]
     has_remainder: bool
     undecided: tuple[OpenCase, ...] = ()
+    verdict: Verdict | None = None
 
 
 def survey(problem: Problem, kind: Kind = RECURSION) -> Survey:
@@ -94,17 +100,50 @@ def survey(problem: Problem, kind: Kind = RECURSION) -> Survey:
 
     try:
         with offering(so_far):
-            has_remainder = _search(branches, kind, ranks, notes)
-            for own in branches.reweighted() if has_remainder else ():
-                searched: list[Fraction] = []
-                if _search(own, kind, searched, []) and searched:
-                    bounds = f"up to rank {searched[-1]} for its own weights, {own.general.weights}"
-                    notes.append(described(own.start).qualified(f"None was found {bounds}."))
+            methods = Methods(branches, kind, ranks, notes)
+            verdict = methods.verdict(has_open_values=methods.run())
     except LimitError as error:
         if found := "; ".join(each.where.text or "generic values" for each in branches.found):
             error.message += f" Operators were found for: {found}."
         raise
-    return _survey(branches, kind, ranks, notes, has_remainder)
+    return replace(_survey(branches, kind, ranks, notes, verdict is not None), verdict=verdict)
+
+
+def _posed(
+    problem: Problem, operators: tuple[AnySolution, ...], kind: Kind
+) -> tuple[Problem, tuple[AnySolution, ...]]:
+    """A derived operator is ranked by the weights where it has one, and else by its order."""
+    if not isinstance(operators[0], Derived):
+        return problem, operators
+    ranks = [_weight(problem, each, kind) for each in operators]
+    if None in ranks:
+        problem = WeightlessProblem(problem.system, problem.options) if problem.weights else problem
+        ranks = [Fraction(order_of(each.matrix)) for each in operators]
+    ranked = zip(operators, ranks, strict=True)
+    return problem, tuple(replace(each, rank=Fraction(rank or 0)) for each, rank in ranked)
+
+
+def _weight(problem: Problem, operator: AnySolution, kind: Kind) -> Fraction | None:
+    """That of the heaviest term, for an operator that the problem's ansatz could have held."""
+    matrix, weights = operator.matrix, problem.weights
+    if weights is None or not isinstance(matrix, Matrix) or _has_unlisted_tail(operator):
+        return None
+    if not all(f.is_plain and all(v.is_jet for v in f.variables()) for f in matrix.functions()):
+        return None
+    own = list(weights.fields.values())
+    return max(
+        sum(
+            max(map(weights.of_monomial, f.terms)) for f in (left, *tail) if isinstance(f, Function)
+        )
+        + order(tail)
+        + kind.target.value * (own[j] - own[i])
+        for i, j in product(range(matrix.size), repeat=2)
+        for left, tail in matrix[i, j].words
+    )
+
+
+def _has_unlisted_tail(operator: AnySolution) -> bool:
+    return not operator.pairs and bool(degree_of(operator.matrix))
 
 
 def _survey(
@@ -116,8 +155,7 @@ def _survey(
 ) -> Survey:
     cases = tuple(
         Case(
-            each.subject,
-            each.outcome,
+            *_posed(each.subject, each.outcome, kind),
             each.where,
             tuple(map(solved_text, each.trivial)),
             kind.source,
@@ -126,33 +164,3 @@ def _survey(
     )
     notes = list(dict.fromkeys(notes))
     return Survey(cases, tuple(ranks), tuple(notes), has_remainder, branches.undecided)
-
-
-def _search(branches: ProblemBranches, kind: Kind, ranks: list[Fraction], notes: list[str]) -> bool:
-    """Whether values without an operator remain. Each finished rank is added to `ranks`."""
-    has_remainder = True
-    for rank in _ranks(branches, notes):
-        if has_remainder:
-            search = partial(operators_of_rank, kind=kind, rank=rank, notes=notes)
-            has_remainder = branches.first(search, lambda own: [s.matrix for s in own], rank)
-        elif rank >= 0:
-            break
-        ranks.append(rank)
-        if has_remainder and branches.start is branches.space.whole:
-            finish_rank(rank)
-    return has_remainder
-
-
-def _ranks(branches: ProblemBranches, notes: list[str]) -> Iterable[Fraction]:
-    if not is_guided(branches.general) or not branches.space.parameters:
-        return ranks_to_search(branches.general, notes)
-    # A gap counts symmetries, of which special values have more.
-    ranks: set[Fraction] = set()
-    reasons: list[str] = []
-
-    def collect(problem: Problem, nullspace: NullSpace) -> None:
-        ranks.update(ranks_to_search(problem, reasons, nullspace))
-
-    branches.first(collect)
-    notes += [] if ranks else reasons[:1]
-    return sorted(ranks)

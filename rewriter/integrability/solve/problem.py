@@ -7,6 +7,7 @@ from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, cached_property
+from typing import TypeAlias
 
 from rewriter.algebra.functions.function import Vector
 from rewriter.algebra.linear.elimination import Columns, NullSpace, echelon, independent, nullspace
@@ -24,6 +25,7 @@ from rewriter.integrability.solve.candidates import Pair, build_candidate
 from rewriter.integrability.solve.defining_equation import DefiningEquation
 from rewriter.integrability.solve.densities import conservation_laws
 from rewriter.integrability.solve.symmetries import NullSpaces, SymmetrySpace
+from rewriter.operators.fraction import Exact
 from rewriter.operators.matrix import Matrix, coordinates
 
 _DEFAULT_MAX_RANK = Fraction(8)
@@ -37,6 +39,18 @@ class Solution:
     matrix: Matrix
     rank: Fraction
     pairs: tuple[Pair, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Derived:
+    """An operator that came from no candidate. It may be a fraction, and then has no `pairs`."""
+
+    matrix: Exact
+    rank: Fraction
+    pairs: tuple[Pair, ...] = ()
+
+
+AnySolution: TypeAlias = Solution | Derived
 
 
 def listed_name(side: Side | None) -> str:

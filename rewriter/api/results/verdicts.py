@@ -1,0 +1,89 @@
+"""What a search can say of the values for which it has no operator: a proof, or its bounds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from rewriter.algebra.functions.elementary import Arbitrary
+from rewriter.api.results.laws import FailedLaw, exclusion, failed_law, law_notes
+from rewriter.api.values.scope import Scope
+from rewriter.export.document import Block, Remark
+from rewriter.export.json_data import Json
+from rewriter.integrability.formal.route import FRACTION_DEGREE, FRACTION_ORDER
+from rewriter.integrability.search.methods import Verdict
+from rewriter.integrability.search.products import FACTOR_ORDER
+
+
+@dataclass(frozen=True, slots=True)
+class Absence:
+    """`failure` is that of generic values. It `is_proof` if no values are left open."""
+
+    failure: FailedLaw | None = None
+    is_proof: bool = False
+    has_run_ansatz: bool = True
+    methods: tuple[str, ...] = ()
+    conclusions: tuple[str, ...] = ()
+
+    def blocks(self) -> list[Block]:
+        searched = [Remark(f"Searched: {each}.") for each in self.methods]
+        law = self.failure._document() if self.failure else []
+        return [*searched, *law, *map(Remark, self.conclusions)]
+
+    def data(self) -> Json:
+        said = " ".join([*(f"Searched: {each}." for each in self.methods), *self.conclusions])
+        return {"verdict": said} if said else {}
+
+
+def absence(verdict: Verdict | None, scope: Scope, has_findings: bool, is_decided: bool) -> Absence:
+    if verdict is None:
+        return Absence()
+    test, conclusions = verdict.failure, []
+    is_proof = test is not None and not verdict.open_values and is_decided
+    if test is not None:
+        has_parameters = bool(test.solutions[0].system.parameters)
+        flows = test.solutions[0].system.flows
+        if any(isinstance(g, Arbitrary) for flow in flows for g in flow.generators):
+            values = " for generic functions (`formal` gives conditions on them)"
+        elif not is_decided:
+            values = " for generic parameters"
+        else:
+            other = "other " * (has_findings or bool(verdict.open_values))
+            values = f", with the later laws, for all {other}values" * has_parameters
+        conclusions.append(exclusion(test, values))
+        conclusions += law_notes(test)
+    for where, index in verdict.open_values:
+        if index is not None:
+            said = f"The canonical laws hold up to index {index}"
+            conclusions.append(where.qualified(f"{said}: this is a candidate for integrability."))
+        elif test is not None:
+            conclusions.append(where.qualified("The canonical laws decide nothing."))
+    conclusions += (
+        f"A search from the formal series ended early: {each}." for each in verdict.limits
+    )
+    return Absence(
+        None if test is None else failed_law(test, scope),
+        is_proof,
+        verdict.has_run_ansatz,
+        tuple(_methods(verdict)),
+        tuple(conclusions),
+    )
+
+
+def _methods(verdict: Verdict) -> Iterator[str]:
+    if verdict.order:
+        yield (
+            f"operators up to order {verdict.order} from the formal series, with any local "
+            "coefficients and terms G*D_x^-1*g, where g is the gradient of a canonical density or "
+            "a simple cosymmetry"
+        )
+    if verdict.has_tried_fractions:
+        yield (
+            f"powers of the formal series up to order {FRACTION_ORDER} as B^-1*A, with such an A "
+            f"and a differential B up to order {FRACTION_DEGREE}"
+        )
+    if verdict.has_tried_products:
+        yield (
+            "products and ratios of two Hamiltonian or symplectic operators of that form, each up "
+            f"to order {FACTOR_ORDER} in the lightest fields"
+        )

@@ -1,0 +1,1 @@
+"""Canonical conservation laws and closed forms of operators, from formal eigenfunctions."""

@@ -1,0 +1,186 @@
+"""The methods of finding a recursion operator, in the order in which they are tried."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
+
+from rewriter.algebra.linear.elimination import NullSpace
+from rewriter.budget import checkpoint, finish_rank
+from rewriter.integrability.formal.laws import LawTest
+from rewriter.integrability.formal.route import SeriesRoute
+from rewriter.integrability.model.kinds import RECURSION, Kind
+from rewriter.integrability.parameters.problems import ProblemBranches
+from rewriter.integrability.parameters.where import (
+    Where,
+    described,
+)
+from rewriter.integrability.search.products import products
+from rewriter.integrability.search.ranks import is_guided, operators_of_rank, ranks_to_search
+from rewriter.integrability.solve.candidates import Pair
+from rewriter.integrability.solve.problem import Derived, Problem, WeightedProblem
+
+
+class OpenValues(NamedTuple):
+    """Values with no operator, and no proof that there is none. The laws hold up to `last_law`."""
+
+    where: Where
+    last_law: int | None
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    """What is known of the values for which no operator was found.
+
+    `failure` is the test that fails for generic values. All but the `open_values` fail some law.
+    `order` is the highest of the closed forms that were searched.
+    """
+
+    failure: LawTest | None
+    open_values: tuple[OpenValues, ...]
+    has_run_ansatz: bool
+    order: int
+    has_tried_fractions: bool
+    has_tried_products: bool
+    limits: tuple[str, ...]
+
+
+class Methods:
+    """Each method takes the values of the parameters that the earlier ones have left open."""
+
+    def __init__(
+        self, branches: ProblemBranches, kind: Kind, ranks: list[Fraction], notes: list[str]
+    ) -> None:
+        self.branches, self.kind, self.ranks, self.notes = branches, kind, ranks, notes
+        self.problem = branches.general
+        self.route = SeriesRoute(self.problem)
+        self.has_run_ansatz = self.has_run_products = False
+
+    def run(self) -> bool:
+        """Whether values remain that have no operator, and that no law excludes."""
+        problem, series = self.problem, [self._closed_forms]
+        options = problem.options
+        is_steered = (options.max_explicit, options.max_degree) != (None, None) or options.weights
+        is_small = isinstance(problem, WeightedProblem) and not problem.ansatz.invertible
+        laws = partial(self._laws, is_quick=False)
+        # The ansatz is the quickest for polynomials, and alone gives operators explicit in x.
+        if is_small or is_steered or (problem.weights and problem.max_explicit):
+            methods: list[Callable[[], bool]] = [self._ansatz, laws, *series]
+        else:
+            methods = [*series, laws, self._ansatz]
+        steps: list[Callable[[], bool]] = [
+            partial(self._laws, is_quick=True),
+            *methods,
+            self._fractions,
+            self._products,
+        ]
+        return all(step() for step in steps)
+
+    def _laws(self, *, is_quick: bool) -> bool:
+        if not self.route.can_exclude or (not is_quick and self.route.is_settled):
+            return True
+        return self.branches.narrow(partial(self.route.hopeless, is_quick=is_quick))
+
+    def _ansatz(self) -> bool:
+        problem, general = self.problem, self.route.general
+        if problem.weights is None and not problem.max_explicit and general.reached:
+            return True  # The closed forms cover all that it could find.
+        self.has_run_ansatz = True
+        checkpoint("method: an ansatz for each rank")
+        has_remainder = _search(self.branches, self.kind, self.ranks, self.notes)
+        self._reweighted(has_remainder)
+        return has_remainder
+
+    def _reweighted(self, has_remainder: bool) -> None:
+        for own in self.branches.reweighted() if has_remainder else ():
+            searched: list[Fraction] = []
+            hopeless = partial(self.route.hopeless, is_quick=True)
+            if self.route.can_exclude and not own.narrow(hopeless):
+                continue
+            if _search(own, self.kind, searched, []) and searched:
+                bounds = f"up to rank {searched[-1]} for its own weights, {own.general.weights}"
+                self.notes.append(described(own.start).qualified(f"None was found {bounds}."))
+
+    def _closed_forms(self) -> bool:
+        return self._first("closed forms from the formal series", self.route.closed_forms)
+
+    def _fractions(self) -> bool:
+        return self._first("fractions from the formal series", self.route.fractions)
+
+    def _products(self) -> bool:
+        if self.route.general.solutions or not isinstance(self.problem, WeightedProblem):
+            return True
+        self.has_run_products = bool(self.route.orders)
+        return self._first("products of Hamiltonian and symplectic operators", products)
+
+    def _first(
+        self, name: str, method: Callable[[Problem, NullSpace], tuple[Derived, ...]]
+    ) -> bool:
+        if not self.route.orders:
+            return True
+        checkpoint(f"method: {name}")
+
+        def search(problem: Problem, nullspace: NullSpace) -> tuple[Derived, ...]:
+            found = method(problem, nullspace)
+            return found if self.kind == RECURSION else tuple(map(_conjugate, found))
+
+        return self.branches.first(search, lambda own: [s.matrix for s in own])
+
+    def verdict(self, has_open_values: bool) -> Verdict | None:
+        """None if all values have an operator."""
+        branches, route = self.branches, self.route
+        if not has_open_values and branches.is_covered:
+            return None
+        if not self.has_run_ansatz and not has_open_values and self.problem.weights:
+            self.ranks += () if is_guided(self.problem) else ranks_to_search(self.problem, [])
+        laws = route.general.test_laws(is_quick=False) if route.has_laws else None
+        left = branches.remaining(route.fails_a_law) if has_open_values else []
+        open_values = tuple((each.where, route.study(each.subject.system)) for each in left)
+        studies = [study for _, study in open_values] or [route.general]
+        return Verdict(
+            laws if laws and laws.failures else None,
+            tuple(OpenValues(where, study.passed_index) for where, study in open_values),
+            has_run_ansatz=self.has_run_ansatz,
+            order=min(study.reached for study in studies),
+            has_tried_fractions=all(study.has_tried_fractions for study in studies),
+            has_tried_products=self.has_run_products,
+            limits=tuple(dict.fromkeys(study.limit for study in studies if study.limit)),
+        )
+
+
+def _conjugate(solution: Derived) -> Derived:
+    pairs = tuple(Pair(right, tuple(-f for f in left)) for left, right in solution.pairs)
+    return Derived(solution.matrix.adjoint(), solution.rank, pairs)
+
+
+def _search(branches: ProblemBranches, kind: Kind, ranks: list[Fraction], notes: list[str]) -> bool:
+    """Whether values without an operator remain. Each finished rank is added to `ranks`."""
+    has_remainder = True
+    for rank in _ranks(branches, notes):
+        if has_remainder:
+            search = partial(operators_of_rank, kind=kind, rank=rank, notes=notes)
+            has_remainder = branches.first(search, lambda own: [s.matrix for s in own], rank)
+        elif rank >= 0:
+            break
+        ranks.append(rank)
+        if has_remainder and branches.start is branches.space.whole:
+            finish_rank(rank)
+    return has_remainder
+
+
+def _ranks(branches: ProblemBranches, notes: list[str]) -> Iterable[Fraction]:
+    if not is_guided(branches.general) or not branches.space.parameters:
+        return ranks_to_search(branches.general, notes)
+    # A gap counts symmetries, of which special values have more.
+    ranks: set[Fraction] = set()
+    reasons: list[str] = []
+
+    def collect(problem: Problem, nullspace: NullSpace) -> None:
+        ranks.update(ranks_to_search(problem, reasons, nullspace))
+
+    branches.first(collect)
+    notes += [] if ranks else reasons[:1]
+    return sorted(ranks)
