@@ -31,6 +31,7 @@ u_t = \sin^{2}{\left(u{\left(x,t \right)} \right)} + \log{\left(u \right)}^{2}
 ∂²u/∂x∂t = uₓₜ + ∂³u/∂x²∂t => u_x_t = u_x_t + u_2x_t
 u_{xy} = e^u => u_x_t = exp(u)
 m_t + u m_x = 0; u - au_xx = m => m = u - a*u_2x; m_t + u*m_x = 0
+m_t + (mu)_x + mu_x = 0; m = u - u_xx => m = u - u_2x; m_t + (m*u)_x + m*u_x = 0
 u_t = b*u_x; b = a^2; a = 2 => a = 2; b = a^2; u_t = b*u_x
 u_t = u_5 + 20u_1u_2 + c_1u^2_{1} + u_0 => u_t = u_5x + 20*u_x*u_2x + c1*u_x^2 + u
 u_t = u_0*u_x => u_t = u0*u_x
@@ -60,6 +61,9 @@ diff(u[n](t),t) = u[n](t)*u[n+1](t) => u_t = u*u[n+1]
 u_t = u(k+1)*u_x + a(n+1)*u^n + S*u + u(2n+1) + b[n+1]*u
   => u_t = u*(k + 1)*u_x + a*(n + 1)*u^n + S*u + u*(2*n + 1) + b*(n + 1)*u
 u_t = u(n+1); n_t = u_x => u_t = u*(n + 1); n_t = u_x
+D[u[z,t],t] == u[z,t] D[u[z,t],{z,2}] => u_t = u*u_2x
+diff(u(n,t),t) = u(n,t)*diff(u(n,t),n) => u_t = u*u_x
+u_t = u(k+1)*u_s + u_sss => u_t = u*(k + 1)*u_x + u_3x
 u_t = u_n => u_t = u_x
 \newcommand{\pd}[2]{\frac{\partial#1}{\partial #2}}⏎\def\be{\begin{equation}}⏎\be \pd ut = \pd{u}{x}
   \end{equation} => u_t = u_x
@@ -131,6 +135,7 @@ uS + u_n(u_{n+1}-u_{n-1})(S-1)^{-1}\frac{1}{u_n} => u*S + u*(u[n+1] - u[n-1])*(S
 (# u[x,t] - D[u[x,t] #1, {x,2}] + Integrate[#/u[x,t],x] v[x,t])& => u - D_x^2*u + v*D_x^-1*1/u
 {{D[#,x,x]&, 0&}, {# &, -Integrate[#,x] &}} => [[D_x^2, 0], [1, -D_x^-1]]
 DiscreteShift[#1,{n,-1}] u[n,t] + #1 u[1+n,t] & => u*S^-1 + u[n+1]
+k(k+1)*D_x + k(k-1) => k*(k + 1)*D_x + k*(k - 1)
 D^2 + u_x\partial^{-1}u => D_x^2 + u_x*D_x^-1*u
 ?n(?n - 1)*?f*(x + 1) => ?n*(?n - 1)*?f*(x + 1)
 """)

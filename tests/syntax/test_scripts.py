@@ -147,6 +147,23 @@ def test_notation_in_a_run(name):
     assert rewriter.run(RUNS[name]).assertions >= RUNS[name].count("assert")
 
 
+def test_calls_of_the_packages_take_values_and_stored_signs():
+    kdv = r"D[u[x,t],t] \[Equal] aa u[x,t] D[u[x,t],x] + D[u[x,t],{x,3}]"
+    volterra = "D[u[n,t],t] - u[n,t] (u[n+1,t] - u[n-1,t])"
+    first, second = rewriter.run(
+        rf"aa = 6; RecursionOperator[{kdv}, u[x,t], {{x,t}}, Gap\[Rule]1];"
+        f"eq = {volterra}; DDERecursionOperator[{{eq == 0}}, {{u}}, {{n,t}}]"
+    ).values
+    assert first.operator == rewriter.operator("D_x^2 + 4*u + 2*u_x*D_x^-1")
+    assert second.operator == rewriter.operator(
+        "u*S + u + u[n+1] + u*S^-1 + u*(u[n+1] - u[n-1])*(S - 1)^-1*(1/u)"
+    )
+
+
+def test_a_definition_may_be_written_with_a_colon():
+    assert str(rewriter.system("w := u^2; u_t = w_x")) == str(rewriter.system("w = u^2; u_t = w_x"))
+
+
 def test_a_script_stands_for_its_system_with_its_functions():
     assert str(rewriter.system("functions f\nu_t = f(u)_x\nprint u")) == "u_t = u_x*f'(u)"
 

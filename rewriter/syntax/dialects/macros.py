@@ -12,11 +12,15 @@ from rewriter.limits import MAX_MACRO_CHARACTERS, MAX_NESTING
 # Comments are matched so that they can be passed over.
 _COMMAND = re.compile(r"%[^\n]*|\\(?:[A-Za-z]+|.)")
 _BRACE = re.compile(r"%[^\n]*|\\.|[{}]")
-_ARGUMENT = re.compile(r"\s*(\\[A-Za-z]+|\\.|[^\s}])")
-_NAME = r"\s*\{?\s*(?P<name>\\[A-Za-z]+)\s*\}?\s*"
-_LATEX_HEAD = re.compile(rf"\*?{_NAME}(?:\[(?P<count>[0-9])\]\s*(?:\[(?P<default>[^\]]*)\])?)?")
+_ARGUMENT = re.compile(r"\s*+(\\[A-Za-z]+|\\.|[^\s}])")
+_NAME = r"\s*+\{?\s*+(?P<name>\\[A-Za-z]+)\s*+\}?\s*+"
+_LATEX_HEAD = re.compile(
+    rf"\*?{_NAME}(?:\[(?P<count>[0-9])\]\s*+(?:\[(?P<default>[^\]]{{0,200}})\])?)?"
+)
 _HEADS = {
-    "\\def": re.compile(r"\s*(?P<name>\\[A-Za-z]+)\s*(?:#[1-9])*?(?:#(?P<count>[1-9]))?\s*(?=\{)"),
+    "\\def": re.compile(
+        r"\s*+(?P<name>\\[A-Za-z]+)\s*+(?:#[1-9])*?(?:#(?P<count>[1-9]))?\s*+(?=\{)"
+    ),
     "\\let": re.compile(rf"{_NAME}=?"),
     "\\DeclareMathOperator": _LATEX_HEAD,
     **{f"\\{kind}command": _LATEX_HEAD for kind in ("new", "renew", "provide")},
@@ -85,7 +89,7 @@ class _Expansion:
         body, count, default = self._macros[name]
         arguments = []
         if default is not None:
-            given = re.compile(r"\s*\[([^\]]*)\]").match(text, at)
+            given = re.compile(r"\s*+\[([^\]]*)\]").match(text, at)
             arguments, at = ([given[1]], given.end()) if given else ([default], at)
         while len(arguments) < count:
             argument, at = self._argument(name, text, at)

@@ -79,7 +79,9 @@ def dialect_of(text: str) -> Dialect:
 
 
 def _has_pure_function(text: str) -> bool:
-    return bool("&" in text and _PURE_FUNCTION.search(text) and _IN_PURE_FUNCTION.search(text))
+    if "&" not in text or re.search(r"\\(begin|def|[a-z]+command)\b", text):
+        return False
+    return bool(_PURE_FUNCTION.search(text) and _IN_PURE_FUNCTION.search(text))
 
 
 def is_script(text: str) -> bool:

@@ -18,12 +18,13 @@ from rewriter.syntax.resolve.definitions import (
     in_order,
     split_definitions,
 )
+from rewriter.syntax.resolve.digits import Digits
 from rewriter.syntax.resolve.evolution import EquationResolver, multiplied_out
 from rewriter.syntax.resolve.functions import with_calls
 from rewriter.syntax.resolve.pitfalls import check_equations
 from rewriter.syntax.resolve.resolver import TRANSCENDENTAL, Roles
 from rewriter.syntax.resolve.sites import Sites, system_sites
-from rewriter.syntax.resolve.variables import find_variables, has_no_orders
+from rewriter.syntax.resolve.variables import find_variables
 from rewriter.syntax.resolve.vocabulary import is_symbol, stands_between_signs
 from rewriter.syntax.trees import map_children, quoted, walk
 
@@ -78,14 +79,14 @@ def resolve_system(
     known = {*functions, *declared, *_whole_parameters(written, (*functions, space, time))}
     roles = Roles(functions, declared, arbitrary, is_lattice=bool(site))
     known = known.union("n" if site else "").difference(arbitrary)
-    resolver = EquationResolver(written, known, functions, {space: "x", time: "t"}, roles)
-    resolver.reads_digits = not sites.is_lettered if site else has_no_orders(written, fields, space)
+    digits = Digits(written, (*fields, *auxiliary), space, sites)
+    resolver = EquationResolver(written, known, functions, {space: "x", time: "t"}, roles, digits)
     resolved = tuple(map_children(equation, resolver.resolve) for equation in written)
     resolver.check_exponentials(*resolved)
     check_equations(resolved, functions, declared)
     check_used(definitions, resolved, fields)
     definitions = in_order(dict(zip(definitions, resolved[len(equations) :], strict=True)))
-    notes = (*sites.notes, *filter(None, [resolver.note]))
+    notes = (*sites.notes, *digits.notes)
     return ResolvedSystem(
         resolved[: len(equations)],
         fields,
@@ -134,10 +135,10 @@ def resolve_expression(
         roles = replace(roles, is_lattice=True)
     # Results are printed in x and t, so those names are understood beside the user's own.
     renaming = {name: name for name in "xt" if name not in (space, time)} | {space: "x", time: "t"}
-    resolver = OperatorResolver([node], known, known if closed else None, renaming, roles)
-    resolver.reads_digits = (
-        not sites.is_lettered if sites.letter else has_no_orders([node], roles.fields, space)
-    )
+    # With no system, only the usual letters of a lattice's fields are taken for such.
+    fields = {*roles.fields, *(set("pqruvw") - {*known} if sites.letter and not closed else ())}
+    digits = Digits([node], fields, space, sites)
+    resolver = OperatorResolver([node], known, known if closed else None, renaming, roles, digits)
     resolved = resolver.resolve(node)
     resolver.check_exponentials(resolved)
     check_signs(resolved)

@@ -33,8 +33,9 @@ from rewriter.syntax.parse.words import (
     derivative,
     read_word,
 )
+from rewriter.syntax.resolve.digits import Digits
 from rewriter.syntax.resolve.functions import Unbracketed, unclear_argument
-from rewriter.syntax.resolve.sites import at_site, no_field
+from rewriter.syntax.resolve.sites import no_field
 from rewriter.syntax.resolve.vocabulary import Vocabulary, is_symbol
 from rewriter.syntax.trees import enclose, integer, is_enclosed, map_children, quoted, walk
 
@@ -85,12 +86,14 @@ class Resolver:
         functions: Collection[str] | None,
         renaming: dict[str, str],
         roles: Roles,
+        digits: Digits,
     ) -> None:
         """`functions` are the names that have derivatives; None means all."""
         self.known = frozenset(known)
         self.closed = functions is not None
         self.renaming = renaming
         self.roles = roles
+        self._digits = digits
         names = {node.name for node in walk(*roots) if isinstance(node, Name)}
         symbols = set(filter(is_symbol, names)) - {"D", "I", "i", *renaming}
         if functions is None:
@@ -105,13 +108,7 @@ class Resolver:
             whole_names=dialect == "mathematica",
         )
         self._families = tuple({n.rstrip("0123456789") for n in self.known} - self.known)
-        # Whether u_1 is u_x, or u[n+1] on a lattice. `note` says so once it has been met.
-        self.reads_digits = False
-        self.note = ""
         self.exponentials: set[str] = set()
-        self.has_digits = roles.is_lattice or any(
-            name.rstrip("0123456789") in roles.fields and name[-1] in "123456789" for name in names
-        )
         self._splits: dict[tuple[str, bool], list[str]] = {}
 
     def resolve(self, node: Node) -> Node:
@@ -216,37 +213,11 @@ class Resolver:
             raise unsupported_function(name, node.span)
         if re.match(r"\\?(log|ln)_", node.span.text):
             raise InputError("write a logarithm to a base b as log(...)/log(b)", node.span)
-        if self.reads_digits and (numbered := self._numbered(node)):
-            return numbered
+        if pieces := self._digits.factors(node):
+            return [factor for piece in pieces for factor in self.factors(piece)]
         self._check_numbered(node)
         words = self._split(node, differentiated=False)
         return [node] if len(words) == 1 else self._words(words, node.span)
-
-    def _numbered(self, node: Name) -> list[Node]:
-        """The factors of `u_3` or `uu_1u_2`, whose digits are orders or, on a lattice, shifts."""
-        parts = re.findall("([A-Za-z]+)_?([0-9]{0,9})", node.name)
-        is_whole = "".join(map("".join, parts)) == node.name.replace("_", "")
-        if not is_whole or not re.search("[_₀-₉]", node.span.text):
-            return []
-        pieces = [self._counted(stem, digits, node.span) for stem, digits in parts]
-        if pieces == [Name(stem + digits, span=node.span) for stem, digits in parts]:
-            return []
-        return [factor for piece in pieces for factor in self.factors(piece)]
-
-    def _counted(self, stem: str, digits: str, span: Span) -> Node:
-        is_open_lattice = self.roles.is_lattice and not self.closed and stem in "pqruvw"
-        fields = (stem,) if is_open_lattice else tuple(self.roles.fields)
-        is_run = stem not in GREEK or set(stem) <= set(fields)
-        is_field = stem in fields or (is_run and stem.endswith(fields))
-        is_family = any(name.rstrip("0123456789") == stem != name for name in self.known)
-        if not digits or not is_field or is_family or (digits == "0" and not self.has_digits):
-            return Name(stem + digits, span=span)
-        name, count = Name(stem, span=span), int(digits)
-        if self.roles.is_lattice:
-            return at_site(name, count, span)
-        self.note = "Here digits in a subscript are orders of derivatives in x."
-        space = list(self.renaming)[-2]
-        return derivative(name, space, integer(count, span), span) if count else name
 
     def _check_numbered(self, node: Name) -> None:
         """Beside u_x, a u_3 may be the third derivative or a constant."""

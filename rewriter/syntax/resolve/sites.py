@@ -81,7 +81,10 @@ class Sites:
             if isinstance(node, Derivative):
                 return bool(site.offset)
             is_usual = site.letter in SITE_LETTERS
-            if isinstance(node, Index) and is_usual or _arguments(node)[1:]:
+            if _arguments(node)[1:]:
+                # Without a shift, u(z, t) is a function of z.
+                return bool(site.offset) or (site.letter == "n" and not is_system)
+            if isinstance(node, Index) and is_usual:
                 return True
             is_repeated = len(offsets[site[:2]]) > 1
             if not has_space:
@@ -148,7 +151,12 @@ class Sites:
             return None
         letter, offset = _letter_and_offset(arguments[0])
         operand = self._head(node)
-        if not operand or not letter or letter in "xt" or letter in self._taken:
+        if (
+            not operand
+            or not letter
+            or letter in "xt"
+            or letter in (*self._taken, field_name(operand))
+        ):
             return None
         return Site(operand, letter, offset)
 
@@ -164,7 +172,7 @@ class Sites:
     def _check(self, node: Node, is_continuous: bool) -> None:
         """Refuse what looks like a field at a site, and is at none of this lattice."""
         site = self._site(node)
-        if site and site.letter in (self.letter, ""):
+        if site and (site.letter in (self.letter, "") or _arguments(node)[1:] and not self.letter):
             return
         if isinstance(node, Derivative):
             is_foreign = self.letter and node.variable in (self.letter, *SITE_LETTERS)
@@ -179,7 +187,13 @@ class Sites:
             is_wrong = self._has_site(node) and (is_square or not is_continuous)
             if is_wrong and not self._head(node):
                 head, is_wrong = field_name(node), False
-                is_plain = is_symbol(head) and head not in (*self._taken, "i", "I", "S")
+                is_plain = is_symbol(head) and head not in (
+                    *self._taken,
+                    "i",
+                    "I",
+                    "S",
+                    self.letter,
+                )
                 if self.letter and (is_square or is_plain):
                     raise no_field(node)
         if is_wrong:
@@ -312,7 +326,8 @@ def _candidates(roots: Sequence[Node]) -> list[Node]:
 
 
 def _has_space(roots: Sequence[Node]) -> bool:
-    variables = {use.variable for use in derivatives_in(*roots)} & USUAL_VARIABLES
+    uses = derivatives_in(*roots)
+    variables = {use.variable for use in uses if use.variable in USUAL_VARIABLES or use.order > 1}
     return len(variables) > 1 or any(map(_is_in_space, walk(*roots)))
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from rewriter.errors import InputError, Span
@@ -11,7 +11,7 @@ from rewriter.syntax.nodes import Call, Derivative, Equation, Name, Node, Number
 from rewriter.syntax.parse.products import is_named, split_power
 from rewriter.syntax.parse.words import GREEK, USUAL_VARIABLES, Counted
 from rewriter.syntax.resolve.vocabulary import is_symbol
-from rewriter.syntax.trees import is_enclosed, walk, without_signs
+from rewriter.syntax.trees import walk, without_signs
 
 _RESERVED = {"I": "the identity operator", "x": "the space variable", "t": "time"}
 
@@ -94,18 +94,6 @@ def first_evolving(equation: Equation, time: str) -> str:
 def evolves(equation: Equation, time: str) -> bool:
     """Whether the equation has a time derivative."""
     return any(use.variable == time for use in derivatives_in(equation))
-
-
-def has_no_orders(roots: Sequence[Node], fields: Collection[str], space: str) -> bool:
-    """Whether no field has a subscript such as that of `u_x`, so that `u_1` may stand for it."""
-    return not any(
-        isinstance(node, Derivative)
-        and node.variable == space
-        and isinstance(node.operand, Name)
-        and node.operand.name.endswith(tuple(fields))
-        and not is_enclosed(node.operand)
-        for node in walk(*roots)
-    )
 
 
 def derivatives_in(*roots: Node) -> list[Use]:

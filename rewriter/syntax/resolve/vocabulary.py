@@ -48,7 +48,8 @@ class Vocabulary:
         """The words in `name`. If `differentiated`, a subscript follows the last one."""
         # With fields m and u, the mu of 2mu_x is no Greek letter.
         is_run = name in GREEK and name not in self.functions and set(name) <= self.functions
-        if is_run and span.text.startswith(name) and (differentiated or self.typeset):
+        is_latin = span.text.startswith(name) and (differentiated or self.typeset)
+        if is_run and (is_latin or span.source.text.startswith(f"({name})_", span.start)):
             return list(name)
         if name in self.known or is_symbol(name) or name.endswith(("tilde", "hat")):
             return [name]
