@@ -100,7 +100,8 @@ class ProblemBranches(Branches[Problem]):
             found = [part for pole in poles for part in locus.where([pole])]
             for part in self._watches[locus][side, level].exceptions():
                 if not any(other.contains(part) for other in found):
-                    differs = len(self._basis(part, side, level)) != len(basis)
+                    is_done = any(each.covers(part) for each in self.found)
+                    differs = is_done or len(self._basis(part, side, level)) != len(basis)
                     found += [part] if differs else self._jump(part, side, level)
             self._jumps[key] = outermost(found)
         return self._jumps[key]

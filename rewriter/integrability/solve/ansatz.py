@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache, cached_property
 from itertools import combinations_with_replacement, compress, count
@@ -134,6 +134,15 @@ class Ansatz:
         if not step:
             return [weight] if weight >= lowest else []
         return [weight - k * step for k in range(floor((weight - lowest) / step) + 1)]
+
+    def layers(self, weights: Sequence[Fraction]) -> list[int]:
+        """How many steps each lies below the highest; none where that would save nothing."""
+        if not self.weights.parameter_step or not self.system.parameters:
+            return []
+        steps = {
+            own: int((max(weights) - own) / self.weights.parameter_step) for own in set(weights)
+        }
+        return [steps[own] for own in weights]
 
     def monomials(
         self, weight: Fraction, lift: Fraction | int = 0, order: int = 0

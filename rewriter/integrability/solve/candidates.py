@@ -49,6 +49,8 @@ class Candidate:
     local: list[tuple[Place, Monomial]] = field(default_factory=list)
     pairs: list[Pair] = field(default_factory=list)
     ranks: list[Fraction] = field(default_factory=list)
+    # If set, solutions are wanted only if one of them is of the highest rank.
+    layers: list[int] = field(default_factory=list)
 
     @property
     def size(self) -> int:

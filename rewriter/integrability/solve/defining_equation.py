@@ -87,7 +87,14 @@ class DefiningEquation:
         whole = cache(_without_denominators)
         pairs = [Pair(whole(left)[0], whole(right)[0]) for left, right in candidate.pairs]
         starts = (0,) if is_dispersive(candidate.ansatz, nullspace) else None
-        solved = solve(self.expansion, candidate.local, nullspace, starts, self._pair_images(pairs))
+        solved = solve(
+            self.expansion,
+            candidate.local,
+            nullspace,
+            starts,
+            self._pair_images(pairs),
+            candidate.layers,
+        )
         for row in solved.basis:
             for index in row.keys() - range(len(candidate.local)):
                 left, right = candidate.pairs[index - len(candidate.local)]

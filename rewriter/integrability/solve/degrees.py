@@ -9,17 +9,19 @@ carried to them. The result is the nullspace of the whole system.
 
 from __future__ import annotations
 
-from collections.abc import Container, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from rewriter.algebra.functions.function import Function
-from rewriter.algebra.linear.elimination import NullSpace, Row
+from rewriter.algebra.linear.elimination import Columns, NullSpace, Row
 from rewriter.algebra.linear.presolve import whole_multiple
 from rewriter.algebra.monomials import Exponent, Monomial, degree
 from rewriter.algebra.terms import Terms, add_multiple
 from rewriter.budget import checkpoint
 from rewriter.integrability.solve.expansion import Expansion, Slot
+
+_DEEPEST_TRIAL = 2
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,12 +44,15 @@ def solve(
     expansion: Expansion,
     unknowns: Sequence[tuple[Slot, Monomial]],
     nullspace: NullSpace,
-    starts: Container[Exponent] | None,
+    starts: Collection[Exponent] | None,
     expanded: Sequence[dict[Exponent, Terms]] = (),
+    layers: Sequence[int] = (),
 ) -> Solutions:
     """`expanded` are further unknowns, numbered after the others, with their images by degree.
 
     `starts` are the degrees at which the lowest part alone may have solutions, if that is known.
+    `layers` says how far below the top each unknown lies, where parameters have weight. With it,
+    the basis may be left empty if no solution reaches the top layer.
     """
     by_degree: dict[Any, list[int]] = {}
     for index, (_, packed) in enumerate(unknowns):
@@ -66,6 +71,13 @@ def solve(
         columns = expansion.columns([unknowns[index] for index in indices], [lowest])
         columns += filter(None, due)
         equations += len(set().union(*columns))
+        if any(layers) and starts is not None and (own is None or own >= max(starts)):
+            depths = [min(layers[k] for k in partial.values) for partial in (*partials, *involved)]
+            idle, depths = depths[: len(partials)], depths[len(partials) :]
+            if all(idle) and _loses_top(
+                columns, [*(layers[k] for k in indices), *depths], nullspace
+            ):
+                return Solutions([], equations)
         for relation in nullspace(columns):
             whole = whole_multiple(relation)
             new = {indices[k]: value for k, value in whole.items() if k < len(indices)}
@@ -75,6 +87,20 @@ def solve(
                 _extend(partial, new, own, higher, expansion, unknowns)
             partials.append(partial)
     return Solutions([partial.values for partial in partials], equations)
+
+
+def _loses_top(columns: Columns, layers: Sequence[int], nullspace: NullSpace) -> bool:
+    """Whether the first layers alone show that no relation uses the top one.
+
+    The degree in the parameters grows with each layer, so these are far cheaper than the whole.
+    """
+    for depth in range(min(max(layers, default=0), _DEEPEST_TRIAL + 1)):
+        lower = set().union(*(c for c, layer in zip(columns, layers, strict=True) if layer > depth))
+        kept = [k for k, layer in enumerate(layers) if layer <= depth]
+        upper = [{key: c for key, c in columns[k].items() if key not in lower} for k in kept]
+        if all(layers[kept[k]] for row in nullspace(upper) for k in row):
+            return True
+    return False
 
 
 def _take_due(partial: _Partial, up_to: Exponent | None) -> Terms:

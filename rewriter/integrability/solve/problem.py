@@ -167,6 +167,10 @@ class WeightedProblem(Problem):
         )
         if is_reporting() and len(candidate.ranks) <= _LONGEST_CANDIDATE_SHOWN:
             checkpoint(f"R = {candidate.text(self.options.coefficient_name)}")
+        options = self.options
+        if (options.rank, options.gap, options.rank_shift) == (None, None, None):
+            # The lower ranks have had searches of their own.
+            candidate.layers = self.ansatz.layers(candidate.ranks)
         solved = self.equation(kind).solve(candidate, nullspace)
         found = [
             Solution(

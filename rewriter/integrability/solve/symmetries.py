@@ -79,7 +79,9 @@ class SymmetrySpace:
         if not unknowns or levels[0] != level:
             return []
         starts = (0, 1) if is_dispersive(self.ansatz, nullspace) else None
-        solutions = solve(self._expansion, unknowns, nullspace, starts)
+        solutions = solve(
+            self._expansion, unknowns, nullspace, starts, (), self.ansatz.layers(levels)
+        )
 
         def significance(index: int) -> object:
             degree, *rest = leading_key(unknowns[index][1])

@@ -52,3 +52,19 @@ def test_a_field_on_no_right_side_has_a_degree_of_its_own():
     assert "total degree at most 1 in v" in str(result) and "--max-degree" in str(result)
     wider = rewriter.symmetries(system, max_rank=2, max_degree=2)
     assert "total degree at most 2 in v" in str(wider)
+
+
+@pytest.mark.parametrize(
+    ("system", "max_rank"),
+    [
+        ("u_t = (u^3 + u*v^2 + c*v - v_x)_x; v_t = (v^3 + v*u^2 + e*u + u_x)_x", 2),
+        ("u_t = u_5x + 5*u*u_3x + a*u_x*u_2x + 5*u^2*u_x + b*u_3x + c*u*u_x", 6),
+    ],
+)
+def test_the_first_layers_give_up_no_solution(system, max_rank, monkeypatch):
+    def unordered():
+        return [sorted(map(str, part)) for part in results(system, max_rank)]
+
+    quick = unordered()
+    monkeypatch.setattr(ansatz.Ansatz, "layers", lambda *_: [])
+    assert unordered() == quick and quick[-1]
