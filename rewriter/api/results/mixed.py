@@ -60,13 +60,18 @@ def branches_of(route: Route) -> list[_Branch]:
 
 def _fields(understood: System, kind: Kind, route: Route) -> Json:
     branches = branches_of(route)
-    findings = tuple(each for own in branches for each in _findings(understood, kind, own))
+    found = [(own, list(_findings(understood, kind, own))) for own in branches]
+    findings = tuple(each for _, own in found for each in own)
     undecided = as_undecided(route.undecided, understood._scope)
     if not findings:
         require_decided(undecided, f"{WORDING[kind.name].title} was")
-    notes = [*route.notes, *(own.where.qualified(n) for own in branches for n in _notes(kind, own))]
+    notes = [
+        *route.notes,
+        *(b.where.qualified(n) for b, own in found for n in _notes(kind, b, own)),
+    ]
     if route.has_remainder:
         notes += (f"The symmetry {_text(each)} gave no operator." for each in route.barren)
+        notes += ["No such symmetry was found."] * (not findings and not route.barren)
         notes.append("To widen the search, use --max-rank.")
     return {
         "status": "found" if findings else "none",
@@ -114,12 +119,14 @@ def _symmetries(
     return as_symmetries(carried, understood, branch.where)
 
 
-def _notes(kind: Kind, branch: _Branch) -> Iterator[str]:
+def _notes(kind: Kind, branch: _Branch, findings: list[Finding]) -> Iterator[str]:
     flow = branch.outcome.flow
     known = flow.given.definitions
     new = [pair for pair in flow.frame.own.system.definitions if pair not in known]
-    where = "".join(f", with {name} = {function_text(value)}" for name, value in new)
+    where = ", with " * bool(new) + ", ".join(f"{name} = {function_text(f)}" for name, f in new)
     yield f"Found from a local symmetry, the evolution equation {_text(flow.evolution)}{where}."
+    if kind == RECURSION and not (is_stopping() or any(each.seeds for each in findings)):
+        yield "No symmetry was found that the operator takes to a local one."
     if kind.is_skew:
         yield "Densities were not sought."
     elif branch.outcome.case.is_partial:

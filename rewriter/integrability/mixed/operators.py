@@ -93,7 +93,7 @@ def _case(flow: Flow, problem: Problem) -> Case | None:
         own = flow.frame.own
         kept = [s for s in case.operators if not own.residual(s.matrix, *RECURSION.directions)]
         plain = [each.matrix for each in case.operators if isinstance(each.matrix, Matrix)]
-        if all(isinstance(s.matrix, Matrix) and not is_real(s.matrix) for s in kept):
+        if len(kept) < len(case.operators) == len(plain):
             basis = [*plain, *_units(flow.evolution.size)]
             rows = nullspace(own.residual_columns(basis, *RECURSION.directions))
             mixtures = filter(is_real, (combination(basis, row) for row in rows))

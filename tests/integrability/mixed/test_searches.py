@@ -49,6 +49,7 @@ def test_published_equations(case):
         ("u_2xt + 3*u_x*u_t - u_x - u_t = 0", 6),
         ("u_xt = u_4x + 6*u_x*u_2x", 2),
         (TWO_COMPONENTS, 2),
+        ("u_xt = exp(2*u - v); v_xt = exp(2*v - u)", 3),
         pytest.param("m = u - u_2x; m_t + u^2*m_x + 3*u*u_x*m = 0", 6, marks=pytest.mark.slow),
         pytest.param("(u_t + u*u_x)_x + u = 0", 6, marks=pytest.mark.slow),
     ],
@@ -95,11 +96,10 @@ def test_none_says_what_was_searched(system, words):
     assert "no proof" in str(result)
 
 
-def test_an_operator_of_the_symmetry_alone_is_withheld():
-    """The symmetry u_t = u_2x has the operator x*D_x + ..., and x is special here."""
-    result = rewriter.find("u_xt = u", max_explicit=1)
-    assert all(oracle.satisfies("u_xt = u", str(each)) for each in result.operators)
-    assert result
+def test_operators_of_the_symmetry_alone_are_withheld():
+    """The symmetry is two equal heat equations, which have four operators of rank 1."""
+    result = found_and_true("u_xt = v; v_xt = u")
+    assert list(map(str, result.operators)) == ["[[D_x, 0], [0, D_x]]", "[[0, D_x], [D_x, 0]]"]
 
 
 @pytest.mark.parametrize(
