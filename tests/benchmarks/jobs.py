@@ -61,6 +61,15 @@ def find_job(name, system, rank, **targets):
     return Job(f"find, {name}", ("find", system), is_right, **targets)
 
 
+def mixed_job(case):
+    def is_right(document):
+        [found] = document["operators"]
+        return oracle.satisfies(case.text, found["text"], definitions=document.get("definitions"))
+
+    seconds = 5 if case.name in ("sine-Gordon", "Camassa-Holm") else 60
+    return Job(f"find, {case.name}", ("find", case.text), is_right, seconds=seconds)
+
+
 def gelfand_dickey_job(n):
     targets = {8: {"seconds": 10, "megabytes": 500}, 10: {"seconds": 180, "megabytes": 4096}}
     return find_job(f"Gelfand-Dickey {n}", gelfand_dickey(n), n, **targets.get(n, {}))
@@ -107,6 +116,7 @@ def all_jobs():
         *map(paper_job, in_groups("paper")),
         *(none_job(case.name, case.text) for case in in_groups("none")),
         none_job("two components of weight 1", NO_OPERATOR),
+        *map(mixed_job, in_groups("mixed")),
         hierarchy_job(),
         *map(vector_nls_job, (2, 4, 6, 8, 12)),
         *map(gelfand_dickey_job, range(4, 11)),

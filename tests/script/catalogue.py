@@ -45,17 +45,7 @@ REFUSED = """\
 These are refused, with a message that names the cause.
 """
 
-NO_EVOLUTION = "Not in evolution form, and transcendental."
-NO_LOCAL_FLOW = "Solving for `u_t` needs the inverse of `1 - D_x^2`."
 OUT_OF_REACH = [
-    ("sine-Gordon", "u_xt = sin(u)", f"{NO_EVOLUTION} It shares potential mKdV's operator."),
-    ("Liouville", "u_xt = exp(u)", NO_EVOLUTION),
-    ("Tzitzeica", "u_xt = exp(u) - exp(-2*u)", NO_EVOLUTION),
-    ("Camassa-Holm", "u_t - u_xxt = -3*u*u_x + 2*u_x*u_2x + u*u_3x", NO_LOCAL_FLOW),
-    ("Degasperis-Procesi", "u_t - u_xxt = -4*u*u_x + 3*u_x*u_2x + u*u_3x", NO_LOCAL_FLOW),
-    ("Benjamin-Bona-Mahony", "u_t - u_xxt = -u_x - u*u_x", NO_LOCAL_FLOW),
-    ("Hunter-Saxton", "u_xt = -u*u_2x - u_x^2/2", "The flow itself contains `D_x^-1`."),
-    ("Short pulse", "u_xt = u + (u^3)_2x/6", "The flow itself contains `D_x^-1`."),
     ("Benjamin-Ono", "u_t = 2*u*u_x + H(u_2x)", "The Hilbert transform `H` is not differential."),
     ("Kadomtsev-Petviashvili", "(u_t + 6*u*u_x + u_3x)_x + 3*u_yy = 0", "Two space variables."),
     ("Toda lattice", "u(n)_tt = exp(u(n-1) - u(n)) - exp(u(n) - u(n+1))", "Space is discrete."),
@@ -103,6 +93,8 @@ def entry(path):
 
 
 def outcome(result):
+    if not result and result.searched._symmetries:
+        return f"none from {result.searched._symmetries}"
     if not result:
         return f"none at {result.searched._ranks_text()}"
     branches = {}

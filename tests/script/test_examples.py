@@ -26,7 +26,7 @@ def test_oracle_accepts_the_operators(path):
     assert bool(result) == reputation.startswith("integrable")
     assert any(each.conditions for each in result.findings) == ("parameters" in reputation)
     assert comment or reputation != "out of reach"
-    equations = result.to_json()["equations"]
+    equations = "; ".join(str(result.system).splitlines())
     for finding in result.findings:
         assert finding.operator
         assert oracle.satisfies(equations, str(finding.operator), parameters=values_on(finding))
