@@ -71,14 +71,11 @@ def _basis(
             s for s in problem.solutions(kind, rank, nullspace) if not is_constant(s.matrix)
         ]
         ranks = [rank]
-        if problem.weights is None:
-            ranks = sorted({solution.rank for solution in solutions})
-            # A rank that was asked for comes before the lower ones that its candidate holds.
-            ranks.sort(key=lambda own: own != problem.options.rank)
-        elif problem.options.rank is not None or is_guided(problem):
+        if problem.weights is None or problem.options.rank is not None or is_guided(problem):
             ranks = list(dict.fromkeys(solution.rank for solution in solutions))
         for own in ranks:
-            if basis := _real_first([s for s in solutions if s.rank == own]):
+            basis = [solution for solution in solutions if solution.rank == own]
+            if basis := _real_first(basis) if problem.weights else basis:
                 scaled = [_with_leading_one(problem, solution) for solution in basis]
                 return _verified(problem, kind, scaled, notes)
     return ()

@@ -18,6 +18,8 @@ from typing import NamedTuple
 from rewriter.algebra.functions import roots
 from rewriter.algebra.functions.elementary import Alternation, Exponential, log
 from rewriter.algebra.functions.function import Function, Generator, quotient
+from rewriter.algebra.functions.vectors import vector_coordinates
+from rewriter.algebra.linear.elimination import nullspace
 from rewriter.algebra.monomials import Exponent, Factors, Monomial, factors, monomial
 from rewriter.algebra.scalars.arithmetic import divide
 from rewriter.algebra.scalars.rationals import is_rational, lattice_step
@@ -51,6 +53,8 @@ class Material:
         self.factors = self._factors()
         self._is_polynomial = not any(map(_has_denominator, system.flows))
         self.base = self._base()
+        rates = filter(_varies, self._rates() if self.is_lattice else ())
+        self.rates = list(dict.fromkeys(map(self._placed, rates)))
         self.atoms = list(dict.fromkeys(map(self._placed, filter(_varies, self._atoms()))))
         self.maps = LinearMaps(system)
         self.solver = ColumnSolver(self.maps, [*system.flows, *self.atoms])
@@ -165,13 +169,20 @@ class Material:
                 with suppress(InputError):
                     yield roots.power(factor, exponent)
         yield from terms
-        flows = dict(zip(self.system.fields, self.system.flows, strict=True))
-        for factor in self.factors:
-            for variable, partial in partials_of(factor).items():
-                yield (slope := partial / factor)
-                if self.is_lattice and variable.is_jet:
-                    # These add up to D_t log(factor), and so make up its flux.
-                    yield slope * flows[variable.name].shifted(variable.shift)
+        yield from (partial / f for f in self.factors for partial in partials_of(f).values())
+        yield from self.rates
+
+    def _rates(self) -> Iterator[Function]:
+        """What scales like D_t: the entries of F', and the fluxes of conserved logarithms."""
+        system = self.system
+        yield from (
+            t for flow in system.flows for f in partials_of(flow).values() for t in _terms(f)
+        )
+        changes = [system.time_derivative(each) for each in self.logarithms()]
+        slopes = [tuple(self.calculus.euler(f, name) for name in system.fields) for f in changes]
+        for row in nullspace(vector_coordinates(slopes)):
+            total = Function.sum(changes[k].scaled(value) for k, value in row.items())
+            yield from _terms(self.calculus.split(total)[0])
 
 
 class Products:

@@ -7,8 +7,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import chain, combinations_with_replacement, product
-from math import ceil, inf
+from itertools import accumulate, chain, combinations_with_replacement, islice, product
+from math import ceil, comb, inf
 from typing import Any
 
 from rewriter.algebra.functions.elementary import alternation
@@ -36,7 +36,8 @@ from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.budget import checkpoint, stage
 from rewriter.engine.words import Word, word
 from rewriter.errors import InputError
-from rewriter.integrability.checks.triviality import is_real
+from rewriter.integrability.checks.degeneracy import is_degenerate
+from rewriter.integrability.checks.triviality import is_constant, is_real
 from rewriter.integrability.model.kinds import SYMPLECTIC, Kind, Side
 from rewriter.integrability.model.options import Options
 from rewriter.integrability.model.system import Evolution
@@ -56,10 +57,14 @@ from rewriter.operators.operator import NormalForm
 _QUICK, _THOROUGH, _UTMOST = 30_000, 300_000, 2_000_000
 # Products have at most this many factors more than their rank.
 _SPARE_DEGREE = 3
-# With parameters, so many terms are solved for exactly: plain ones, and quotients.
-_EXACT_TERMS = {False: 1500, True: 24}
+# Special values of the parameters are sought with so many terms: without sums in denominators,
+# and with a few. Common denominators grow too fast for more.
+_PLAIN_TERMS, _QUOTIENTS, _DIVISORS = 600, 16, 2
+# The most products of rates that join a candidate.
+_RATE_PRODUCTS = 400
 # Operators this many times as long as the shortest are left out, unless their rank is asked for.
 _LONGER = 1.25
+_TRIED_FOR_DEGENERACY = 5
 _MAX_RANK, _MAX_LATTICE_RANK = 4, 2
 
 
@@ -172,11 +177,27 @@ class WeightlessProblem(Problem):
 
     def _shortest(self, found: list[Solution]) -> list[Solution]:
         """Powers of an operator may have its order, and there is no end to them."""
-        found = sorted(found, key=lambda s: (s.rank != self.options.rank, s.rank, _size(s)))
-        if (first := next((each for each in found if is_real(each.matrix)), None)) is None:
+
+        def preference(solution: Solution) -> tuple[Any, ...]:
+            parts = (entry.local_part().values() for entry in solution.matrix.entries())
+            # New denominators mark the inverse of an operator.
+            is_inverse = self.material.is_lattice and any(map(self.material.load, chain(*parts)))
+            return solution.rank != self.options.rank, solution.rank, is_inverse, _size(solution)
+
+        found = [each for each in sorted(found, key=preference) if not is_constant(each.matrix)]
+        real = (each for each in found if is_real(each.matrix))
+        if (first := next(real, None)) is None:
             return []
+        if is_degenerate(first.matrix):
+            peers = [
+                each for each in islice(real, _TRIED_FOR_DEGENERACY) if each.rank == first.rank
+            ]
+            tried = chain(peers, islice(accumulate([first, *peers], _sum), 1, None))
+            if whole := next((each for each in tried if not is_degenerate(each.matrix)), None):
+                return [whole]
         most = inf if self.options.rank is not None else _LONGER * _size(first)
-        return [each for each in found if _size(each) <= most]
+        others = (s for s in found if s is not first and s.rank == first.rank and _size(s) <= most)
+        return [first, *others]
 
     def coefficients(self, subject: Kind | Side | None, ranks: Sequence[Fraction]) -> str:
         """The functions that a search allowed, in words."""
@@ -234,6 +255,18 @@ class WeightlessProblem(Problem):
         found = [(*each, *prefix) for prefix in prefixes for each in found]
         return material.independent(found) if self.system.is_explicit else found, degree
 
+    def _rate_products(
+        self, window: Window, count: int, others: Sequence[Product]
+    ) -> list[Product]:
+        """Each of the others times so many rates, if those are few."""
+        material = self.material
+        rates = [p for rate in material.rates for p in material.placements((rate,), window)]
+        rates = material.independent(rates)
+        if comb(len(rates) + count - 1, count) * len(others) * self.system.size**2 > _RATE_PRODUCTS:
+            return []
+        chosen = combinations_with_replacement(rates, count)
+        return [(*chain(*own), *other) for own in chosen for other in others]
+
     def _at(
         self, side: Side | None, rank: int, work: int, nullspace: NullSpace, alternates: bool
     ) -> tuple[list[Vector], int]:
@@ -268,6 +301,12 @@ class WeightlessProblem(Problem):
         material, size = self.material, self.system.size
         window = Window(-rank, rank, 1 if material.is_lattice else max(0, rank - material.base))
         functions, degree = self._functions(window, rank, work / size**2, alternates=alternates)
+        if side is Side.SYMMETRY and material.is_lattice and rank > material.order > 0:
+            flows = [
+                p for f in material.system.flows if f for p in material.placements((f,), window)
+            ]
+            more = self._rate_products(window, ceil(rank / material.order) - 1, flows)
+            functions = material.independent([*functions, *more])
         unknowns = [(i, each) for each in functions for i in range(size)]
         rows = self._relations(
             [(Application(material.maps.of_component(side, i), each),) for i, each in unknowns],
@@ -393,6 +432,7 @@ class WeightlessProblem(Problem):
         orders = range(-rank if material.is_lattice else 0, rank + 1)
         share = work / (len(span) ** 2 * len(orders))
         found, degrees = [], []
+        own = self._suggested(pairs) if material.is_lattice else []
         for order in orders:
             window = Window(0, rank - order + material.base, rank - order)
             if material.is_lattice:
@@ -402,15 +442,16 @@ class WeightlessProblem(Problem):
             functions, degree = self._functions(window, rank, share)
             if material.is_lattice:
                 wide = Window(window.low - rank + abs(order), window.high + rank - abs(order), 1)
-                own = self._suggested(kind, pairs)
                 more = [placed for each in own for placed in material.placements(each, wide)]
+                if rank > reach:
+                    more += self._rate_products(wide, ceil(rank / reach), [()])
                 functions = material.independent([*functions, *more])
             found += [(Place(i, j, order), each) for each in functions for i in span for j in span]
             degrees.append(degree)
         self._cover(kind, rank, min(degrees))
         return sorted(found, key=lambda term: len(term[1]))
 
-    def _suggested(self, kind: Kind, pairs: Sequence[Pair]) -> list[Product]:
+    def _suggested(self, pairs: Sequence[Pair]) -> list[Product]:
         """Atoms, products G*g, and the entries of the linearizations of the factors."""
         found: list[Product] = [(atom,) for atom in self.material.atoms]
         lefts = dict.fromkeys(f for left, _ in pairs for f in left)
@@ -444,27 +485,36 @@ class WeightlessProblem(Problem):
     def _relations(
         self, columns: Sequence[Column], grades: Sequence[Grade], nullspace: NullSpace
     ) -> list[Row]:
-        """With parameters the first columns are solved for exactly, which shows special values."""
-        solver, exact, left = self.material.solver, set[int](), dict(_EXACT_TERMS)
-        for index, column in enumerate(columns if self.system.parameters else ()):
-            functions = chain(self.system.flows, *(each.product for each in column))
-            is_quotient = any(function.divisors for function in functions)
-            left[is_quotient] -= len(column)
-            if left[is_quotient] < 0:
-                self.coverage.is_generic = True
-            else:
-                exact.add(index)
+        """For generic parameters. The simplest columns are solved apart, to show special values."""
+        solver, probes = self.material.solver, self._probes(columns)
         blocks: dict[Grade, list[int]] = {}
         for index, grade in enumerate(grades):
             blocks.setdefault(grade, []).append(index)
         found = []
         for block in blocks.values():
-            if not exact.issuperset(block):
-                alive = {block[k] for k in solver.support([columns[index] for index in block])}
-                block = [index for index in block if index in exact or index in alive]
+            if not any(probe.issuperset(block) for probe in probes):
+                for probe in probes:
+                    solver.relations([columns[k] for k in block if k in probe], nullspace)
+                    self.coverage.is_generic = True
+                block = [block[k] for k in solver.support([columns[index] for index in block])]
             for row in solver.relations([columns[index] for index in block], nullspace):
                 found.append({block[k]: value for k, value in row.items()})
         return found
+
+    def _probes(self, columns: Sequence[Column]) -> list[set[int]]:
+        if not self.system.parameters:
+            return []
+        is_plain = not any(flow.divisors for flow in self.system.flows)
+        plain, quotients, divisors, terms = set[int](), set[int](), set[Function](), 0
+        for index, column in enumerate(columns):
+            own = {d: e for each in column for f in each.product for d, e in f.divisors.items()}
+            if is_plain and not own and (terms := terms + len(column)) <= _PLAIN_TERMS:
+                plain.add(index)
+            is_small = len(divisors | own.keys()) <= _DIVISORS and sum(own.values()) <= _DIVISORS
+            if is_small and len(quotients) < _QUOTIENTS:
+                quotients.add(index)
+                divisors.update(own)
+        return [plain] if quotients <= plain else [plain, quotients]
 
 
 def gradient(system: Evolution, density: Function) -> Vector:
@@ -499,6 +549,10 @@ def length(functions: Iterable[Function]) -> int:
     """The number of terms, and of the factors in them."""
     parts = (part for function in functions for part in (function, *function.divisors))
     return sum(1 + len(factors(packed)) for part in parts for packed in part.terms)
+
+
+def _sum(first: Solution, second: Solution) -> Solution:
+    return Solution(first.matrix + second.matrix, first.rank, first.pairs + second.pairs)
 
 
 def _size(solution: Solution) -> int:
