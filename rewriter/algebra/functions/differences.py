@@ -96,6 +96,12 @@ def twisted_sum(function: Function, factor: Function, sites: int) -> Function | 
     return gauge * Function.sum([function, *parts])
 
 
+def is_shift_ratio(function: Function, sites: int) -> bool:
+    """Whether it is h[n + sites]/h for a local h."""
+    gauge = _gauge(function, sites)
+    return function * gauge == gauge.shifted(sites)
+
+
 def _gauge(factor: Function, sites: int) -> Function:
     """h such that each irreducible part of factor*h/h[n + sites] starts between 0 and sites."""
     gauge = ONE

@@ -56,12 +56,14 @@ class FormalResult(Result):
     def _blocks(self, mark: str = "") -> list[Block]:
         """`mark` keeps the names of the laws apart from those of others in one document."""
         blocks: list[Block] = []
+        core = self.system._system
+        total = "(S - 1)" if core.names.is_lattice else "D_x"
         if shown := [law for law in self.laws if law.density]:
-            blocks.append(Remark("Canonical conservation laws D_t rho + D_x J = 0:"))
+            blocks.append(Remark(f"Canonical conservation laws D_t rho + {total} J = 0:"))
             blocks += (b for k, law in enumerate(shown, 1) for b in law._blocks(f"{mark}{k}"))
         if trivial := dict.fromkeys(str(law.index) for law in self.laws if not law.density):
             blocks.append(
-                Remark(f"The density is a total derivative at index {', '.join(trivial)}.")
+                Remark(f"The density is {core.calculus.exact} at index {', '.join(trivial)}.")
             )
         if self.obstruction is not None:
             blocks += self.obstruction._document()

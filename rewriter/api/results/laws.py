@@ -14,6 +14,7 @@ from rewriter.export.document import Block, Document, Formula, Remark
 from rewriter.export.json_data import Json
 from rewriter.integrability.formal.conditions import has_unexamined_relations
 from rewriter.integrability.formal.laws import Law, LawTest
+from rewriter.integrability.formal.yamilov import LatticeEigenfunction
 from rewriter.integrability.parameters.where import Where
 from rewriter.notation.text import function_text, scalar_text
 
@@ -94,10 +95,13 @@ def failed_law(test: LawTest, scope: Scope) -> FailedLaw | None:
 
 def exclusion(test: LawTest, values: str = "") -> str:
     """What a failure proves."""
-    is_system = test.solutions[0].system.size > 1
+    solution = test.solutions[0]
+    is_system, letter = solution.system.size > 1, "D_x"
+    if isinstance(solution, LatticeEigenfunction):
+        letter = "S^-1" if solution.direction > 0 else "S"
     return (
         f"This proves that{values} there is no {'nondegenerate ' * is_system}recursion operator "
-        "that is free of t, of any order, whose series in D_x has local coefficients."
+        f"that is free of t, of any order, whose series in {letter} has local coefficients."
     )
 
 
@@ -107,7 +111,7 @@ def law_notes(test: LawTest) -> list[str]:
     notes = [
         f"Here {root.name} is a root: {root.name}^{len(root.lower)} = "
         f"{scalar_text(root.value ** len(root.lower))}."
-        for root in solution.spectrum.named
+        for root in (() if isinstance(solution, LatticeEigenfunction) else solution.spectrum.named)
     ]
     if test.failures and has_unexamined_relations(solution.system):
         notes.append(

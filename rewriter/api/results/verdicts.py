@@ -10,6 +10,7 @@ from rewriter.api.results.laws import FailedLaw, exclusion, failed_law, law_note
 from rewriter.api.values.scope import Scope
 from rewriter.export.document import Block, Remark
 from rewriter.export.json_data import Json
+from rewriter.integrability.formal.lattice_fraction import highest_denominator, lattice_order
 from rewriter.integrability.formal.route import FRACTION_DEGREE, FRACTION_ORDER
 from rewriter.integrability.search.methods import Verdict
 from rewriter.integrability.search.products import FACTOR_ORDER
@@ -65,19 +66,25 @@ def absence(verdict: Verdict | None, scope: Scope, has_findings: bool, is_decide
         None if test is None else failed_law(test, scope),
         is_proof,
         verdict.has_run_ansatz,
-        tuple(_methods(verdict)),
+        tuple(_methods(verdict, scope)),
         tuple(conclusions),
     )
 
 
-def _methods(verdict: Verdict) -> Iterator[str]:
+def _methods(verdict: Verdict, scope: Scope) -> Iterator[str]:
     if verdict.order:
         yield (
             f"operators up to order {verdict.order} from the formal series, with any local "
             "coefficients and terms G*D_x^-1*g, where g is the gradient of a canonical density or "
             "a simple cosymmetry"
         )
-    if verdict.has_tried_fractions:
+    if verdict.has_tried_fractions and scope.system and scope.names.is_lattice:
+        order = lattice_order(scope.system)
+        yield (
+            f"the formal series of order {order} whose constants of summation are zero, as A*B^-1 "
+            f"with B up to order {highest_denominator(order)}"
+        )
+    elif verdict.has_tried_fractions:
         yield (
             f"powers of the formal series up to order {FRACTION_ORDER} as B^-1*A, with such an A "
             f"and a differential B up to order {FRACTION_DEGREE}"

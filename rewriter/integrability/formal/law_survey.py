@@ -10,7 +10,7 @@ from rewriter.algebra.monomials import T
 from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.budget import offering
 from rewriter.integrability.formal import conditions
-from rewriter.integrability.formal.laws import LawTest, canonical_laws, eigenfunctions
+from rewriter.integrability.formal.laws import LawTest, canonical_laws, formal_solutions
 from rewriter.integrability.formal.spectrum import NotApplicable
 from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.parameters.branches import system_branches
@@ -48,7 +48,7 @@ def law_survey(system: Evolution, count: int) -> LawSurvey:
 
 
 def _tested(system: Evolution, count: int) -> LawTest:
-    return canonical_laws(eigenfunctions(system), count, to_the_end=False)
+    return canonical_laws(formal_solutions(system), count, to_the_end=False)
 
 
 def _with_functions(found: LawSurvey, system: Evolution, count: int) -> LawSurvey:

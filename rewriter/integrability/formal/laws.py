@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 from rewriter.algebra.functions.function import ZERO, Function, Vector
 from rewriter.algebra.functions.variational import antiderivative
@@ -11,8 +12,11 @@ from rewriter.budget import offering, stage
 from rewriter.errors import InputError
 from rewriter.integrability.formal.eigenfunction import Eigenfunction, MissingFlux
 from rewriter.integrability.formal.spectrum import NotApplicable, spectrum
+from rewriter.integrability.formal.yamilov import LatticeEigenfunction
 from rewriter.integrability.model.system import Evolution
 from rewriter.operators.calculus import DERIVATIVE
+
+FormalSolution: TypeAlias = Eigenfunction | LatticeEigenfunction
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,7 +44,7 @@ class LawTest:
     A sequence ends at a failure, or is `undecided` from the index that needs a missing flux.
     """
 
-    solutions: Sequence[Eigenfunction]
+    solutions: Sequence[FormalSolution]
     count: int
     laws: list[Law] = field(default_factory=list)
     failures: list[Law] = field(default_factory=list)
@@ -50,6 +54,13 @@ class LawTest:
     def excludes_all(self) -> bool:
         """Whether every sequence fails, which excludes degenerate operators too."""
         return len(self.failures) == len(self.solutions)
+
+
+def formal_solutions(system: Evolution) -> Sequence[FormalSolution]:
+    """One for each sequence of laws."""
+    return (
+        eigenfunctions(system) if system.calculus is DERIVATIVE else [LatticeEigenfunction(system)]
+    )
 
 
 def eigenfunctions(system: Evolution) -> list[Eigenfunction]:
@@ -69,14 +80,15 @@ def eigenfunctions(system: Evolution) -> list[Eigenfunction]:
 
 
 def default_count(system: Evolution) -> int:
-    return 2 * max((v.order for flow in system.flows for v in flow.variables()), default=0) + 1
+    powers = (system.calculus.power_in(v) for flow in system.flows for v in flow.variables())
+    return 2 * max(map(abs, powers), default=0) + 1
 
 
-def canonical_laws(solutions: Sequence[Eigenfunction], count: int, *, to_the_end: bool) -> LawTest:
+def canonical_laws(solutions: Sequence[FormalSolution], count: int, *, to_the_end: bool) -> LawTest:
     """With `to_the_end`, the other sequences go on after one has failed."""
     test, live = LawTest(solutions, count), list(solutions)
     with offering(lambda _: test if test.laws else None):
-        for index in range(-1, count + 1):
+        for index in range(-1 if isinstance(solutions[0], Eigenfunction) else 0, count + 1):
             for solution in list(live):
                 try:
                     with stage(f"canonical law {index}"):
@@ -93,8 +105,12 @@ def canonical_laws(solutions: Sequence[Eigenfunction], count: int, *, to_the_end
     return test
 
 
-def _law(solution: Eigenfunction, index: int) -> Law:
+def _law(solution: FormalSolution, index: int) -> Law:
     """Scaled to be F_n^(-1/n), F_(n-1)/F_n and the residue of L^k, up to total derivatives."""
+    if isinstance(solution, LatticeEigenfunction):
+        own = solution.balance(index)
+        flux = None if own.rest else -own.current
+        return Law(index, solution.eigenvalue, own.density, flux, own.obstruction)
     balance, order = solution.balance(index + 1), solution.spectrum.order
     scale = -index or -order
     density, current = balance.density.scaled(scale), balance.current.scaled(scale)

@@ -3,7 +3,7 @@
 import pytest
 
 import rewriter
-from rewriter.integrability.search.lattice_fraction import lattice_fraction
+from rewriter.integrability.formal.lattice_fraction import lattice_fraction
 from rewriter.notation.text import to_text
 from tests import oracle
 from tests.cases import BY_NAME, right_sides

@@ -9,10 +9,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import count, islice
 
-from rewriter.algebra.functions.differences import twisted_sum
+from rewriter.algebra.functions.differences import is_shift_ratio, twisted_sum
 from rewriter.algebra.functions.equations import eliminate
 from rewriter.algebra.functions.function import ONE, ZERO, Function, over_common_denominator
-from rewriter.algebra.monomials import exponent_of, factors, monomial
+from rewriter.algebra.monomials import Variable, exponent_of, factors, monomial
 from rewriter.budget import stage
 from rewriter.engine.words import Symbol, Word, order, word
 from rewriter.integrability.model.kinds import RECURSION
@@ -24,10 +24,22 @@ from rewriter.operators.matrix import Matrix
 from rewriter.operators.operator import NormalForm
 
 
-def highest_denominator(system: Evolution) -> int:
-    """The order of B up to which the search goes; 0 if it does not apply."""
-    top = max((v.shift for v in system.flows[0].variables()), default=0)
-    return top * top + 2 if system.size == 1 and top > 0 and not system.is_explicit else 0
+def lattice_order(system: Evolution) -> int:
+    """The highest shift in F, which is the order of the operator; 0 if this does not apply."""
+    shifts = [0, *(variable.shift for variable in system.flows[0].variables())]
+    return max(shifts) if system.size == 1 and not system.is_explicit else 0
+
+
+def highest_denominator(order: int) -> int:
+    return order * order + 2
+
+
+def is_lowest_order(system: Evolution) -> bool:
+    """Whether F' has order 2 or more, and no series of a lower one can even start."""
+    if (top := lattice_order(system)) < 2:
+        return False
+    lead = system.flows[0].partial(Variable(system.fields[0], shift=top))
+    return not any(is_shift_ratio(lead.shifted(k) / lead, top) for k in range(1, top))
 
 
 def lattice_fraction(system: Evolution) -> Exact | None:
@@ -36,7 +48,7 @@ def lattice_fraction(system: Evolution) -> Exact | None:
     top, end = max(powers), min(0, *powers)
     coefficients = _series(system, top, powers[top])
     series: dict[int, Function] = {}
-    for size in range(1, highest_denominator(system) + 1):
+    for size in range(1, highest_denominator(top) + 1):
         # R*B is to vanish at these powers. There is one more of them than B needs.
         rows = range(end - 1, end - size - 2, -1)
         with stage(f"denominator of order {size}"):
