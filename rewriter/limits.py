@@ -13,6 +13,8 @@ MAX_INVERSE_ORDER = 60
 # An operator with inverses: its normal forms, and its factors and brackets in a row.
 MAX_FRACTION_PARTS = 2000
 MAX_FRACTION_HEIGHT = 100
+# The terms of a coefficient of a series, times the coefficients that are still to come.
+MAX_SERIES_TERMS = 300_000
 MAX_DERIVATIVE_ORDER = 200
 # Functions and roots inside each other, as in exp(sqrt(1 + exp(u))).
 MAX_GENERATOR_DEPTH = 5

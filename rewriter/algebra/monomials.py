@@ -16,7 +16,7 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import lru_cache
 from itertools import count
-from math import floor, gcd, isqrt
+from math import floor, gcd, isqrt, lcm
 from typing import Any, NamedTuple, TypeAlias
 
 from rewriter.algebra.scalars.rationals import Scalar, rational
@@ -196,6 +196,19 @@ def factors(packed: Monomial) -> Factors:
 def _keyed_factor(power: tuple[int, Exponent]) -> tuple[Any, int, tuple[Variable, Exponent]]:
     prime, exponent = power
     return _key_of[prime], prime, (_variable_of[prime], exponent)
+
+
+def variables_in(monomials: Iterable[Monomial]) -> set[Variable]:
+    """Those that occur. Only a monomial with a new one has to be factored."""
+    found: set[Variable] = set()
+    seen = 1
+    for packed in monomials:
+        if type(packed) is not int:
+            found.update(variable for variable, _ in factors(packed))
+        elif seen % packed:
+            found.update(_variable_of[prime] for prime, _ in _prime_powers(packed))
+            seen = lcm(seen, packed)
+    return found
 
 
 def exponent_of(packed: Monomial, variable: Variable) -> Exponent:

@@ -15,10 +15,12 @@ from rewriter.operators.fraction import (
     Expander,
     OperatorPower,
     OperatorProduct,
+    OperatorSum,
     as_differential,
     degree_of,
     derived,
     highest_order,
+    if_quick,
     power,
     product,
     shared_calculus,
@@ -58,6 +60,17 @@ def defect(
         before = moved
         right.insert(0, inner.pop())
     core = product(inner)
+    zero = Matrix.diagonal(operator.size, NormalForm())
+    if isinstance(core, OperatorPower) and core.exponent == -1:
+        # An inverse obeys the equation of its base with the sides exchanged.
+        own = defect(core.base, rate, after, before, reduced)
+        return -product([*left, core, own, core, *right]) if own else zero
+    # Solutions can be added, and where the sides are the same, multiplied and inverted.
+    closed = OperatorSum | OperatorProduct | OperatorPower if before == after else OperatorSum
+    if isinstance(core, closed):
+        with if_quick():
+            if not any(defect(part, rate, before, after, reduced) for part in core.parts):
+                return zero
     if reduced or not all(isinstance(each, Matrix) for each in (core, before, after)):
         expander = Expander(shared_calculus([core, before, after], "the defining equation"))
         expansion = defect_series(expander, core, rate, expander.of(before), expander.of(after))
@@ -65,9 +78,9 @@ def defect(
             expansion = [[each.mapped(reduced) for each in row] for row in expansion]
         degree = 2 * degree_of(core) + degree_of(before) + degree_of(after)
         if highest_order(entries(expansion), degree) is None:
-            return Matrix.diagonal(operator.size, NormalForm())
+            return zero
     rest = total([derived(core, rate), product([core, before]), -product([after, core])])
-    return product([*left, rest, *right]) if rest else Matrix.diagonal(rest.size, NormalForm())
+    return product([*left, rest, *right]) if rest else zero
 
 
 def defect_series(

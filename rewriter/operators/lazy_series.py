@@ -11,6 +11,7 @@ from fractions import Fraction
 from math import gcd, lcm
 from typing import NamedTuple, TypeAlias
 
+from rewriter import limits
 from rewriter.algebra.functions import roots
 from rewriter.algebra.functions.function import ONE, ZERO, Function, dot
 from rewriter.algebra.monomials import factors
@@ -31,7 +32,6 @@ BOTTOMLESS = -(10**12)
 _PLACEHOLDER = "f"
 # After a coefficient with so many terms, the next one is worth a line of progress.
 _LONG = 1000
-MAX_SERIES_TERMS = 300_000
 # Units of work, beyond those of the arithmetic: terms of a series are long and seldom cancel.
 _STEP, _PAIR = 30, 6
 
@@ -356,8 +356,10 @@ class LazySeries:
             spend(_STEP)
             if (found := self._rule(self._next)).function:
                 self._terms[self._next] = found
-                if len(found.function.terms) * (self._next - power) > MAX_SERIES_TERMS:
-                    raise LimitError(f"this series would have more than {MAX_SERIES_TERMS:,} terms")
+                if len(found.function.terms) * (self._next - power) > limits.MAX_SERIES_TERMS:
+                    raise LimitError(
+                        f"this series would have more than {limits.MAX_SERIES_TERMS:,} terms"
+                    )
             self._next -= 1
         return self._terms.get(power, _ZERO)
 

@@ -119,13 +119,23 @@ def test_every_kind(kind, text):
     assert oracle.satisfies(KDV, text, kind) and not oracle.satisfies(KDV, wrong, kind)
 
 
-@pytest.mark.parametrize("text", ["(D_x + u)^-1*D_x^2*(D_x + u)", "u + (D_x + u)^-1"])
+@pytest.mark.parametrize(
+    "text", ["(D_x + u)^-1*D_x^2*(D_x + u)", "u + (D_x + u)^-1", "(D_x + u^2)^-1"]
+)
 def test_the_residual_is_the_left_side_of_the_equation(text):
     script = (
         f"u_t = u_2x + 2*u*u_x\nlet R = {text}\nlet F = frechet()\n"
         "assert verify(R).residual == R_t + R*F - F*R"
     )
     assert run("run", script).code == 0
+
+
+@pytest.mark.parametrize("name", ["Drinfeld-Sokolov-Wilson", "short pulse", "Toda"])
+def test_rational_functions_of_a_recursion_operator_are_some(name):
+    case = BY_NAME[name]
+    assert rewriter.verify(case.text, f"({case.operator_text})^-1")
+    assert rewriter.verify(case.text, f"1 + ({case.operator_text} + 1)^-2")
+    assert not rewriter.verify(case.text, f"1 + ({case.operator_text} + u)^-2")
 
 
 def test_an_error_far_down_fails():

@@ -24,6 +24,7 @@ from rewriter.algebra.monomials import (
     monomial,
     prime_of,
     variable_key,
+    variables_in,
     writing_key,
 )
 from rewriter.algebra.scalars import arithmetic
@@ -191,7 +192,7 @@ class Function:
 
     def variables(self) -> list[Variable]:
         """Those on which it depends, also through generators."""
-        found = {v for part in self._parts() for packed in part.terms for v, _ in factors(packed)}
+        found = variables_in(packed for part in self._parts() for packed in part.terms)
         return sorted(found - self.generators, key=variable_key)
 
     def coefficients(self) -> list[Scalar]:

@@ -13,13 +13,14 @@ from rewriter.algebra.monomials import (
     CACHED_MONOMIALS,
     Exponent,
     Monomial,
-    T,
     Variable,
     X,
     as_scalar,
     derivative,
+    exponent_of,
     factors,
     prime_of,
+    unordered_factors,
     variable_key,
     without,
 )
@@ -52,19 +53,24 @@ def _ranking(variable: Variable) -> tuple[Any, ...]:
 @lru_cache(maxsize=CACHED_MONOMIALS)
 def _antiderivative(packed: Monomial) -> tuple[Variable, Monomial, Exponent] | None:
     """(top variable, g, n) if the monomial is the leading term of D_x(g)/n."""
-    powers = dict(factors(packed))
-    powers.pop(T, None)
-    top = max(powers, key=_ranking, default=X)
-    if top == X:
-        below, rest = X, packed
-    elif top.order and powers.pop(top) == 1:
-        below, rest = top.differentiated(-1), without(packed, top)
-    else:
+    ranked = sorted(map(_ranked_power, unordered_factors(packed)))
+    if not ranked or not ranked[-1][0][0]:
+        exponent = exponent_of(packed, X) + 1
+        return (X, packed * prime_of(X), exponent) if exponent else None
+    _, top, exponent = ranked.pop()
+    if exponent != 1 or not top.order:
         return None
-    exponent = powers.get(below, 0) + 1
-    if not exponent or any(_ranking(v) > _ranking(below) for v in powers):
-        return None
-    return top, rest * prime_of(below), exponent
+    below = top.differentiated(-1)
+    if ranked and ranked[-1][0] >= _ranking(below):
+        if ranked[-1][1] != below:
+            return None
+        exponent += ranked[-1][2]
+    return (top, without(packed, top) * prime_of(below), exponent) if exponent else None
+
+
+@lru_cache(maxsize=4096)
+def _ranked_power(power: tuple[Variable, Exponent]) -> tuple[tuple[Any, ...], Variable, Exponent]:
+    return _ranking(power[0]), *power
 
 
 def is_irreducible(packed: Monomial) -> bool:

@@ -7,7 +7,7 @@ Operators are multiplied up to whole coefficients, which are several times faste
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -28,7 +28,7 @@ from rewriter.integrability.checks.nonlocal_functions import (
     probe_name,
 )
 from rewriter.operators.calculus import DERIVATIVE, SHIFT
-from rewriter.operators.fraction import Compound, Exact, total
+from rewriter.operators.fraction import Compound, Exact, OperatorPower, total
 from rewriter.operators.matrix import Matrix, with_whole_coefficients
 
 Condition: TypeAlias = Literal[
@@ -50,6 +50,8 @@ def hereditary_failure(operator: Exact, fields: Fields) -> Failure | None:
     """R'[Rp]q - R'[Rq]p - R(R'[p]q - R'[q]p), the Nijenhuis torsion."""
     with stage("hereditary"):
         if isinstance(operator, Compound):
+            if _inverse_passes(hereditary_failure, operator, fields):
+                return None
             return _of_fraction("hereditary", fractions.torsion(operator, fields))
         whole, scale = with_whole_coefficients(operator)
         p, q = _probes(whole)
@@ -62,6 +64,8 @@ def hereditary_failure(operator: Exact, fields: Fields) -> Failure | None:
 
 def hamiltonian_failure(operator: Exact, fields: Fields) -> Failure | None:
     if isinstance(operator, Compound):
+        if _inverse_passes(symplectic_failure, operator, fields):
+            return None
         return _skew_failure(operator) or _of_fraction(
             "jacobi", fractions.schouten_bracket([operator], fields)
         )
@@ -73,6 +77,8 @@ def hamiltonian_failure(operator: Exact, fields: Fields) -> Failure | None:
 
 def symplectic_failure(operator: Exact, fields: Fields) -> Failure | None:
     if isinstance(operator, Compound):
+        if _inverse_passes(hamiltonian_failure, operator, fields):
+            return None
         return _skew_failure(operator) or _of_fraction(
             "closed", fractions.exterior_derivative(operator, fields)
         )
@@ -131,6 +137,14 @@ def _skew_failure(operator: Exact) -> Failure | None:
     with stage("skew-adjointness"):
         part = total([operator, operator.adjoint()])
         return Failure("skew-adjoint", part) if part else None
+
+
+def _inverse_passes(
+    test: Callable[[Exact, Fields], Failure | None], operator: Compound, fields: Fields
+) -> bool:
+    """Inverting keeps an operator hereditary, and exchanges Hamiltonian and symplectic ones."""
+    is_inverse = isinstance(operator, OperatorPower) and operator.exponent == -1
+    return is_inverse and not test(operator.parts[0], fields)
 
 
 def _of_fraction(condition: Condition, coefficient: Exact | None) -> Failure | None:
