@@ -66,6 +66,8 @@ CASES = [
     case("verify", "fails", "verify", "u_t = exp(u[n+1] - u)", "--operator", "n*S + (S - 1)^-1"),
     case("find", "found", "find", VOLTERRA),
     case("densities", "found", "densities", VOLTERRA, "--max-rank", "1"),
+    case("formal", "holds", "formal", KDV, "--count", "3"),
+    case("formal", "fails", "formal", "u_t = f(u)*u_x + u_3x", "--functions", "f", "--count", "3"),
     case("apply", "ok", "apply", KDV_R, "--to", "u_x"),
     case("apply", "fails", "apply", KDV_R, "--to", "u"),
     case("check", "holds", "check", "hereditary", KDV_R),
