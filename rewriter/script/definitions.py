@@ -18,11 +18,13 @@ class Repetitions:
 
     count: int = 0
     depth: int = 0
+    # The product of the lengths of the open loops, which shows early where nested ones lead.
+    breadth: int = 1
 
     def add(self, count: int) -> None:
         checkpoint()
         self.count += count
-        if self.count > limits.MAX_REPETITIONS:
+        if max(self.count, self.breadth * count) > limits.MAX_REPETITIONS:
             raise LimitError(
                 f"a script may make at most {limits.MAX_REPETITIONS:,} passes of loops "
                 "and calls of its own functions"

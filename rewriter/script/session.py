@@ -186,6 +186,8 @@ class Session:
             items = values.items_of(value)
             self._repetitions.add(len(items))
         before = {name: variables[name]} if name in variables else {}
+        breadth = self._repetitions.breadth
+        self._repetitions.breadth *= len(items)
         try:
             for item in items:
                 checkpoint()
@@ -193,6 +195,7 @@ class Session:
                 self._assign(name, item)
                 self._run_all(loop.body)
         finally:
+            self._repetitions.breadth = breadth
             variables.pop(name, None)
             variables.update(before)
 

@@ -108,7 +108,7 @@ def test_refused(script, message):
     [
         ("print range(10^30)", "100,000 items"),
         ("for k in range(30000) { print 1/0 }", "20,000 passes"),
-        ("for j in range(200) { for k in range(200) { } }", "20,000 passes"),
+        ("for j in range(200) { for k in range(200) { print 1/0 } }", "20,000 passes"),
         ("let f(a) = f(a); print f(1)", "20 deep"),
         ("let a = u + v; for k in range(99) { let a = a*a }", "more arithmetic"),
         ("print subs(u^900, u, (a + b + c + v)^5)", "500,000 products"),
