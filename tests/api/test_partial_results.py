@@ -46,7 +46,7 @@ def test_a_list_keeps_its_finished_ranks(name, stop_after):
 
 
 def test_find_keeps_its_branches(stop_after):
-    stop_after("survey", 3)
+    stop_after("methods", 3)
     partial = partial_of(rewriter.find, FIFTH_ORDER)
     (finding,) = partial.findings
     assert (finding.rank, len(finding.conditions), partial.searched.ranks[-1]) == (2, 2, 3)
@@ -65,7 +65,7 @@ def stop_in(monkeypatch, name, is_due):
 
 
 def test_an_unfinished_rank_is_not_said_to_be_empty(monkeypatch):
-    name = "rewriter.integrability.search.survey.operators_of_rank"
+    name = "rewriter.integrability.search.methods.operators_of_rank"
     stop_in(monkeypatch, name, lambda *_, rank, **__: rank == 2)
     partial = partial_of(rewriter.find, KDV)
     assert (partial.status, partial.searched.ranks) == ("none", (0, 1))
