@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
-from rewriter.algebra.functions.function import ONE, ZERO, Function, dot
+from rewriter.algebra.functions.function import ONE, ZERO, Function, Vector, dot
 from rewriter.budget import checkpoint
 
 # The coefficient of each unknown in a sum that is zero.
@@ -40,6 +40,14 @@ def solve(rows: Sequence[Sequence[Function]], right: Sequence[Function]) -> list
     equations = (dict(enumerate([*row, -f])) for row, f in zip(rows, right, strict=True))
     values, rest = eliminate(equations, range(width))
     return None if rest else [values.get(k, {}).get(width, ZERO) for k in range(width)]
+
+
+def kernel(rows: Sequence[Sequence[Function]]) -> list[Vector]:
+    """A basis, in which each vector has 1 for one free unknown and 0 for the others."""
+    span = range(len(rows[0]))
+    values, _ = eliminate((dict(enumerate(row)) for row in rows), span)
+    free = (k for k in span if k not in values)
+    return [tuple(values.get(j, {j: ONE}).get(k, ZERO) for j in span) for k in free]
 
 
 def size(function: Function) -> tuple[int, int]:

@@ -12,7 +12,7 @@ from rewriter.export.document import Block, Remark
 from rewriter.export.json_data import Json
 from rewriter.integrability.formal.lattice_fraction import highest_denominator, lattice_order
 from rewriter.integrability.formal.route import FRACTION_DEGREE, FRACTION_ORDER
-from rewriter.integrability.search.methods import Verdict
+from rewriter.integrability.search.methods import Remainder
 from rewriter.integrability.search.products import FACTOR_ORDER
 
 
@@ -36,7 +36,9 @@ class Absence:
         return {"verdict": said} if said else {}
 
 
-def absence(verdict: Verdict | None, scope: Scope, has_findings: bool, is_decided: bool) -> Absence:
+def absence(
+    verdict: Remainder | None, scope: Scope, has_findings: bool, is_decided: bool
+) -> Absence:
     if verdict is None:
         return Absence()
     test, conclusions = verdict.failure, []
@@ -71,7 +73,7 @@ def absence(verdict: Verdict | None, scope: Scope, has_findings: bool, is_decide
     )
 
 
-def _methods(verdict: Verdict, scope: Scope) -> Iterator[str]:
+def _methods(verdict: Remainder, scope: Scope) -> Iterator[str]:
     if verdict.order:
         yield (
             f"operators up to order {verdict.order} from the formal series, with any local "

@@ -89,7 +89,13 @@ class Eigenfunction:
 
     def functions(self) -> list[Function]:
         """Those worked out so far, which hold every generator and divisor of this solution."""
-        return [*self._rho, *(f for table in self._images for f in table[0]), self._power(-1)]
+        entries = (f for row in self.spectrum.entries for f in row.values())
+        return [
+            *entries,
+            *self._rho,
+            *(f for table in self._images for f in table[0]),
+            self._power(-1),
+        ]
 
     def poles(self) -> set[Function]:
         steps = (f for row in self._inverse for f in row.values())
@@ -142,7 +148,9 @@ class Eigenfunction:
                 pairs.append((-ONE, self._rate(own[level - order]) + moved))
             defects.append(dot(pairs))
         # A constant of integration in theta may depend on t, and so keeps t alone out of rho.
-        if self.system.is_explicit and (force := _part_in_time(defects[self._pivot])):
+        if (self.drift or self.system.is_explicit) and (
+            force := _part_in_time(defects[self._pivot], bool(self.drift))
+        ):
             self._theta[level] += force
             defects = [f - force * own[0][0] for f, own in zip(defects, self._images, strict=True)]
         change = [dot((f, defects[i]) for i, f in row.items()) for row in self._inverse]
@@ -208,8 +216,12 @@ class Eigenfunction:
         return [{k - size: f for k, f in values[j].items()} for j in range(size)]
 
 
-def _part_in_time(function: Function) -> Function:
-    timed = {m: c for m, c in function.terms.items() if m != 1 and split_time(m)[1] == 1}
+def _part_in_time(function: Function, with_constant: bool) -> Function:
+    timed = {
+        m: c
+        for m, c in function.terms.items()
+        if split_time(m)[1] == 1 and (with_constant or m != 1)
+    }
     return ZERO if function.divisors else Function(timed)
 
 

@@ -26,7 +26,7 @@ from rewriter.integrability.formal.closed_form import ClosedForms, Outline
 from rewriter.integrability.formal.eigenfunction import Eigenfunction
 from rewriter.integrability.formal.laws import densities_up_to, eigenfunctions
 from rewriter.integrability.formal.pade import left_fractions
-from rewriter.integrability.formal.time_factor import time_terms
+from rewriter.integrability.formal.time_factor import as_symmetry, time_terms
 from rewriter.integrability.model.kinds import RECURSION
 from rewriter.integrability.solve.candidates import Pair
 from rewriter.integrability.solve.problem import Solution
@@ -46,7 +46,7 @@ class SeriesSearch:
         self, solutions: Sequence[Eigenfunction], cosymmetries: Callable[[], Sequence[Vector]]
     ) -> None:
         self.solutions, self.system = solutions, solutions[0].system
-        self._cosymmetries = cosymmetries
+        self._cosymmetries, self._gauge = cosymmetries, solutions[0].spectrum.gauge
 
     def weakly_nonlocal(self, order: int) -> tuple[Solution, ...]:
         """A basis of the operators of this order, each with leading coefficient 1."""
@@ -54,7 +54,7 @@ class SeriesSearch:
         if (found := self._with_covectors(order, canonical)) or order > _MORE_COVECTORS_UP_TO:
             return found
         is_wanted = self.system.size > 1 or order == _MORE_COVECTORS_UP_TO
-        offered = [*canonical, *(self._cosymmetries() if is_wanted else ())]
+        offered = [*canonical, *self._in_gauge(self._cosymmetries() if is_wanted else ())]
         kept = independent(vector_coordinates(offered))[:_MOST_COVECTORS]
         more = [offered[k] for k in kept]
         return self._with_covectors(order, more) if len(more) > len(canonical) else ()
@@ -71,7 +71,7 @@ class SeriesSearch:
             forms = ClosedForms(self.solutions, own, order)
             if (outline := forms.outline(tested, powers)) is None:
                 return ()
-            candidates = _echelon(list(forms.operators(outline)))
+            candidates = _echelon(list(map(self._original, forms.operators(outline))))
             verified = [each for own in candidates if (each := self._verified(own))]
             if len(verified) == len(candidates) > 0:
                 return tuple(verified)
@@ -79,6 +79,7 @@ class SeriesSearch:
 
     def fractions(self, order: int, degree: int) -> list[Exact]:
         found = left_fractions(self.solutions, self._covectors(order), order, degree)
+        found = map(self._gauge.original_fraction, found) if self._gauge else found
         with stage("verification"):
             return [each for each in found if not RECURSION.residual(self.system, each)]
 
@@ -89,7 +90,16 @@ class SeriesSearch:
         """An operator of order m needs the densities up to index m + 1, as potential KdV's does."""
         densities = densities_up_to(self.solutions, order + 1)
         offered = [tuple(euler(each, name) for name in self.system.fields) for each in densities]
-        return [offered[k] for k in independent(vector_coordinates(offered))]
+        return self._in_gauge([offered[k] for k in independent(vector_coordinates(offered))])
+
+    def _in_gauge(self, covectors: Sequence[Vector]) -> list[Vector]:
+        return list(map(self._gauge.covector, covectors) if self._gauge else covectors)
+
+    def _original(self, found: Solution) -> Solution:
+        if self._gauge is None:
+            return found
+        pairs = tuple(map(self._gauge.original_pair, found.pairs))
+        return Solution(self._gauge.original(found.matrix), found.rank, pairs)
 
     @cached_property
     def _twin(self) -> SeriesSearch | None:
@@ -114,7 +124,9 @@ class SeriesSearch:
                 factor, shift = terms
                 matrix = multiplication(factor, shift.size) * candidate.matrix + shift
                 pairs = (Pair(tuple(factor * f for f in g), right) for g, right in candidate.pairs)
-                candidate = Solution(matrix, candidate.rank, tuple(pairs))
+                candidate = Solution(
+                    matrix, candidate.rank, tuple(as_symmetry(self.system, p) for p in pairs)
+                )
                 residual = RECURSION.normal_residual(self.system, matrix)
             checkpoint(f"the defining equation {'fails' if residual else 'holds'}")
         return None if residual else candidate

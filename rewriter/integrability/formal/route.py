@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from math import floor
@@ -139,10 +138,15 @@ class SeriesStudy:
             vars(self).pop("search", None)
 
         try:
-            with survived(note), suppress(MissingFlux):
+            with survived(note):
                 return attempt(self.search) if self.search else ()
         except InputError as error:
             note(error)
+        except MissingFlux:
+            # A law fails that had not been tested. A factor in t may still make up for it.
+            if self.laws is None and self.test_laws(is_quick=False):
+                del self.search
+                return self._within_limits(attempt)
         return ()
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import combinations, count
 from math import prod
@@ -15,6 +15,7 @@ from rewriter.algebra.scalars import arithmetic
 from rewriter.algebra.scalars.algebraic import Root
 from rewriter.algebra.scalars.rationals import Scalar, is_rational, rational
 from rewriter.errors import InputError
+from rewriter.integrability.formal.gauge import Gauge, triangular_gauge
 from rewriter.integrability.model.system import Evolution
 
 # No name in a user's text can start with this.
@@ -30,7 +31,8 @@ class Spectrum:
     """Entry (i, j) of F' has order at most order + shifts[i] - shifts[j]: Boussinesq needs that.
 
     `entries[i][j, k]` is the coefficient of D_x^k there, and `leading` has those at the bound.
-    An eigenvalue in one of the `named` roots may stand for its conjugates too.
+    An eigenvalue in one of the `named` roots may stand for its conjugates too. With a `gauge`,
+    all of this is in its basis.
     """
 
     order: int
@@ -39,6 +41,7 @@ class Spectrum:
     leading: tuple[Vector, ...]
     eigenvalues: Vector
     named: tuple[Root, ...]
+    gauge: Gauge | None = None
 
 
 def spectrum(system: Evolution) -> Spectrum:
@@ -47,6 +50,22 @@ def spectrum(system: Evolution) -> Spectrum:
         {(place[v.name], v.order): f for v, f in flow.partials().items() if v.is_jet}
         for flow in system.flows
     )
+    try:
+        return _spectrum(system, entries)
+    except NotApplicable:
+        order = max((k for row in entries for _, k in row), default=0)
+        top = tuple(tuple(row.get((j, order), ZERO) for j in place.values()) for row in entries)
+        is_hidden = order > 2 and any(row[i] for i, row in enumerate(top))
+        if not is_hidden or any(_characteristic(top)) or not (gauge := triangular_gauge(top)):
+            raise
+    entries = tuple(
+        {(j, k): f for j, entry in enumerate(row) for k, f in entry.local_part().items()}
+        for row in gauge.linearization(system).rows
+    )
+    return replace(_spectrum(system, entries), gauge=gauge)
+
+
+def _spectrum(system: Evolution, entries: tuple[dict[tuple[int, int], Function], ...]) -> Spectrum:
     order, shifts = next((n, own) for n in count() if (own := _shifts(entries, n)))
     if order < 2:
         raise NotApplicable("the order in x must be 2 or more")

@@ -13,17 +13,18 @@ from rewriter.algebra.monomials import T
 from rewriter.algebra.scalars.rationals import rational
 from rewriter.integrability.formal.eigenfunction import Eigenfunction
 from rewriter.integrability.formal.laws import canonical_laws
+from rewriter.integrability.model.kinds import Side
+from rewriter.integrability.model.system import Evolution
+from rewriter.integrability.solve.candidates import Pair
 from rewriter.operators.fraction import multiplication
 from rewriter.operators.matrix import Matrix
-
-_MOST_DRIFT_TERMS = 4
 
 
 def with_drift(solutions: Sequence[Eigenfunction], count: int) -> list[Eigenfunction] | None:
     """Eigenfunctions whose lambda moves with t so that the laws hold, if there are any."""
     found = []
     for solution in solutions:
-        for _ in range(_MOST_DRIFT_TERMS):
+        for _ in range(count + 2):
             failures = canonical_laws([solution], count, to_the_end=False).failures
             if not failures:
                 break
@@ -67,6 +68,15 @@ def time_terms(operator: Matrix, residual: Matrix) -> tuple[Function, Matrix] | 
     ) is None:
         return None
     return exp(-exponent), multiplication(-shift, operator.size)
+
+
+def as_symmetry(system: Evolution, pair: Pair) -> Pair:
+    """With the factor in t on the left that makes the left factor a symmetry, if there is one."""
+    rate = _ratio_in_time(Side.SYMMETRY.residual(system, pair.left), pair.left)
+    if not rate or (exponent := _integral(rate)) is None:
+        return pair
+    factors = exp(-exponent), exp(exponent)
+    return Pair(*(tuple(own * f for f in side) for own, side in zip(factors, pair, strict=True)))
 
 
 def _integral(function: Function) -> Function | None:

@@ -19,7 +19,13 @@ from rewriter.errors import LimitError
 from rewriter.integrability.model.kinds import Side
 from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.solve.expansion import by_degree
-from rewriter.integrability.solve.problem import AnySolution, Problem, WeightedProblem
+from rewriter.integrability.solve.problem import (
+    AnySolution,
+    Derived,
+    Problem,
+    Solution,
+    WeightedProblem,
+)
 from rewriter.integrability.weightless.problem import WeightlessProblem, length
 from rewriter.limits import MAX_OPTION
 from rewriter.operators.application import Image, apply
@@ -62,6 +68,25 @@ def find_seeds(
     if isinstance(problem, WeightlessProblem):
         return _seeds_of_low_order(problem, operator, side)
     assert isinstance(problem, WeightedProblem)
+    if isinstance(operator, Derived):
+        seeds = _seeds_of_low_order(
+            WeightlessProblem(problem.system, problem.options), operator, side
+        )
+        weighed = (_weighed(problem, side, each.components) for each in seeds)
+        return tuple(sorted(weighed, key=lambda each: each.rank))
+    return _seeds_by_level(problem, operator, side)
+
+
+def _weighed(problem: WeightedProblem, side: Side, vector: Vector) -> Member:
+    offsets = problem.space(side).offsets
+    terms = (
+        (packed, offset) for f, offset in zip(vector, offsets, strict=True) for packed in f.terms
+    )
+    level = max(problem.weights.of_monomial(packed) - offset for packed, offset in terms)
+    return Member(level + offsets[0], vector)
+
+
+def _seeds_by_level(problem: WeightedProblem, operator: Solution, side: Side) -> tuple[Member, ...]:
     space, step = problem.without_explicit().space(side), operator.rank
     start = (
         1

@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rewriter.algebra.linear.elimination import NullSpace
 from rewriter.budget import checkpoint, finish_rank
 from rewriter.integrability.formal.laws import LawTest
 from rewriter.integrability.formal.route import SeriesRoute
 from rewriter.integrability.model.kinds import RECURSION, Kind
+from rewriter.integrability.parameters.branches import Found
 from rewriter.integrability.parameters.problems import ProblemBranches
 from rewriter.integrability.parameters.where import (
     Where,
@@ -22,6 +23,7 @@ from rewriter.integrability.search.products import products
 from rewriter.integrability.search.ranks import is_guided, operators_of_rank, ranks_to_search
 from rewriter.integrability.solve.candidates import Pair
 from rewriter.integrability.solve.problem import Derived, Problem, WeightedProblem
+from rewriter.operators.series import order_of
 
 
 class OpenValues(NamedTuple):
@@ -32,7 +34,7 @@ class OpenValues(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Verdict:
+class Remainder:
     """What is known of the values for which no operator was found.
 
     `failure` is the test that fails for generic values. All but the `open_values` fail some law.
@@ -62,12 +64,8 @@ class Methods:
     def run(self) -> bool:
         """Whether values remain that have no operator, and that no law excludes."""
         problem, series = self.problem, [self._closed_forms]
-        options = problem.options
-        is_steered = (options.max_explicit, options.max_degree) != (None, None) or options.weights
-        is_small = isinstance(problem, WeightedProblem) and not problem.ansatz.invertible
         laws = partial(self._laws, is_quick=False)
-        # The ansatz is the quickest for polynomials, and alone gives operators explicit in x.
-        if is_small or is_steered or (problem.weights and problem.max_explicit):
+        if _prefers_ansatz(problem, is_timeless=self.route.general.is_timeless):
             methods: list[Callable[[], bool]] = [self._ansatz, laws, *series]
         else:
             methods = [*series, laws, self._ansatz]
@@ -127,9 +125,16 @@ class Methods:
             found = method(problem, nullspace)
             return found if self.kind == RECURSION else tuple(map(_conjugate, found))
 
-        return self.branches.first(search, lambda own: [s.matrix for s in own])
+        earlier = len(self.branches.found)
+        has_remainder = self.branches.first(search, lambda own: [s.matrix for s in own])
+        # An operator with a parameter in an exponent replaces those for its special values.
+        found, new = self.branches.found, self.branches.found[earlier:]
+        found[:earlier] = (
+            old for old in found[:earlier] if not any(_replaces(n, old) for n in new)
+        )
+        return has_remainder
 
-    def verdict(self, has_open_values: bool) -> Verdict | None:
+    def verdict(self, has_open_values: bool) -> Remainder | None:
         """None if all values have an operator."""
         branches, route = self.branches, self.route
         if not has_open_values and branches.is_covered:
@@ -140,7 +145,7 @@ class Methods:
         left = branches.remaining(route.fails_a_law) if has_open_values else []
         open_values = tuple((each.where, route.study(each.subject.system)) for each in left)
         studies = [study for _, study in open_values] or [route.general]
-        return Verdict(
+        return Remainder(
             laws if laws and laws.failures else None,
             tuple(OpenValues(where, study.passed_index) for where, study in open_values),
             has_run_ansatz=self.has_run_ansatz,
@@ -149,6 +154,22 @@ class Methods:
             has_tried_products=self.has_run_products,
             limits=tuple(dict.fromkeys(study.limit for study in studies if study.limit)),
         )
+
+
+def _prefers_ansatz(problem: Problem, *, is_timeless: bool) -> bool:
+    """It is the quickest for polynomials of one rank, and alone gives operators explicit in x."""
+    options = problem.options
+    if (options.max_explicit, options.max_degree) != (None, None):
+        return True
+    if not isinstance(problem, WeightedProblem):
+        return False
+    is_uniform = not problem.ansatz.invertible and not problem.weights.auxiliary
+    return is_uniform or not is_timeless or bool(options.weights or options.weighted)
+
+
+def _replaces(new: Found[Problem, Any], old: Found[Problem, Any]) -> bool:
+    orders = [order_of(each.outcome[0].matrix) for each in (new, old)]
+    return new.covers(old.locus) and orders[0] <= orders[1]
 
 
 def _conjugate(solution: Derived) -> Derived:

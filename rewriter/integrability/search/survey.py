@@ -23,7 +23,7 @@ from rewriter.integrability.parameters.where import (
 )
 from rewriter.integrability.search.hierarchy import Member, find_seeds
 from rewriter.integrability.search.listings import without_poles
-from rewriter.integrability.search.methods import Methods, Verdict
+from rewriter.integrability.search.methods import Methods, Remainder
 from rewriter.integrability.solve.problem import AnySolution, Derived, Problem
 from rewriter.integrability.weightless.problem import WeightlessProblem
 from rewriter.operators.fraction import degree_of
@@ -86,7 +86,7 @@ class Survey:
     notes: tuple[str, ...]
     has_remainder: bool
     undecided: tuple[OpenCase, ...] = ()
-    verdict: Verdict | None = None
+    verdict: Remainder | None = None
 
 
 def survey(problem: Problem, kind: Kind = RECURSION) -> Survey:
