@@ -20,6 +20,8 @@ from rewriter.algebra.terms import Terms
 from rewriter.integrability.formal.laws import Law, LawTest
 from rewriter.integrability.model.system import Evolution
 
+_MOST_DERIVATIVES = 4
+
 
 def note_special_values(test: LawTest, nullspace: NullSpace) -> None:
     """Show the null space routine all that a failure takes to be nonzero."""
@@ -65,7 +67,7 @@ def function_conditions(law: Law) -> list[Function]:
             own = [(v, e) for v, e in factors(packed) if inside & set(_variables_of(v))]
             rest = packed * monomial((v, -e) for v, e in own)
             groups.setdefault((place, rest), {})[monomial(own)] = c
-    found = [_without_common_factors(Function(terms)) for terms in groups.values()]
+    found = [_without_common_factors(_at_one_site(Function(terms))) for terms in groups.values()]
     if not all(each.generators & generators for each in found):
         return []
     return sorted(
@@ -95,6 +97,19 @@ def _polynomial(variable: Variable, name: str, terms: int) -> PowerImage | None:
         coefficients = [k * c for k, c in zip(count(1), coefficients[1:], strict=False)]
     value = Function.sum((variable.argument**k).scaled(c) for k, c in enumerate(coefficients))
     return lambda exponent: roots.power(value, exponent)
+
+
+def _at_one_site(condition: Function) -> Function:
+    """On a lattice, a derivative of the condition that is about one site, if there is one."""
+    derived = condition
+    for _ in range(_MOST_DERIVATIVES):
+        fields = [v for v in derived.variables() if v.is_jet]
+        if not any(isinstance(each, Arbitrary) for each in derived.generators):
+            break
+        if len(sites := {v.shift for v in fields}) <= 1:
+            return derived.shifted(-min(sites, default=0))
+        derived = derived.partial(max(fields, key=lambda v: v.shift))
+    return condition
 
 
 def _variables_of(variable: Variable) -> list[Variable]:
