@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Unpack
 
+from rewriter.algebra.functions.elementary import Arbitrary
 from rewriter.api.printable import Result
 from rewriter.api.registry import Settings
 from rewriter.api.results.conditions import Branch, Undecided, as_branch, as_undecided
@@ -139,7 +140,8 @@ def _success(found: LawSurvey) -> Iterator[str]:
 def _failure(found: LawSurvey, holds_where: list[Branch]) -> Iterator[str]:
     test = found.generic
     system = test.solutions[0].system
-    free = ["parameters"] * bool(system.parameters) + ["functions"] * bool(found.required)
+    has_functions = any(isinstance(g, Arbitrary) for flow in system.flows for g in flow.generators)
+    free = ["parameters"] * bool(system.parameters) + ["functions"] * has_functions
     yield exclusion(test, f" for generic {' and '.join(free)}" * bool(free))
     if found.required:
         listed = "; ".join(map(zero_text, found.required[:_CONDITIONS_SHOWN]))

@@ -68,7 +68,7 @@ def function_conditions(law: Law) -> list[Function]:
             rest = packed * monomial((v, -e) for v, e in own)
             groups.setdefault((place, rest), {})[monomial(own)] = c
     found = [_without_common_factors(_at_one_site(Function(terms))) for terms in groups.values()]
-    if not all(each.generators & generators for each in found):
+    if not all(any(isinstance(g, Arbitrary) for g in each.generators) for each in found):
         return []
     return sorted(
         set(found),
