@@ -87,7 +87,7 @@ class ScriptEvaluator(ComplexEvaluator):
 
     def is_script(self, node: Node) -> bool:
         """Whether the node is more than a formula's notation."""
-        if isinstance(node, nodes.Call):
+        if isinstance(node, nodes.Call) and node.name not in self.names.arbitrary:
             # The arguments of a field, as in order(x, t), make no call.
             is_field = node.name in self.names.functions and node.name not in _RESERVED
             return node.name in self.functions and not (is_field and _has_variables(node))

@@ -64,6 +64,7 @@ u_t = u(n+1); n_t = u_x => u_t = u*(n + 1); n_t = u_x
 D[u[z,t],t] == u[z,t] D[u[z,t],{z,2}] => u_t = u*u_2x
 diff(u(n,t),t) = u(n,t)*diff(u(n,t),n) => u_t = u*u_x
 u_t = u(k+1)*u_s + u_sss => u_t = u*(k + 1)*u_x + u_3x
+Derivative[0,1][u][n,t] == Derivative[2,0][u][n,t] => u_t = u_2x
 u_t = u_n => u_t = u_x
 \newcommand{\pd}[2]{\frac{\partial#1}{\partial #2}}⏎\def\be{\begin{equation}}⏎\be \pd ut = \pd{u}{x}
   \end{equation} => u_t = u_x
@@ -102,6 +103,7 @@ u_t = f'(u) => --functions f
 u_t = H(u_xx) => Hilbert transform
 u_t = u_xtu_x => write _{xt}
 u_t = u_n+1 - u_n-1 => u_{n+1}
+u_t = u[n+1] + diff(u, n) => cannot read the site
 u_t = u(2n) => cannot read the site
 u_t = u[n+k] => cannot read the site
 u_t = u_{n+1,m} => one index
@@ -192,6 +194,12 @@ def test_declared_names_keep_their_meaning():
     )
     assert operator("Dx*u", ["u", "Dx"]) == "Dx*u"
     assert operator("e^k", None, Roles(numbers=["k"])) == "e^k"
+
+
+@pytest.mark.parametrize("name", ["conj", "abs", "sin", "sqrt", "diff", "O", "i"])
+def test_a_name_with_a_meaning_is_no_arbitrary_function(name):
+    with pytest.raises(InputError, match="fixed meaning"):
+        equations("u_t = u_x", arbitrary=[name])
 
 
 def test_the_caller_learns_of_a_lattice_and_of_definitions():

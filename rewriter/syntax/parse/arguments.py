@@ -47,7 +47,7 @@ def partial_derivative(
     node: Node = Call(function.name, tuple(variables), span=span)
     for order, variable in zip(orders, variables, strict=True):
         if not (isinstance(order, Number) and order.value == 0):
-            if not isinstance(variable, Name) or variable.name == "n":
+            if not isinstance(variable, Name):
                 raise InputError("expected the variable of the derivative", variable.span)
             node = enclose(derivative(node, variable.name, order, span))
     return node

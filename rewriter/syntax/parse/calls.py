@@ -13,6 +13,9 @@ from rewriter.syntax.parse.words import USUAL_VARIABLES, derivative
 from rewriter.syntax.trees import enclose, integer, too_deep
 
 _SYNONYMS = {"Abs": "abs", "conjugate": "conj", "Conjugate": "conj"}
+_DERIVATIVES = ("diff", "Diff", "Derivative")
+NOTATION = frozenset({*_SYNONYMS, *_SYNONYMS.values(), *_DERIVATIVES, "sqrt", "Sqrt", "Matrix"})
+"""The names that mean something of their own before one argument."""
 
 
 def read_call(name: str, items: Sequence[Node], span: Span) -> Node:
@@ -32,7 +35,7 @@ def read_call(name: str, items: Sequence[Node], span: Span) -> Node:
             arguments.append(item)
     if not keywords:
         match name, arguments:
-            case "diff" | "Diff" | "Derivative", _:
+            case _ if name in _DERIVATIVES:
                 return read_derivative(arguments, span)
             case "df", [_, Name(), *_]:
                 return read_derivative(arguments, span)

@@ -23,6 +23,7 @@ from rewriter.syntax.nodes import (
     Product,
     Reciprocal,
 )
+from rewriter.syntax.parse.calls import NOTATION
 from rewriter.syntax.parse.products import (
     are_side_by_side,
     function_name,
@@ -44,6 +45,7 @@ from rewriter.syntax.trees import (
     walk,
 )
 
+_TAKEN = frozenset({*ELEMENTARY, *NOTATION, "D", "D_x", "D_t", "I", "i", "O", "x", "t"})
 _WIDE_SPACE = re.compile(r"\\[,;: ]|~")
 
 
@@ -55,6 +57,8 @@ class Unbracketed(Span):
 
 def with_calls(root: N, known: Collection[str], arbitrary: Collection[str]) -> N:
     """The tree with its functions applied. A name in `known` is no function."""
+    if taken := sorted(_TAKEN.intersection(arbitrary)):
+        raise InputError(f"{taken[0]} has a fixed meaning, so it cannot be an arbitrary function")
     heads = {*ELEMENTARY, "O"}.difference(known).union(arbitrary)
 
     def rebuilt(node: Node) -> Node:

@@ -144,7 +144,8 @@ class Sites:
     def _site(self, node: Node) -> Site | None:
         if isinstance(node, Derivative):
             parts = _SUBSCRIPT.fullmatch(node.variable)
-            if parts and (parts[2] or parts[1] in SITE_LETTERS) and _is_one(node.order):
+            is_lowered = _is_one(node.order) and re.search("[_₀-₋ₐ-ₜᵢⱼ]", node.span.text)
+            if parts and (parts[2] or parts[1] in SITE_LETTERS) and is_lowered:
                 return Site(node.operand, parts[1], int(parts[2] or 0))
         arguments = _arguments(node)
         if not arguments or arguments[2:] or not all(is_named(a, "t") for a in arguments[1:]):
