@@ -18,11 +18,13 @@ from rewriter.engine.run import active_engine
 from rewriter.errors import InputError
 from rewriter.integrability.formal.conditions import note_special_values
 from rewriter.integrability.formal.eigenfunction import Eigenfunction, MissingFlux
+from rewriter.integrability.formal.lattice_fraction import lattice_fraction, lattice_order
 from rewriter.integrability.formal.laws import (
+    FormalSolution,
     LawTest,
     canonical_laws,
     default_count,
-    eigenfunctions,
+    formal_solutions,
 )
 from rewriter.integrability.formal.recursion import SeriesSearch
 from rewriter.integrability.formal.spectrum import NotApplicable
@@ -53,10 +55,10 @@ class SeriesStudy:
         self._has_looked = False
 
     @cached_property
-    def solutions(self) -> list[Eigenfunction]:
+    def solutions(self) -> Sequence[FormalSolution]:
         """Empty if the series do not apply."""
         try:
-            return eigenfunctions(self.system)
+            return formal_solutions(self.system)
         except NotApplicable as error:
             checkpoint(f"formal series do not apply: {error.message}")
             return []
@@ -93,7 +95,9 @@ class SeriesStudy:
     @cached_property
     def search(self) -> SeriesSearch | None:
         """None if a law fails, and no factor in t makes up for it."""
-        solutions: list[Eigenfunction] | None = self.solutions
+        solutions: list[Eigenfunction] | None = [
+            each for each in self.solutions if isinstance(each, Eigenfunction)
+        ]
         if solutions and (not self.is_timeless or (self.laws and self.laws.failures)):
             with stage("factor in t"):
                 solutions = with_drift(solutions, default_count(self.system))
@@ -119,6 +123,9 @@ class SeriesStudy:
         return self._within_limits(attempt)
 
     def fractions(self, orders: Sequence[int]) -> tuple[Derived, ...]:
+        if self.system.names.is_lattice:
+            return self._lattice_fraction(orders)
+
         def attempt(search: SeriesSearch) -> tuple[Derived, ...]:
             for order in (each for each in orders if each <= FRACTION_ORDER):
                 with stage(f"fractions of order {order}"):
@@ -128,6 +135,21 @@ class SeriesStudy:
             return ()
 
         return self._within_limits(attempt)
+
+    def _lattice_fraction(self, orders: Sequence[int]) -> tuple[Derived, ...]:
+        def note(error: Exception) -> None:
+            self.limit = getattr(error, "message", "")
+
+        order = lattice_order(self.system)
+        if order in orders and not (self.laws and self.laws.failures):
+            try:
+                with survived(note), stage(f"fraction of order {order}"):
+                    if found := lattice_fraction(self.system):
+                        return (Derived(found, Fraction(order)),)
+                    self.has_tried_fractions = True
+            except InputError as error:
+                note(error)
+        return ()
 
     def _within_limits(
         self, attempt: Callable[[SeriesSearch], tuple[Derived, ...]]

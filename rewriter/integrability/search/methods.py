@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from rewriter.algebra.linear.elimination import NullSpace
 from rewriter.budget import checkpoint, finish_rank
+from rewriter.integrability.formal.lattice_fraction import is_lowest_order
 from rewriter.integrability.formal.laws import LawTest
 from rewriter.integrability.formal.route import SeriesRoute
 from rewriter.integrability.model.kinds import RECURSION, Kind
@@ -69,10 +70,11 @@ class Methods:
             methods: list[Callable[[], bool]] = [self._ansatz, laws, *series]
         else:
             methods = [*series, laws, self._ansatz]
+        # Where a lattice's fraction has the lowest order that there can be, it comes first.
+        methods.insert(0 if is_lowest_order(problem.system) else len(methods), self._fractions)
         steps: list[Callable[[], bool]] = [
             partial(self._laws, is_quick=True),
             *methods,
-            self._fractions,
             self._products,
         ]
         return all(step() for step in steps)
