@@ -139,7 +139,7 @@ def test_wider_equations_and_operators_fit_the_line(tmp_path):
         ("exp(u/2 - t)", {}, r"\mathrm{e}^{u/2 - t}"),
         ("u_x*sin(u)^2*log(u)", {}, r"u_x\,\log(u)\,\sin^2(u)"),
         ("u^(alpha + 1)*f''(u)", {"functions": "f"}, r"u\,f''(u)\,u^{\alpha}"),
-        ("(1 - D_x^2)^-1*u", {}, r"\bigl(-D_x^2 + 1\bigr)^{-1}\,u"),
+        ("(1 - D_x^2)^-1*u", {}, r"\bigl(1 - D_x^2\bigr)^{-1}\,u"),
         ("1/v*(D_x + u)^-1/u", {}, r"\frac{1}{v}\,\bigl(D_x + u\bigr)^{-1}\,\frac{1}{u}"),
         ("u*D_x^-1 + O(D_x^-2)", {}, r"u\,D_x^{-1} + O\bigl(D_x^{-2}\bigr)"),
         ("(-1)^n*u*u[n-1]*S", {}, r"u_{n-1}\,u_n\,(-1)^n\,S"),
