@@ -34,7 +34,7 @@ from rewriter.operators.operator import NormalForm
 # The local part of an operator's image.
 Action: TypeAlias = Callable[[Matrix, Vector], Vector]
 
-_MOST_CANDIDATES = 1500
+_MOST_CANDIDATES = 400
 _ROUNDS = 3
 # On a lattice, an equation without a local solution can descend for ever.
 _SPARE_STAGES = 4
@@ -57,8 +57,16 @@ def preimage(operator: Matrix, vector: Vector, act: Action) -> Vector | None:
             break
     if not any(stages[-1][1]):
         return stages[-1][0]
+    # Above the variables of the coefficients each step is forced, and an ansatz finds no more.
+    orders = [_leading(row, calculus)[0] for row in reduced.rows]
+    own = [calculus.power_in(v) - min(orders) for v in reduced.variables() if v.is_jet]
+    doubtful = [
+        (found, rest)
+        for found, rest in stages
+        if all(own and level <= max(own) for level, _ in _top(reduced, rest, calculus))
+    ]
     with if_quick():
-        for found, rest in reversed(stages):
+        for found, rest in dict.fromkeys(doubtful[-1:] + doubtful[:1]):
             if more := _by_ansatz(reduced, rest, act, calculus):
                 return vector_sum([found, more])
     return None

@@ -213,6 +213,17 @@ def test_an_inverse_undoes_its_operator(base, local):
     assert str((value**-1).apply(value.apply(local))) == str(value.apply(local) * 0 + local)
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_a_random_local_preimage_is_found(seed):
+    rng = random.Random(seed)
+    atoms = ["u", "u[n+1]", "v[n-1]"] if seed % 2 else ["u", "u_x", "v_2x"]
+    letter, system = ("S", "u_t = v[n+1]; v_t = u") if seed % 2 else ("D_x", None)
+    lower, local = (generators.function(rng, atoms) for _ in range(2))
+    base = op(f"{rng.choice(['1', 'u'])}*{letter}^{rng.randint(1, 2)} + {lower}", system=system)
+    image = base.apply(f"{local}*{rng.choice(atoms)}")
+    assert base.apply((base**-1).apply(image)) == image
+
+
 def test_nonlocal_steps_can_cancel():
     case = BY_NAME["Ibragimov-Shabat"]
     recursion = op(case.operator_text)
