@@ -14,15 +14,8 @@ from rewriter.engine.words import Symbol, Word, Words, depth, split_last_functio
 from rewriter.errors import InputError, NotLocalError
 from rewriter.notation.text import to_text
 from rewriter.operators.calculus import DERIVATIVE, Calculus
-from rewriter.operators.fraction import (
-    Compound,
-    Exact,
-    OperatorGrid,
-    entries_of,
-    grid,
-    if_quick,
-    power,
-)
+from rewriter.operators.expansion import if_quick
+from rewriter.operators.fraction import Compound, Exact, OperatorGrid, entries_of, grid, power
 from rewriter.operators.matrix import Matrix
 from rewriter.operators.operator import NormalForm
 from rewriter.operators.preimage import preimage

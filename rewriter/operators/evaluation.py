@@ -24,6 +24,7 @@ from rewriter.engine.words import D_X, S, Symbol, Word
 from rewriter.errors import InputError, LimitError
 from rewriter.operators import fraction, series
 from rewriter.operators.calculus import DERIVATIVE, Calculus
+from rewriter.operators.expansion import total_operator
 from rewriter.operators.fraction import Compound, OperatorPower
 from rewriter.operators.matrix import Matrix
 from rewriter.operators.operator import NormalForm, power_of
@@ -364,7 +365,7 @@ def _factor(value: Value) -> AnyOperator:
     """Beside an inverse or a series, D_x^-2 stays as it is written."""
     match value:
         case [Word(left, (Symbol(name, exponent),))] if name == D_X and exponent < -1:
-            integrals = OperatorPower((fraction.total_operator(DERIVATIVE),), Fraction(exponent), 1)
+            integrals = OperatorPower((total_operator(DERIVATIVE),), Fraction(exponent), 1)
             return fraction.product([fraction.multiplication(left), integrals])
     return as_operator(value)
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, reduce
@@ -20,24 +20,19 @@ from rewriter import limits
 from rewriter.algebra.functions.function import ONE, Function
 from rewriter.algebra.monomials import Variable, factors
 from rewriter.algebra.scalars.rationals import Scalar
-from rewriter.algebra.work import Allowance
-from rewriter.budget import checkpoint
-from rewriter.engine.run import active_engine
 from rewriter.engine.tensors import NoCanonicalForm
 from rewriter.engine.words import Letter, Symbol, Word, word
-from rewriter.errors import Cancelled, InputError, LimitError
+from rewriter.errors import InputError, LimitError
 from rewriter.notation import trees
 from rewriter.operators.calculus import DERIVATIVE, Calculus, calculus_of
+from rewriter.operators.expansion import Expander, check_depth, eliminated, highest_order, if_quick
 from rewriter.operators.lazy_series import (
-    BOTTOMLESS,
     LazyMatrix,
-    LazySeries,
-    Shapes,
     entries,
     matrix_product,
     matrix_sum,
 )
-from rewriter.operators.matrix import Matrix, linearization
+from rewriter.operators.matrix import Matrix
 from rewriter.operators.operator import NormalForm, power_of
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
@@ -45,8 +40,8 @@ from rewriter.syntax.nodes import Node
 Exact: TypeAlias = "Matrix | Compound"
 _Element = TypeVar("_Element")
 
-# How many vanishing coefficients are looked at where a root leaves no bound.
-_SEARCHED_WITH_ROOTS = 8
+# A root of higher order takes too long to be recognized as a differential operator.
+_HIGHEST_PLAIN_ROOT = 8
 
 
 class Compound(ABC):
@@ -81,6 +76,9 @@ class Compound(ABC):
 
     @abstractmethod
     def tree(self) -> Node: ...
+
+    @abstractmethod
+    def expanded(self, expander: Expander) -> LazyMatrix: ...
 
     @abstractmethod
     def rebuilt(self, parts: Sequence[Exact]) -> Exact:
@@ -137,6 +135,9 @@ class OperatorSum(Compound):
     def rebuilt(self, parts: Sequence[Exact]) -> Exact:
         return total(parts)
 
+    def expanded(self, expander: Expander) -> LazyMatrix:
+        return matrix_sum(list(map(expander.of, self.parts)))
+
 
 @dataclass(frozen=True)
 class OperatorProduct(Compound):
@@ -149,6 +150,25 @@ class OperatorProduct(Compound):
 
     def rebuilt(self, parts: Sequence[Exact]) -> Exact:
         return product(parts)
+
+    def expanded(self, expander: Expander) -> LazyMatrix:
+        """From the left, so that only the factors are differentiated, and never a long series."""
+        parts = [self.parts[0]]
+        for part in self.parts[1:]:
+            # Finite products come first: roots and quotients in them often cancel.
+            if all(isinstance(p, Matrix) and not degree_of(p) for p in (parts[-1], part)):
+                parts[-1] = product([parts[-1], part])
+            else:
+                parts.append(part)
+        result = expander.of(parts[0])
+        for part in parts[1:]:
+            if isinstance(part, OperatorPower) and part.exponent == -1 and part.size == 1:
+                divisor = expander.of(part.base)[0][0]
+                divisor.order(part.order)
+                result = [[result[0][0] / divisor]]
+            else:
+                result = matrix_product(result, expander.of(part))
+        return result
 
     def adjoint(self) -> Exact:
         return product([part.adjoint() for part in reversed(self.parts)])
@@ -186,6 +206,12 @@ class OperatorPower(Compound):
     def rebuilt(self, parts: Sequence[Exact]) -> Exact:
         return power(parts[0], self.exponent)
 
+    def expanded(self, expander: Expander) -> LazyMatrix:
+        base = expander.of(self.base)
+        if self.exponent.denominator > 1 and expander.shapes.is_built_in and _is_lax(self.base):
+            return [[base[0][0].commuting(int(self.order * self.exponent))]]
+        return expander.raised(base, self.exponent, degree_of(self.base))[0]
+
     def adjoint(self) -> Exact:
         if self.exponent.denominator == 1:
             return super().adjoint()
@@ -216,6 +242,9 @@ class OperatorGrid(Compound):
 
     def rebuilt(self, parts: Sequence[Exact]) -> Exact:
         return grid(_in_rows(parts, self.width))
+
+    def expanded(self, expander: Expander) -> LazyMatrix:
+        return [[expander.of(each)[0][0] for each in row] for row in self.rows]
 
     def adjoint(self) -> Exact:
         return grid([[e.adjoint() for e in column] for column in zip(*self.rows, strict=True)])
@@ -409,7 +438,7 @@ def _plain_root(base: Exact, degree: int, expander: Expander) -> Matrix | None:
     with if_quick():
         if isinstance(base, Matrix) and not degree_of(base):
             root = expander.of(base)[0][0].root(degree)
-            if root.top <= _SEARCHED_WITH_ROOTS and not any(root[-k] for k in (1, 2)):
+            if root.top <= _HIGHEST_PLAIN_ROOT and not any(root[-k] for k in (1, 2)):
                 candidate = expander.known([[root]], 0)
                 return candidate if power(candidate, degree) == base else None
     return None
@@ -473,32 +502,9 @@ def _inverse_entries(
     operator: Exact, inverse: Callable[[Exact], Exact | None]
 ) -> Sequence[Sequence[Exact]] | None:
     identity = entries_of(Matrix.diagonal(operator.size))
-    return _eliminated(
+    return eliminated(
         entries_of(operator), identity, inverse, lambda a, b: product([a, b]), difference
     )
-
-
-def _eliminated(
-    matrix: Sequence[Sequence[_Element]],
-    identity: Sequence[Sequence[_Element]],
-    inverse: Callable[[_Element], _Element | None],
-    times: Callable[[_Element, _Element], _Element],
-    minus: Callable[[_Element, _Element], _Element],
-) -> list[list[_Element]] | None:
-    """The inverse by Gauss-Jordan elimination; None if a column has no entry to invert."""
-    rows = [[*row, *unit] for row, unit in zip(matrix, identity, strict=True)]
-    for k in range(len(rows)):
-        tried = ((i, inverse(rows[i][0])) for i in range(k, len(rows)))
-        place, scale = next((pair for pair in tried if pair[1] is not None), (k, None))
-        if scale is None:
-            return None
-        pivot = [times(scale, each) for each in rows.pop(place)[1:]]
-        rows = [
-            [minus(a, times(row[0], b)) for a, b in zip(row[1:], pivot, strict=True)]
-            for row in rows
-        ]
-        rows.insert(k, pivot)
-    return rows
 
 
 def derived(operator: Exact, derivation: Callable[[Function], Function]) -> Exact:
@@ -528,7 +534,7 @@ def as_differential(operator: Exact) -> Matrix | None:
     expander = Expander(operator.calculus("an inverse"))
     expansion = expander.of(operator)
     for k in range(1, int(operator.degree) + 1):
-        _check_depth(k)
+        check_depth(k)
         if any(lazy[-k] for lazy in entries(expansion)):
             return None
     return expander.known(expansion, 0)
@@ -540,148 +546,6 @@ def shortened(operator: Compound) -> Exact:
         if (plain := as_differential(operator)) is not None:
             return plain
     return operator
-
-
-def highest_order(expansion: Iterable[LazySeries], degree: float) -> int | None:
-    """The order of the entries of an operator of this degree; None if all known terms vanish."""
-    listed = list(expansion)
-    top, floor = max(s.top for s in listed), min(s.floor for s in listed)
-    is_bounded = degree < inf or floor > BOTTOMLESS or top < BOTTOMLESS // 2
-    lowest = int(max(-degree, floor)) if is_bounded else min(top, 0) - _SEARCHED_WITH_ROOTS
-    for k in range(top, lowest - 1, -1):
-        if floor == BOTTOMLESS:
-            _check_depth(-k)
-        if any(lazy.order(k) is not None for lazy in listed):
-            return k
-    if not is_bounded:
-        raise InputError(
-            f"this vanishes down to the power {lowest}, and with a root in it that does not "
-            "decide whether it is zero: compare series"
-        )
-    return None
-
-
-@contextmanager
-def if_quick() -> Iterator[None]:
-    """An attempt that is given up, with no error, when it has done the work of one formula."""
-    try:
-        with Allowance(active_engine().max_steps):
-            yield
-    except Cancelled:
-        raise
-    except LimitError:
-        # If the time is up, that is more than a failed attempt.
-        checkpoint()
-
-
-def _check_depth(depth: int) -> None:
-    if depth > limits.MAX_DERIVATIVE_ORDER:
-        raise LimitError(f"a series may be at most {limits.MAX_DERIVATIVE_ORDER} deep")
-
-
-class Expander:
-    """The series of exact operators. A part that occurs twice is expanded once."""
-
-    def __init__(self, calculus: Calculus) -> None:
-        self.calculus = calculus
-        self.shapes = Shapes(calculus)
-        self._found: dict[Exact, LazyMatrix] = {}
-
-    def of(self, operator: Exact) -> LazyMatrix:
-        if operator not in self._found:
-            self._found[operator] = self._expanded(operator)
-        return self._found[operator]
-
-    def known(self, expansion: LazyMatrix, lowest: int) -> Matrix:
-        """The terms down to a power, each as coefficient*letter^k."""
-
-        def entry(i: int, j: int) -> NormalForm:
-            terms = expansion[i][j].terms(lowest)
-            return NormalForm(tuple(self.calculus.term(f, k) for k, f in terms.items()))
-
-        return Matrix.build(len(expansion), entry)
-
-    def raised(self, base: LazyMatrix, exponent: Fraction, degree: float) -> tuple[LazyMatrix, int]:
-        """An inverse or a root of a series of the given degree, and the order of that series."""
-        if exponent.denominator > 1 and (len(base) > 1 or self.calculus is not DERIVATIVE):
-            raise InputError("only a scalar operator in D_x has roots and fractional powers")
-        orders: list[int] = []
-
-        def inverse(pivot: LazySeries) -> LazySeries | None:
-            # Elimination leaves a fraction whose degree has grown by the orders of the pivots.
-            if (order := highest_order([pivot], degree + sum(orders))) is None:
-                return None
-            orders.append(order)
-            return pivot.power(-1)
-
-        identity = self.of(Matrix.diagonal(len(base)))
-        inverted = _eliminated(base, identity, inverse, LazySeries.__mul__, LazySeries.__sub__)
-        if inverted is None:
-            is_cut = any(lazy.floor > BOTTOMLESS for lazy in entries(base))
-            state = ("zero" if len(base) == 1 else "singular") + " as far as it is known" * is_cut
-            lacking = "inverse" if exponent < 0 else "root"
-            raise InputError(f"this operator is {state}, so it has no {lacking}")
-        order, (times, root) = sum(orders), exponent.as_integer_ratio()
-        if len(base) > 1:
-            return reduce(matrix_product, [inverted] * -times), order
-        if order % root:
-            raise InputError(f"an operator of order {order} has no root of degree {root}")
-        return [[(base[0][0].root(root) if root > 1 else base[0][0]).power(times)]], order
-
-    def _expanded(self, operator: Exact) -> LazyMatrix:
-        if isinstance(operator, Matrix):
-            return [[self.scalar(each) for each in row] for row in operator.rows]
-        if isinstance(operator, OperatorProduct):
-            return self._product(operator.parts)
-        if isinstance(operator, OperatorPower):
-            base, exponent = self.of(operator.base), operator.exponent
-            if exponent.denominator > 1 and self.shapes.is_built_in and _is_lax(operator.base):
-                return [[base[0][0].commuting(int(operator.order * exponent))]]
-            return self.raised(base, exponent, degree_of(operator.base))[0]
-        parts = list(map(self.of, operator.parts))
-        if isinstance(operator, OperatorSum):
-            return matrix_sum(parts)
-        return [[each[0][0] for each in row] for row in _in_rows(parts, operator.size)]
-
-    def _product(self, given: Sequence[Exact]) -> LazyMatrix:
-        """From the left, so that only the factors are differentiated, and never a long series."""
-        parts = [given[0]]
-        for part in given[1:]:
-            # Finite products come first: roots and quotients in them often cancel.
-            if all(isinstance(p, Matrix) and not degree_of(p) for p in (parts[-1], part)):
-                parts[-1] = product([parts[-1], part])
-            else:
-                parts.append(part)
-        result = self.of(parts[0])
-        for part in parts[1:]:
-            if isinstance(part, OperatorPower) and part.exponent == -1 and part.size == 1:
-                divisor = self.of(part.base)[0][0]
-                divisor.order(part.order)
-                result = [[result[0][0] / divisor]]
-            else:
-                result = matrix_product(result, self.of(part))
-        return result
-
-    def scalar(self, entry: NormalForm) -> LazySeries:
-        plain, others = {}, []
-        for left, tail in entry.words:
-            if (k := power_of(tail)) is not None:
-                plain[k] = left
-            else:
-                others.append(reduce(self._followed, tail, LazySeries.of(self.shapes, {0: left})))
-        return LazySeries.sum([LazySeries.of(self.shapes, plain), *others])
-
-    def _followed(self, lazy: LazySeries, letter: Letter) -> LazySeries:
-        if isinstance(letter, Function):
-            return lazy * LazySeries.of(self.shapes, {0: letter})
-        if letter.name == self.calculus.letter:
-            return lazy * LazySeries.of(self.shapes, {letter.exponent: ONE})
-        return lazy * self.of(total_operator(self.calculus))[0][0].power(letter.exponent)
-
-
-def total_operator(calculus: Calculus) -> Matrix:
-    """D_x or S - 1: what the integral inverts."""
-    return linearization((calculus.total(Function.variable("f")),), ["f"], calculus)
 
 
 def _is_lax(operator: Exact) -> bool:

@@ -10,17 +10,15 @@ from collections.abc import Callable
 
 from rewriter.algebra.functions.function import Function
 from rewriter.errors import InputError
+from rewriter.operators.expansion import Expander, highest_order, if_quick
 from rewriter.operators.fraction import (
     Exact,
-    Expander,
     OperatorPower,
     OperatorProduct,
     OperatorSum,
     as_differential,
     degree_of,
     derived,
-    highest_order,
-    if_quick,
     power,
     product,
     shared_calculus,

@@ -27,7 +27,7 @@ from rewriter.algebra.scalars.arithmetic import divide
 from rewriter.budget import checkpoint
 from rewriter.engine.words import depth, monomial_parts
 from rewriter.operators.calculus import DERIVATIVE, Calculus
-from rewriter.operators.fraction import if_quick
+from rewriter.operators.expansion import if_quick
 from rewriter.operators.matrix import Matrix
 from rewriter.operators.operator import NormalForm
 

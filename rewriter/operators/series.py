@@ -23,7 +23,8 @@ from rewriter.notation import trees
 from rewriter.notation.text import to_text
 from rewriter.operators import fraction
 from rewriter.operators.calculus import DERIVATIVE, Calculus, calculus_of
-from rewriter.operators.fraction import Compound, Exact, Expander
+from rewriter.operators.expansion import Expander, highest_order
+from rewriter.operators.fraction import Compound, Exact
 from rewriter.operators.lazy_series import (
     LazyMatrix,
     LazySeries,
@@ -219,7 +220,7 @@ def differential_terms(operator: AnyOperator) -> tuple[tuple[Word, ...], ...]:
 def order_of(operator: AnyOperator) -> int:
     """The highest power of the letter, over all entries."""
     expander = _expander([operator])
-    found = fraction.highest_order(entries(_lazy(expander, operator)), _degree(operator))
+    found = highest_order(entries(_lazy(expander, operator)), _degree(operator))
     if found is None and isinstance(operator, Series):
         raise InputError(f"the order of {to_text(operator.error_tree())} is not known")
     if found is None:
@@ -244,7 +245,7 @@ def product(factors: Sequence[AnyOperator]) -> AnyOperator:
         expander, pair = _expander([left, right]), [left, right]
         # An error is multiplied by the true order of the other factor, so that is found first.
         for each in _all_exact([left]) or _all_exact([right]) or ():
-            if fraction.highest_order(entries(expander.of(each)), _degree(each)) is None:
+            if highest_order(entries(expander.of(each)), _degree(each)) is None:
                 return Matrix.diagonal(max(left.size, right.size), NormalForm())
         return _cut(expander, matrix_product(*_aligned(expander, pair)))
 

@@ -8,13 +8,8 @@ from functools import reduce
 from rewriter.algebra.functions.function import Function, Vector, vector_sum
 from rewriter.engine.words import Letter, Symbol
 from rewriter.operators.calculus import Calculus
-from rewriter.operators.fraction import (
-    Exact,
-    OperatorGrid,
-    OperatorPower,
-    OperatorProduct,
-    total_operator,
-)
+from rewriter.operators.expansion import total_operator
+from rewriter.operators.fraction import Exact, OperatorGrid, OperatorPower, OperatorProduct
 from rewriter.operators.matrix import Matrix
 
 # Starts the new names, so that none is a user's.

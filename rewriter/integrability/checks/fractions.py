@@ -12,12 +12,11 @@ from functools import partial
 from rewriter.algebra.functions.function import ZERO, Function, Vector
 from rewriter.algebra.functions.variational import directional_derivative
 from rewriter.operators.calculus import DERIVATIVE
+from rewriter.operators.expansion import Expander, highest_order
 from rewriter.operators.fraction import (
     Exact,
-    Expander,
     degree_of,
     difference,
-    highest_order,
     power,
     product,
     shared_calculus,
