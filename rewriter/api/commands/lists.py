@@ -42,6 +42,7 @@ from rewriter.integrability.search.listings import (
     first_few,
     widened_for_densities,
 )
+from rewriter.integrability.search.sources import with_sources
 from rewriter.integrability.solve.problem import Problem, listed_name
 from rewriter.integrability.weightless.problem import problem_of
 from rewriter.notation.text import function_text
@@ -188,7 +189,7 @@ def _search(
         listing = mixed_listing(side, options)
         return listing, partial(listing.table, understood._system)
     problem = problem_of(understood._system, options)
-    problem = problem if side else widened_for_densities(problem)
+    problem = with_sources(problem if side else widened_for_densities(problem))
     return problem, partial(first_few, problem, side)
 
 

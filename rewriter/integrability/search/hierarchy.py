@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import takewhile
 
-from rewriter.algebra.functions.function import Function, Vector, dot, vector_sum
+from rewriter.algebra.functions.function import ZERO, Function, Vector, dot, vector_sum
 from rewriter.algebra.functions.variational import split_total_derivative
 from rewriter.algebra.functions.vectors import vector_coordinates
 from rewriter.algebra.linear.elimination import Row, echelon, independent, nullspace
@@ -17,7 +17,6 @@ from rewriter.budget import checkpoint, finish_rank, forget_ranks, offering, sta
 from rewriter.engine.words import word
 from rewriter.errors import LimitError
 from rewriter.integrability.model.kinds import Side
-from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.solve.expansion import by_degree
 from rewriter.integrability.solve.problem import (
     AnySolution,
@@ -26,7 +25,7 @@ from rewriter.integrability.solve.problem import (
     Solution,
     WeightedProblem,
 )
-from rewriter.integrability.weightless.problem import WeightlessProblem, length
+from rewriter.integrability.weightless.problem import WeightlessProblem, gradient, length
 from rewriter.limits import MAX_OPTION
 from rewriter.operators.application import Image, apply
 from rewriter.operators.fraction import Exact
@@ -34,6 +33,7 @@ from rewriter.operators.matrix import Matrix
 from rewriter.operators.operator import NormalForm
 
 _LONGEST_CHECKED_WHOLE = 300
+_MOST_DIVISORS_CHECKED_WHOLE = 6
 
 
 @dataclass(frozen=True, slots=True)
@@ -107,7 +107,7 @@ def _seeds_by_level(problem: WeightedProblem, operator: Solution, side: Side) ->
             images = (apply(operator.matrix, vector) for vector in reached.get(level - step, ()))
             if space.ansatz.max_explicit:
                 # Past the bound on x and t a chain only grows, and explains no solution.
-                completed = (_with_constants(problem.system, side, operator, i) for i in images)
+                completed = (_with_constants(problem, side, operator, i) for i in images)
                 reached[level] = list(filter(None, completed)) if space.at(level) else []
             else:
                 reached[level] = [image.local for image in images if image.is_local]
@@ -133,7 +133,7 @@ def _seeds_of_low_order(
         offered.append(system.flows)
     offered = [offered[k] for k in independent(vector_coordinates(offered))]
     offered.sort(key=lambda vector: (problem.order(vector), length(vector)))
-    offered = _with_exact_integrands(system, offered, operator)
+    offered = _with_exact_integrands(problem, offered, operator)
     top = max(map(problem.order, offered), default=0)
     seeds: list[Member] = []
     reached: list[Vector] = []
@@ -141,16 +141,22 @@ def _seeds_of_low_order(
     def image_of(vector: Vector) -> Vector | None:
         image = apply(operator.matrix, vector)
         if problem.max_explicit:
-            return _with_constants(system, side, operator, image)
-        return (
-            image.local if image.is_local and _solves(system, side, operator, image.local) else None
-        )
+            return _with_constants(problem, side, operator, image)
+        is_solution = image.is_local and _solves(problem, side, operator, image.local)
+        return image.local if is_solution else None
 
     with stage("seeds"):
         for vector in offered:
-            if not _is_new(vector, reached) or not any(image := image_of(vector) or ()):
+            if not _is_new(vector, reached):
                 continue
-            seeds.append(Member(problem.order(vector), vector))
+            rank = problem.order(vector)
+            if system.size == 1 and operator.pairs and 0 < rank > top - operator.rank:
+                # Its integrands are exact, and its image is too high to be among the others.
+                seeds.append(Member(rank, vector))
+                continue
+            if not any(image := image_of(vector) or ()):
+                continue
+            seeds.append(Member(rank, vector))
             reached += [vector, image]
             # An operator of order 0 never leaves the order.
             for _ in offered:
@@ -163,14 +169,19 @@ def _seeds_of_low_order(
 
 
 def _with_exact_integrands(
-    system: Evolution, vectors: list[Vector], operator: AnySolution
+    problem: WeightlessProblem, vectors: list[Vector], operator: AnySolution
 ) -> list[Vector]:
     """A basis of the combinations whose integrands have no variational derivative."""
-    integrands = (
-        [dot(zip(right, vector, strict=True)) for _, right in operator.pairs] for vector in vectors
-    )
-    euler = system.calculus.euler
-    obstructions = [tuple(euler(f, n) for f in own for n in system.fields) for own in integrands]
+    system = problem.system
+
+    def obstruction(vector: Vector, right: Vector) -> Vector:
+        pairs = [pair for pair in zip(right, vector, strict=True) if all(pair)]
+        return (ZERO,) * system.size if problem.seems_exact(pairs) else gradient(system, dot(pairs))
+
+    obstructions = [
+        tuple(f for _, right in operator.pairs for f in obstruction(vector, right))
+        for vector in vectors
+    ]
     rows = echelon(nullspace(vector_coordinates(obstructions)), lambda index: -index)
     return [_combined(vectors, rows[last]) for last in sorted(rows)]
 
@@ -219,7 +230,7 @@ def hierarchy(
             if is_source:
                 with stage(f"member {len(members) + 1}"):
                     image = apply(operator.matrix, member.components)
-                    local = _with_constants(problem.system, side, operator, image)
+                    local = _with_constants(problem, side, operator, image)
                     if local is None:
                         breaks.append(Break(member, image))
                         continue
@@ -235,13 +246,14 @@ def hierarchy(
 
 
 def _with_constants(
-    system: Evolution, side: Side, operator: AnySolution, image: Image
+    problem: Problem, side: Side, operator: AnySolution, image: Image
 ) -> Vector | None:
     """The image with the constants of integration, in powers of t, that make it a solution."""
     if not image.is_local:
         return None
-    if _solves(system, side, operator, image.local):
+    if _solves(problem, side, operator, image.local):
         return image.local
+    system = problem.system
     residual = side.residual(system, image.local)
     vectors = [image.local] + [
         tuple(Function({monomial([(T, power)]): 1}) * f for f in left)
@@ -262,15 +274,20 @@ def _combined(vectors: Sequence[Vector], weights: Row) -> Vector:
     return vector_sum(scaled)
 
 
-def _solves(system: Evolution, side: Side, operator: AnySolution, image: Vector) -> bool:
+def _solves(problem: Problem, side: Side, operator: AnySolution, image: Vector) -> bool:
     """Whether a verified operator's local image of a solution is a solution.
 
     It can fail to be one only by constants of integration, which leave a residual that is a sum
     of c(t)*G over the operator's terms G*D_x^-1*g. So in a long image, the terms that reach only
-    higher degrees than those G need no check.
+    higher degrees than those G need no check. Without weights, random points show the c(t).
     """
+    system, is_long = problem.system, sum(len(f.terms) for f in image) > _LONGEST_CHECKED_WHOLE
+    if isinstance(problem, WeightlessProblem):
+        is_long |= sum(sum(f.divisors.values()) for f in image) > _MOST_DIVISORS_CHECKED_WHOLE
+        if is_long and problem.seems_to_solve(side, image):
+            return True
     is_graded = all(f.is_plain for f in (*image, *system.flows, *operator.matrix.functions()))
-    if not is_graded or sum(len(f.terms) for f in image) <= _LONGEST_CHECKED_WHOLE:
+    if not is_graded or not is_long:
         return not any(side.residual(system, image))
     lefts = (f for left, _ in operator.pairs for f in left)
     highest = max((degree(packed) for f in lefts for packed in f.terms), default=0)

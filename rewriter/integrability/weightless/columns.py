@@ -19,6 +19,7 @@ from rewriter.algebra.functions.function import ONE, Function, dot, over_common_
 from rewriter.algebra.functions.roots import Radical
 from rewriter.algebra.linear.elimination import NullSpace, Row
 from rewriter.algebra.linear.modular import Coincidence, modular_relations, packed
+from rewriter.algebra.linear.residues import Residues
 from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.budget import checkpoint
 from rewriter.errors import LimitError
@@ -29,7 +30,7 @@ from rewriter.integrability.weightless.maps import (
     LinearMaps,
     Summand,
 )
-from rewriter.integrability.weightless.samples import Product, Residues, Sample, Values
+from rewriter.integrability.weightless.samples import Product, Sample, Values
 
 _Value = TypeVar("_Value")
 

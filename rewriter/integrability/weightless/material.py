@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from rewriter.algebra.functions import roots
 from rewriter.algebra.functions.elementary import Alternation, Exponential, log
-from rewriter.algebra.functions.function import Function, Generator, quotient
+from rewriter.algebra.functions.function import Function, Generator, Vector, quotient
 from rewriter.algebra.functions.vectors import vector_coordinates
 from rewriter.algebra.linear.elimination import nullspace
 from rewriter.algebra.monomials import Exponent, Factors, Monomial, factors, monomial
@@ -33,8 +33,10 @@ from rewriter.integrability.weightless.samples import Product, acted, partials_o
 
 # Setting up one unknown costs as much as this many entries of a linear system.
 _OVERHEAD = 60
+# From this many unknowns on, elimination takes longer than the entries.
+_ELIMINATION = 400
 # Telling which products are independent costs this many times less than solving for them.
-_CHEAPER = 4
+_CHEAPER = 3
 
 
 class Window(NamedTuple):
@@ -104,6 +106,10 @@ class Material:
         for product in products:
             blocks.setdefault(self.grading.of(product), []).append(product)
         return blocks
+
+    def alternates(self, vector: Vector) -> bool:
+        """Whether (-1)^n is a factor of it."""
+        return any(self.grading.of([function])[1] for function in vector)
 
     def logarithms(self) -> Iterator[Function]:
         for factor in self.factors:
@@ -175,14 +181,14 @@ class Material:
     def _rates(self) -> Iterator[Function]:
         """What scales like D_t: the entries of F', and the fluxes of conserved logarithms."""
         system = self.system
-        yield from (
-            t for flow in system.flows for f in partials_of(flow).values() for t in _terms(f)
-        )
+        for entry in self._sides()[system.size :]:
+            yield from [entry] if entry.divisors else _terms(entry)
         changes = [system.time_derivative(each) for each in self.logarithms()]
         slopes = [tuple(self.calculus.euler(f, name) for name in system.fields) for f in changes]
         for row in nullspace(vector_coordinates(slopes)):
             total = Function.sum(changes[k].scaled(value) for k, value in row.items())
-            yield from _terms(self.calculus.split(total)[0])
+            flux = self.calculus.split(total)[0]
+            yield from [flux] if flux.divisors else _terms(flux)
 
 
 class Products:
@@ -222,7 +228,7 @@ class Products:
 
     def _work(self, products: Sequence[Product]) -> int:
         sizes = Counter(map(self._material.grading.of, products)).values()
-        return sum(size * (size + _OVERHEAD) for size in sizes)
+        return sum(size * (size + _OVERHEAD + size**2 // _ELIMINATION) for size in sizes)
 
     def _grow(self, work: float | None) -> bool:
         known = self._up_to(len(self._layers))

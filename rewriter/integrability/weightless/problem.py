@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate, chain, combinations_with_replacement, islice, product
 from math import ceil, comb, inf
-from typing import Any
+from typing import Any, TypeAlias
 
 from rewriter.algebra.functions.elementary import alternation
 from rewriter.algebra.functions.function import (
@@ -35,7 +35,7 @@ from rewriter.algebra.scalars.arithmetic import divide, parameter_denominator
 from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.budget import checkpoint, stage
 from rewriter.engine.words import Word, word
-from rewriter.errors import InputError
+from rewriter.errors import InputError, LimitError
 from rewriter.integrability.checks.degeneracy import is_degenerate
 from rewriter.integrability.checks.triviality import is_constant, is_real
 from rewriter.integrability.model.kinds import SYMPLECTIC, Kind, Side
@@ -46,7 +46,7 @@ from rewriter.integrability.solve.problem import Problem, Solution, WeightedProb
 from rewriter.integrability.solve.symmetries import NullSpaces
 from rewriter.integrability.weightless.columns import multiplied
 from rewriter.integrability.weightless.grading import Grade
-from rewriter.integrability.weightless.maps import Application, Column, LinearMap, Summand
+from rewriter.integrability.weightless.maps import Application, Column, Summand
 from rewriter.integrability.weightless.material import Material, Window
 from rewriter.integrability.weightless.samples import Product, partials_of
 from rewriter.notation.text import function_text
@@ -54,7 +54,7 @@ from rewriter.operators.matrix import Matrix, coordinates
 from rewriter.operators.operator import NormalForm
 
 # The work of each stage, in entries of dense linear systems. A million take some two seconds.
-_QUICK, _THOROUGH, _UTMOST = 30_000, 300_000, 2_000_000
+_QUICK, _THOROUGH = 30_000, 300_000
 # Products have at most this many factors more than their rank.
 _SPARE_DEGREE = 3
 # Special values of the parameters are sought with so many terms: without sums in denominators,
@@ -67,6 +67,9 @@ _LONGER = 1.25
 _TRIED_FOR_DEGENERACY = 5
 _MAX_RANK, _MAX_LATTICE_RANK = 4, 2
 
+# Solutions for a side and a rank that are known otherwise; those of lower rank do no harm.
+Source: TypeAlias = Callable[[Side | None, int], list[Vector]]
+
 
 @dataclass(slots=True)
 class Coverage:
@@ -76,6 +79,8 @@ class Coverage:
     degrees: dict[tuple[Kind | Side | None, int], int] = field(default_factory=dict)
     # Whether some candidate was solved for generic parameters only.
     is_generic: bool = False
+    # What a listing took from elsewhere, in words.
+    source: str = ""
     # Conserved densities whose fluxes are outside the functions that can be written.
     without_flux: list[Function] = field(default_factory=list)
 
@@ -90,6 +95,7 @@ class WeightlessProblem(Problem):
         self.system, self.options, self.coverage = system, options, coverage or Coverage()
         default = int(system.is_explicit)
         self.max_explicit = default if options.max_explicit is None else options.max_explicit
+        self.source: Source | None = None
         self._solved: dict[Hashable, tuple[list[Vector], int]] = {}
 
     @cached_property
@@ -97,7 +103,9 @@ class WeightlessProblem(Problem):
         return Material(replace(self.system, flows=tuple(in_common_generators(self.system.flows))))
 
     def special(self, system: Evolution, nullspace_at: NullSpaces) -> WeightlessProblem:
-        return WeightlessProblem(system, self.options, self.coverage)
+        problem = WeightlessProblem(system, self.options, self.coverage)
+        problem.source = self.source if system == self.system else None
+        return problem
 
     @property
     def max_rank(self) -> Fraction:
@@ -121,14 +129,16 @@ class WeightlessProblem(Problem):
         if rank < 0 or rank.denominator != 1:
             return []
         found, degree = self._at(side, int(rank), _THOROUGH, nullspace, self.max_explicit > 0)
+        if self.source and (more := self.source(side, int(rank))):
+            found = [*found, *map(_with_leading_one, more)]
+            found = [found[k] for k in independent(self.leading_parts(side, rank, found))]
         self._cover(side, int(rank), degree)
         if side is None:
             return [law for (density,) in found if (law := self._with_flux(density))]
         return found
 
     def listed_ranks(self, side: Side | None) -> tuple[Fraction, Fraction]:
-        own = self.material.order
-        top = 3 * max(1, own) if self.material.is_lattice else own + 2
+        top = self.material.order + 2
         return Fraction(0), Fraction(top if side is not None else min(top, 3))
 
     def leading_parts(self, side: Side | None, rank: Fraction, vectors: list[Vector]) -> Columns:
@@ -151,6 +161,30 @@ class WeightlessProblem(Problem):
         work = _THOROUGH if is_thorough else _QUICK
         return [v for k in range(order + 1) for v in self._at(side, k, work, nullspace, False)[0]]
 
+    def seems_to_solve(self, side: Side, vector: Vector) -> bool:
+        """Whether the side's equation holds at random points."""
+        maps = self.material.maps
+        column = tuple(Application(maps.of_component(side, i), (f,)) for i, f in enumerate(vector))
+        return self._seems_zero(column)
+
+    def seems_exact(self, pairs: Iterable[Product]) -> bool:
+        """Whether a sum of products has no variational derivative at random points."""
+        return self._seems_zero(tuple(chain(*map(self._gradient_column, pairs))))
+
+    def _seems_zero(self, column: Column) -> bool:
+        try:
+            return bool(self.material.solver.support([column]))
+        except LimitError:
+            return False  # It has a root that the system lacks.
+
+    def _gradient_column(self, density: Product) -> Column:
+        """Its components in one equation, each times a variable of its own."""
+        marks = [Function.variable(f"<{name}>") for name in self.system.fields]
+        return tuple(
+            Application({0: [Summand((marks[i],))]}, own, k)
+            for i, own, k in self.material.maps.gradient(density)
+        )
+
     def densities(self, rank: int) -> list[Function]:
         """Those up to a rank, for generic parameters."""
         found = (self._at(None, k, _THOROUGH, nullspace, False)[0] for k in range(rank + 1))
@@ -164,16 +198,23 @@ class WeightlessProblem(Problem):
             return []
         if kind.is_skew:
             return self._operators(kind, int(rank), _THOROUGH, nullspace)
-        works = [_QUICK, _THOROUGH, _UTMOST] if self.options.max_degree is None else [_UTMOST]
+        works = [_QUICK, _THOROUGH] if self.options.max_degree is None else [_THOROUGH]
         if not rank and self.options.rank is None and self.max_rank:
             works = works[:1]  # The candidates of rank 1 hold these too.
         found: list[Solution] = []
         for work in works:
             found = self._operators(kind, int(rank), work, nullspace)
-            if shortest := self._shortest([s for s in found if s.rank >= min(rank, self.min_rank)]):
+            if shortest := self._shortest(
+                [s for s in found if s.rank >= min(int(rank), self.min_rank)]
+            ):
                 return shortest
         # Only now those of order 0, which come from point symmetries and raise no order.
         return self._shortest(found) if rank + 1 > self.max_rank else []
+
+    def quick_solutions(self, kind: Kind, rank: int) -> list[Solution]:
+        """The real ones of the first stage, for generic parameters."""
+        found = self._operators(kind, rank, _QUICK, nullspace)
+        return self._shortest([each for each in found if each.rank >= self.min_rank])
 
     def _shortest(self, found: list[Solution]) -> list[Solution]:
         """Powers of an operator may have its order, and there is no end to them."""
@@ -229,7 +270,8 @@ class WeightlessProblem(Problem):
             parts.append(f"times a degree of at most {self.max_explicit} in {space} and t")
         else:
             parts.append(f"free of {space} and t")
-        return ", ".join(parts)
+        source = self.coverage.source if not isinstance(subject, Kind) else ""
+        return "; and ".join(filter(None, [", ".join(parts), source]))
 
     def _cover(self, subject: Kind | Side | None, rank: int, degree: int) -> None:
         self.coverage.degrees[subject, rank] = degree
@@ -337,15 +379,9 @@ class WeightlessProblem(Problem):
         ]
         if material.is_lattice:
             functions = [each for each in functions if 0 in material.powers_in(each)]
-        marks: list[LinearMap] = [
-            {0: [Summand((Function.variable(f"<{name}>"),))]} for name in self.system.fields
-        ]
         candidates: list[Product] = []
         for block in material.by_grade(functions).values():
-            gradients = [
-                tuple(Application(marks[i], own, k) for i, own, k in maps.gradient(each))
-                for each in block
-            ]
+            gradients = list(map(self._gradient_column, block))
             candidates += (block[k] for k in material.solver.independent(gradients))
         candidates.sort(key=len)
         columns = [
@@ -371,7 +407,7 @@ class WeightlessProblem(Problem):
 
     def _operators(self, kind: Kind, rank: int, work: int, nullspace: NullSpace) -> list[Solution]:
         material, grading = self.material, self.material.grading
-        pairs = self._pairs(kind, rank, min(work, _THOROUGH), nullspace, work == _UTMOST)
+        pairs = self._pairs(kind, rank, work, nullspace)
         local = self._local_terms(kind, rank, work, pairs)
         checkpoint(f"candidate: {len(local)} local and {len(pairs)} nonlocal terms")
         above, beside = kind.target.value, kind.source.dual.value
@@ -403,20 +439,22 @@ class WeightlessProblem(Problem):
         checkpoint(f"linear system: {len(columns)} unknowns, {len(found)} solution(s)")
         return found
 
-    def _pairs(
-        self, kind: Kind, rank: int, work: int, nullspace: NullSpace, alternates: bool
-    ) -> list[Pair]:
+    def _pairs(self, kind: Kind, rank: int, work: int, nullspace: NullSpace) -> list[Pair]:
         """A pair's orders add up to little more than the rank, or on a lattice to twice that."""
-        material = self.material
+        material, top = self.material, max(rank, 1)
 
         def solved(side: Side) -> Iterator[tuple[int, Vector]]:
-            top = max(rank, 1)
-            for k in range(top + 1):
-                yield from ((k, v) for v in self._at(side, k, work, nullspace, alternates)[0])
-            if side is Side.COSYMMETRY and material.is_lattice:
-                for k in range(top + 1, top + material.order + 1):
-                    yield from ((k, v) for v in self._gradients(k, work, nullspace, alternates))
-            elif side is Side.SYMMETRY and top < material.order and not self.system.is_explicit:
+            beyond = material.order if side is Side.COSYMMETRY and material.is_lattice else 0
+            for k in range(top + beyond + 1):
+                if k <= top or (work > _QUICK and k <= top + 1 <= 2):
+                    found = self._at(side, k, work, nullspace, False)[0]
+                else:
+                    found = self._gradients(k, work, nullspace, False)
+                if material.is_lattice and work > _QUICK and k <= 1:
+                    signed = self._at(side, k, _QUICK, nullspace, True)[0]
+                    found = found + [each for each in signed if material.alternates(each)]
+                yield from ((k, vector) for vector in found)
+            if side is Side.SYMMETRY and top < material.order and not self.system.is_explicit:
                 yield top, material.system.flows
 
         most = rank + 1 + material.base
@@ -430,7 +468,7 @@ class WeightlessProblem(Problem):
     ) -> list[tuple[Place, Product]]:
         material, span = self.material, range(self.system.size)
         orders = range(-rank if material.is_lattice else 0, rank + 1)
-        share = work / (len(span) ** 2 * len(orders))
+        share = work / (len(span) * len(orders))
         found, degrees = [], []
         own = self._suggested(pairs) if material.is_lattice else []
         for order in orders:
