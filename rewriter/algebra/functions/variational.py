@@ -90,27 +90,29 @@ def split_total_derivative(function: Function) -> tuple[Function, Function]:
         exact = antiderivative(function, with_logarithms=has_logarithm)
         return (ZERO, function) if exact is None else (exact, ZERO)
     integral: Terms = {}
-    remainder: Terms = {}
-    waiting: dict[Variable, Terms] = {}
+    rest = dict(function.terms)
+    # By top variable: the terms to integrate, each with its g and n.
+    waiting: dict[Variable, list[tuple[Monomial, Monomial, Exponent]]] = {}
 
-    def put(packed: Monomial, coefficient: Any) -> None:
-        found = _antiderivative(packed)
-        target = waiting.setdefault(found[0], {}) if found else remainder
-        target[packed] = target.get(packed, 0) + coefficient
+    def file(packed: Monomial) -> None:
+        if found := _antiderivative(packed):
+            waiting.setdefault(found[0], []).append((packed, found[1], found[2]))
 
-    for item in function.terms.items():
-        put(*item)
+    for packed in rest:
+        file(packed)
     while waiting:
         checkpoint()
         highest = waiting.pop(max(waiting, key=_ranking))
-        spend_on_terms(highest, 400)
-        for packed, coefficient in highest.items():
-            if coefficient and (found := _antiderivative(packed)):
-                ratio = integral[found[1]] = divide(coefficient, as_scalar(found[2]))
-                for lower, factor in derivative(found[1]):
-                    if lower != packed:
-                        put(lower, -ratio * factor)
-    return Function(integral), Function(pruned(remainder))
+        spend_on_terms({packed: rest[packed] for packed, _, _ in highest}, 400)
+        for packed, whole, exponent in highest:
+            if coefficient := rest[packed]:
+                ratio = coefficient if exponent == 1 else divide(coefficient, as_scalar(exponent))
+                integral[whole] = ratio
+                for lower, factor in derivative(whole):
+                    if lower not in rest:
+                        file(lower)
+                    rest[lower] = rest.get(lower, 0) - ratio * factor
+    return Function(pruned(integral)), Function(pruned(rest))
 
 
 def antiderivative(function: Function, *, with_logarithms: bool = True) -> Function | None:
