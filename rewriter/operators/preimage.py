@@ -8,7 +8,8 @@ the terms that could give those of f finds the rest. Finding none is no proof th
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice, product
+from itertools import combinations_with_replacement, islice, product
+from math import prod
 from typing import TypeAlias
 
 from rewriter.algebra.functions.antiderivatives import antiderivative_in
@@ -18,11 +19,13 @@ from rewriter.algebra.functions.function import (
     ZERO,
     Function,
     Vector,
+    dot,
+    over_common_denominator,
     vector_sum,
 )
 from rewriter.algebra.functions.vectors import vector_coordinates
 from rewriter.algebra.linear.elimination import nullspace
-from rewriter.algebra.monomials import Variable
+from rewriter.algebra.monomials import Variable, degree
 from rewriter.algebra.scalars.arithmetic import divide
 from rewriter.budget import checkpoint
 from rewriter.engine.words import depth, monomial_parts
@@ -57,6 +60,10 @@ def preimage(operator: Matrix, vector: Vector, act: Action) -> Vector | None:
             break
     if not any(stages[-1][1]):
         return stages[-1][0]
+    if calculus is not DERIVATIVE and operator.size == 1:
+        with if_quick():
+            if more := _with_poles(operator[0, 0], vector[0]):
+                return more
     # Above the variables of the coefficients each step is forced, and an ansatz finds no more.
     orders = [_leading(row, calculus)[0] for row in reduced.rows]
     own = [calculus.power_in(v) - min(orders) for v in reduced.variables() if v.is_jet]
@@ -159,6 +166,45 @@ def _by_ansatz(operator: Matrix, vector: Vector, act: Action, calculus: Calculus
                 weights = (divide(-relation.get(k, 0), scale) for k in range(len(images)))
                 pairs = zip(images, weights, strict=True)
                 return vector_sum([f.scaled(weight) for f in trial] for trial, weight in pairs)
+    return None
+
+
+def _with_poles(operator: NormalForm, target: Function) -> Vector | None:
+    """On a lattice: a polynomial over Abramov's denominator, on the sites that the rest allows.
+
+    The highest pole of y must cancel against the leading coefficient of B, and the lowest
+    against the last. So the poles lie between such factors of the two.
+    """
+    parts = operator.local_part()
+    if len(parts) < max(2, len(operator.words)):
+        return None
+    high, low = max(parts), min(parts)
+    tops, bottoms = ((parts[k].shifted(-k) ** -1).divisors for k in (high, low))
+    variables = {v for f in (target, *parts.values()) for v in f.variables() if v.is_jet}
+    sites = [variable.shift for variable in variables]
+    reach = range(max(sites, default=0) - min(sites, default=0) + high - low)
+    poles = {
+        d.shifted(-k) for d in tops for h in reach if d.shifted(-h) in bottoms for k in range(h + 1)
+    }
+    if not poles:
+        return None
+    below = Function({1: 1}, dict.fromkeys(poles, 1))
+    sides = [target, *(f * below.shifted(k) for k, f in parts.items())]
+    right, *lefts = map(Function, over_common_denominator(sides)[0])
+    top = max(map(degree, right.terms)) - max(degree(m) for f in lefts for m in f.terms)
+    letters = [
+        Function.variable(name, 0, k)
+        for name in sorted({variable.name for variable in variables})
+        for k in range(min(sites) - low, max(sites) - high + 1)
+    ]
+    choices = combinations_with_replacement([ONE, *letters], max(0, int(top)))
+    trials = [prod(each, start=ONE) for each in islice(choices, _MOST_CANDIDATES)]
+    images = [dot(zip(lefts, map(trial.shifted, parts), strict=True)) for trial in trials]
+    for relation in nullspace(vector_coordinates([(f,) for f in (right, *images)])):
+        if 0 in relation:
+            return (
+                below * Function.sum(trials[k - 1].scaled(-c) for k, c in relation.items() if k),
+            )
     return None
 
 

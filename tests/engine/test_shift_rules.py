@@ -67,3 +67,15 @@ def test_the_q_derivative():
     assert rewriter.check_rules(rules=JACKSON)
     with pytest.raises(rewriter.InputError, match="function of x alone"):
         read("Q*u")
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("-> shift(?f, ?k) *", "-> shift(?f, -?k) *"), ("shift(?f, -?k) + sum", "?f + sum")],
+)
+def test_a_wrong_rule_changes_what_is_found(old, new):
+    right = rewriter.find(VOLTERRA.text, rules=changed("", ""))
+    assert str(right.operator) == str(rewriter.operator(VOLTERRA.operator_text))
+    wrong = rewriter.find(VOLTERRA.text, rules=changed(old, new), max_rank=1, max_degree=2)
+    assert str(wrong.operator) != str(right.operator)
+    assert rewriter.find(VOLTERRA.text, max_rank=1, max_degree=2).operator == right.operator

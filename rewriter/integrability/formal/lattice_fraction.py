@@ -12,7 +12,8 @@ from itertools import count, islice
 from rewriter.algebra.functions.differences import is_shift_ratio, twisted_sum
 from rewriter.algebra.functions.equations import eliminate
 from rewriter.algebra.functions.function import ONE, ZERO, Function, over_common_denominator
-from rewriter.algebra.monomials import Variable, exponent_of, factors, monomial
+from rewriter.algebra.monomials import Variable, exponent_of, factors, monomial, writing_key
+from rewriter.algebra.scalars.arithmetic import divide
 from rewriter.budget import stage
 from rewriter.engine.words import Symbol, Word, order, word
 from rewriter.integrability.model.kinds import RECURSION
@@ -93,7 +94,9 @@ def _denominator(series: dict[int, Function], size: int, rows: range) -> Matrix 
     numerators = over_common_denominator(values)[0]
     packed = [each for terms in numerators for each in terms]
     variables = {v for each in packed for v, _ in factors(each)}
-    scale = Function({monomial((v, -min(exponent_of(m, v) for m in packed)) for v in variables): 1})
+    lowered = monomial((v, -min(exponent_of(m, v) for m in packed)) for v in variables)
+    top = next(filter(None, reversed(numerators)))
+    scale = Function({lowered: divide(1, top[min(top, key=writing_key)])})
     return _operator(
         [word((Symbol(SHIFT.letter, j), Function(f), scale)) for j, f in enumerate(numerators)]
     )

@@ -32,3 +32,10 @@ def test_other_lattices_of_second_order(text):
 
 def test_a_summation_that_is_not_local_ends_the_search():
     assert found("u_t = u*(u[n+2] + 2*u[n+1] - 2*u[n-1] - u[n-2])") is None
+
+
+def test_the_fraction_makes_local_symmetries():
+    case = BY_NAME["Narita-Itoh-Bogoyavlensky"]
+    result = rewriter.hierarchy(case.text, count=3)
+    assert [each.rank for each in result.symmetries] == [2, 4, 6]
+    assert oracle.is_symmetry(case.right_sides, [str(result.symmetries[1].components)])

@@ -64,3 +64,10 @@ def test_where_the_laws_hold(flow, conditions):
 def test_other_lattices_are_refused_with_the_reason(text):
     with pytest.raises(rewriter.InputError, match="one equation in"):
         rewriter.formal(text)
+
+
+def test_a_failed_law_ends_the_search_and_leaves_the_values_where_it_holds():
+    none = rewriter.find("u_t = u[n+1] - 2*u + u[n-1] + u*(1 - u)*(u - 1/3)").to_json()
+    assert none["status"] == "none" and none["obstruction"]["index"] == 1
+    [finding] = rewriter.find("u_t = u*(u[n+1] - a*u[n-1])").findings
+    assert [str(each) for each in finding.conditions] == ["a - 1"]
