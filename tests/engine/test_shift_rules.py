@@ -71,7 +71,10 @@ def test_the_q_derivative():
 
 @pytest.mark.parametrize(
     ("old", "new"),
-    [("-> shift(?f, ?k) *", "-> shift(?f, -?k) *"), ("shift(?f, -?k) + sum", "?f + sum")],
+    [
+        ("-> shift(?f, ?k) *", "-> shift(?f, -?k) *"),
+        ("sum(j, 0, ?k - 1, S^j)", "sum(j, 1, ?k, S^j)"),
+    ],
 )
 def test_a_wrong_rule_changes_what_is_found(old, new):
     right = rewriter.find(VOLTERRA.text, rules=changed("", ""))

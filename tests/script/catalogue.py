@@ -48,7 +48,6 @@ These are refused, with a message that names the cause.
 OUT_OF_REACH = [
     ("Benjamin-Ono", "u_t = 2*u*u_x + H(u_2x)", "The Hilbert transform `H` is not differential."),
     ("Kadomtsev-Petviashvili", "(u_t + 6*u*u_x + u_3x)_x + 3*u_yy = 0", "Two space variables."),
-    ("Toda lattice", "u(n)_tt = exp(u(n-1) - u(n)) - exp(u(n) - u(n+1))", "Space is discrete."),
     (
         "Calogero-Degasperis-Fokas",
         "u_t = u_3x - u_x^3/8 + (alpha*exp(u) + beta*exp(-u))*u_x",
