@@ -5,6 +5,7 @@ import pytest
 
 from rewriter.algebra.linear.elimination import nullspace
 from rewriter.algebra.parameters.loci import ParameterSpace
+from rewriter.algebra.parameters.minors import rank_drops
 from rewriter.algebra.parameters.watch import Watch
 from rewriter.algebra.scalars.arithmetic import substitute
 from rewriter.algebra.scalars.parametric import parameter
@@ -52,3 +53,21 @@ def test_a_kernel_grows_only_at_the_exceptions(seed):
         special = [pruned({k: substitute(v, point) for k, v in own.items()}) for own in columns]
         if len(nullspace(special)) > len(basis):
             assert any(holds_at(space, locus, point) for locus in exceptions)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_conditions_for_a_lower_rank_hold_wherever_it_drops(seed):
+    rng, space = random.Random(seed), ParameterSpace([A, B, C])
+    height, width = rng.randint(1, 4), rng.randint(1, 4)
+    entries = (
+        pruned({k: rng.choice([0, random_factor(rng)]) for k in range(width)})
+        for _ in range(height)
+    )
+    rows = [row for row in entries if row]
+    cases = rank_drops(
+        space.whole, [{k: space.quotient(v)[0] for k, v in r.items()} for r in rows], []
+    )
+    for point in POINTS:
+        special = [pruned({k: substitute(v, point) for k, v in row.items()}) for row in rows]
+        if len(nullspace(special)) > len(nullspace(rows)):
+            assert any(not any(substitute(space.whole.value(p), point) for p in c) for c in cases)
