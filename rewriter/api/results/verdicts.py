@@ -93,6 +93,6 @@ def _methods(verdict: Remainder, scope: Scope) -> Iterator[str]:
         )
     if verdict.has_tried_products:
         yield (
-            "products and ratios of two Hamiltonian or symplectic operators of that form, each up "
-            f"to order {FACTOR_ORDER} in the lightest fields"
+            "products and ratios of two Hamiltonian or symplectic operators of that form, where "
+            f"each factor or the divisor has at most order {FACTOR_ORDER} in the lightest fields"
         )

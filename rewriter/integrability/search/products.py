@@ -6,7 +6,8 @@ H and J need only solve the defining equations of Hamiltonian and symplectic ope
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import combinations, product
+from fractions import Fraction
+from itertools import product
 from math import floor
 
 from rewriter.algebra.linear.elimination import NullSpace
@@ -17,17 +18,16 @@ from rewriter.integrability.solve.problem import Derived, Problem, Solution, Wei
 from rewriter.operators import fraction
 from rewriter.operators.matrix import combination
 
-# Of each factor, where the fields are lightest.
+# Of the factors of a product, and of the divisor of a ratio, where the fields are lightest.
 FACTOR_ORDER = 3
 
 
 def products(problem: Problem, nullspace: NullSpace) -> tuple[Derived, ...]:
-    """The first of the lowest positive rank."""
+    """The first that is verified, with the lighter factors tried first."""
     if not isinstance(problem, WeightedProblem):
         return ()
     with stage("products"):
-        offered = (s for s in _candidates(problem, nullspace) if 0 < s.rank <= problem.max_rank)
-        for each in sorted(offered, key=lambda each: each.rank):
+        for each in _candidates(problem, nullspace):
             with stage("verification"):
                 if not RECURSION.residual(problem.system, each.matrix):
                     return (each,)
@@ -35,22 +35,25 @@ def products(problem: Problem, nullspace: NullSpace) -> tuple[Derived, ...]:
 
 
 def _candidates(problem: WeightedProblem, nullspace: NullSpace) -> Iterator[Derived]:
-    hs, js = (list(_factors(problem, kind, nullspace)) for kind in (HAMILTONIAN, SYMPLECTIC))
-    for h, j in product(hs, js):
-        yield Derived(fraction.product([h.matrix, j.matrix]), h.rank + j.rank)
-    for low, high in combinations(hs, 2):
+    light = {kind: list(_factors(problem, kind, nullspace)) for kind in (HAMILTONIAN, SYMPLECTIC)}
+    for h, j in sorted(product(*light.values()), key=lambda pair: pair[0].rank + pair[1].rank):
+        if 0 < h.rank + j.rank <= problem.max_rank:
+            yield Derived(fraction.product([h.matrix, j.matrix]), h.rank + j.rank)
+    for kind, (low, *_) in ((kind, own) for kind, own in light.items() if own):
         inverse = fraction.power(low.matrix, -1)
-        yield Derived(fraction.product([high.matrix, inverse]), high.rank - low.rank)
-    for low, high in combinations(js, 2):
-        inverse = fraction.power(low.matrix, -1)
-        yield Derived(fraction.product([inverse, high.matrix]), high.rank - low.rank)
+        for high in _factors(problem, kind, nullspace, low.rank):
+            ordered = [high.matrix, inverse] if kind == HAMILTONIAN else [inverse, high.matrix]
+            yield Derived(fraction.product(ordered), high.rank - low.rank)
 
 
-def _factors(problem: WeightedProblem, kind: Kind, nullspace: NullSpace) -> Iterator[Solution]:
-    """One invertible solution of each rank that has any."""
-    weights = problem.weights.fields.values()
+def _factors(
+    problem: WeightedProblem, kind: Kind, nullspace: NullSpace, above: Fraction | None = None
+) -> Iterator[Solution]:
+    """One invertible solution of each rank that has any: the light ones, or those above one."""
     lowest = sum(problem.space(side).lowest_level for side in (kind.target, kind.source.dual)) - 1
-    top = FACTOR_ORDER + 2 * min(weights) * (-1 if kind == HAMILTONIAN else 1)
+    top = FACTOR_ORDER - 2 * kind.target.value * min(problem.weights.fields.values())
+    if above is not None:
+        lowest, top = above + problem.step, above + problem.max_rank
     for k in range(floor((top - lowest) / problem.step) + 1):
         rank = lowest + k * problem.step
         with stage(f"{kind.name} factors of rank {rank}"):
