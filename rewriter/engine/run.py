@@ -22,6 +22,7 @@ from rewriter.engine.tensors import (
     NO_CANONICAL_FORM,
     NoCanonicalForm,
     canonical,
+    has_logarithm_beside_nesting,
     has_quotient_inside,
 )
 from rewriter.engine.words import D_X, Symbol, Tail, Word, has_lattice_letter, order
@@ -77,6 +78,8 @@ def normalize(words: Iterable[Word], series: int | None = None) -> tuple[Word, .
     for _ in range(2):
         run = Run(active_engine(), words, series)
         words = run.finish()
+        if has_logarithm_beside_nesting(words):
+            break
         if not any(map(has_quotient_inside, run.state)):
             return words
     raise NoCanonicalForm(NO_CANONICAL_FORM)

@@ -12,15 +12,17 @@ from itertools import product
 from math import prod
 from typing import Any
 
+from rewriter.algebra.functions.elementary import Logarithm
 from rewriter.algebra.functions.function import (
     ONE,
     Function,
+    Generator,
     over_common_denominator,
     quotient,
     split_time,
 )
 from rewriter.algebra.linear.elimination import echelon, independent
-from rewriter.algebra.monomials import T, leading_key
+from rewriter.algebra.monomials import T, factors, leading_key
 from rewriter.algebra.scalars.arithmetic import divide, parameter_denominator
 from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.algebra.terms import Terms, add_multiple
@@ -100,6 +102,17 @@ def has_quotient_inside(tail: Tail) -> bool:
     """Whether a function between two symbols has no basis of monomials modulo derivatives."""
     inside = (f for f in tail[1:-1] if isinstance(f, Function))
     return any(f.divisors or (f.generators and not has_declared_letter(tail)) for f in inside)
+
+
+def has_logarithm_beside_nesting(words: Words) -> bool:
+    """u_x/u stays between two integrals, although a log(u) in another term may cancel it."""
+    if not Generator.exist:
+        return False
+    inside = (f for _, tail in words for f in tail[1:-1] if isinstance(f, Function))
+    if not any(e == -1 for f in inside for packed in f.terms for _, e in factors(packed)):
+        return False
+    functions = (f for left, tail in words for f in (left, *tail) if isinstance(f, Function))
+    return any(isinstance(g, Logarithm) for f in functions for g in f.generators)
 
 
 def _is_nested_once(whole: Word) -> bool:

@@ -154,13 +154,13 @@ def _variable_power(variable: Variable, exponent: Exponent) -> Node:
 @lru_cache(maxsize=4096)
 def _exponentials(powers: Factors) -> list[Node]:
     """Symbolic powers, and one exponential for all the others."""
-    total = Function.sum(
-        v.argument.scaled(as_scalar(e)) for v, e in powers if isinstance(v, Exponential)
-    )
-    found: list[Node] = []
+    parts = [v.argument.scaled(as_scalar(e)) for v, e in powers if isinstance(v, Exponential)]
+    # A constant or a quotient in a sum of arguments would read back as other generators.
+    found = [call("exp", function_tree(each)) for each in parts if each.value or each.divisors]
+    total = Function.sum(each for each in parts if not (each.value or each.divisors))
     for each in sorted(g for g in total.generators if isinstance(g, Logarithm)):
         exponent = total.terms.get(prime_of(each), 0)
-        if exponent and not total.divisors:
+        if exponent:
             total -= each.power().scaled(exponent)
             base = function_tree(each.argument)
             found.append(nodes.Power(base, scalar_tree(exponent), span=NOWHERE))

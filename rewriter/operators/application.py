@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from rewriter.algebra.functions.equations import solve
 from rewriter.algebra.functions.function import ONE, ZERO, Function, Vector, dot
+from rewriter.algebra.functions.variational import antiderivative, is_exact
 from rewriter.algebra.monomials import Variable
 from rewriter.budget import checkpoint
 from rewriter.engine.tensors import canonical
@@ -38,16 +39,26 @@ class Image:
 
     def complaint(self) -> str:
         """That the image is not local, or only that no local one was found, and why."""
-        claim = "no local image was found" if self.stop else "the result is not local"
+        is_open = self.stop or (
+            self.calculus is DERIVATIVE and all(map(is_exact, self._integrands()))
+        )
+        claim = "no local image was found" if is_open else "the result is not local"
         return f"{claim}: {self.obstruction()}"
 
     def obstruction(self) -> str:
         """Says which integrands remain."""
         if self.stop:
             return self.stop
-        tails = (tail for words in self.unresolved for _, tail in words)
-        texts = dict.fromkeys(to_text(letter_tree(tail[-1])) for tail in tails)
-        return "; ".join(f"{text} is not {self.calculus.exact}" for text in texts)
+        return "; ".join(dict.fromkeys(map(self._reason, self._integrands())))
+
+    def _integrands(self) -> list[Function]:
+        return [split_last_function(tail)[1] for words in self.unresolved for _, tail in words]
+
+    def _reason(self, integrand: Function) -> str:
+        text = to_text(letter_tree(integrand))
+        if self.calculus is DERIVATIVE and is_exact(integrand):
+            return f"no integral of {text} was found among the functions that can be written"
+        return f"{text} is not {self.calculus.exact}"
 
 
 def apply(matrix: Exact, vector: Vector) -> Image:
@@ -202,6 +213,8 @@ def _integrate(
             *outer, symbol = stem
             assert isinstance(symbol, Symbol)
             integral, remainder = calculus.split(integrand)
+            if calculus is DERIVATIVE and remainder and (more := antiderivative(remainder)):
+                integral, remainder = integral + more, ZERO  # It needs a logarithm.
             if remainder:
                 unresolved.append(word((left, *stem, remainder)))
             rest = word((left, *outer, Symbol(symbol.name, symbol.exponent + 1)))

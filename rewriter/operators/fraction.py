@@ -20,7 +20,7 @@ from rewriter import limits
 from rewriter.algebra.functions.function import ONE, Function
 from rewriter.algebra.monomials import Variable, factors
 from rewriter.algebra.scalars.rationals import Scalar
-from rewriter.engine.tensors import NoCanonicalForm
+from rewriter.engine.tensors import NoCanonicalForm, has_logarithm_beside_nesting
 from rewriter.engine.words import Letter, Symbol, Word, word
 from rewriter.errors import InputError, LimitError
 from rewriter.notation import trees
@@ -327,6 +327,9 @@ def total(terms: Sequence[Exact]) -> Exact:
             term = rest[0] if len(rest) == 1 else OperatorProduct(rest)
         assert isinstance(term, Compound)
         weights[term] = weights.get(term, 0) + (1 if weight is None else weight)
+    is_canonical = not any(has_logarithm_beside_nesting(e.words) for e in plain.entries())
+    if not is_canonical and not OperatorSum((plain,)):
+        plain = Matrix.diagonal(size, NormalForm())
     parts = [plain] * bool(plain) + [term.scaled(w) for term, w in weights.items() if w]
     return OperatorSum(tuple(parts)) if parts[1:] else parts[0] if parts else plain
 

@@ -90,6 +90,10 @@ class Matrix:
             raise InputError(f"{purpose} cannot mix shifts with x-derivatives")
         return found
 
+    @property
+    def is_free_of_generators(self) -> bool:
+        return not any(function.generators for function in self.functions())
+
     def variables(self) -> set[Variable]:
         return {variable for entry in self.entries() for variable in entry.variables()}
 

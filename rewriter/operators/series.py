@@ -207,12 +207,19 @@ def positive_part(operator: AnyOperator) -> Matrix:
 
 
 def differential_terms(operator: AnyOperator) -> tuple[tuple[Word, ...], ...]:
-    """The known terms of order 0 and more, entry by entry: alike for all forms of one value."""
+    """The known terms of order 0 and more, entry by entry: alike for all forms of one value.
+
+    A coefficient with generators has several spellings, so it is left out.
+    """
     known = operator.known if isinstance(operator, Series) else operator
     if isinstance(known, Compound):
         known = positive_part(known)
     return tuple(
-        tuple(w for w in each.words if order(w.tail) >= 0 and power_of(w.tail) is not None)
+        tuple(
+            Word(ONE, tail) if left.generators else Word(left, tail)
+            for left, tail in each.words
+            if order(tail) >= 0 and power_of(tail) is not None
+        )
         for each in known.entries()
     )
 

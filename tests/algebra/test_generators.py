@@ -40,6 +40,7 @@ UNDECIDED = [
     ("sqrt(1 + sin(u))*cos(u)", "cannot be decided"),
     ("log(u + sqrt(1 + u^2)) + log(sqrt(1 + u^2) - u)", "related"),
     ("sqrt((1 - u)^2)", "sign"),
+    ("sqrt(1 + sqrt(1 + sqrt(1 + u)))", "cannot be decided"),
     ("sin(2)", "constant"),
 ]
 ATOMS = [
@@ -78,7 +79,12 @@ def test_what_cannot_be_decided_is_refused(text, cause):
 )
 def test_equal_operators_in_other_spellings(first, second):
     assert rewriter.operator(first) == rewriter.operator(second)
+    assert hash(rewriter.operator(first)) == hash(rewriter.operator(second))
     assert not rewriter.operator(f"{first} - ({second})")
+
+
+def test_a_set_holds_one_function_once_in_any_spelling():
+    assert len({rewriter.expression("2*cosh(u)"), rewriter.expression("exp(u) + exp(-u)")}) == 1
 
 
 @pytest.mark.parametrize(
@@ -91,7 +97,7 @@ def test_functions_print_as_they_are_written(text):
 
 @SEEDS
 def test_derivatives_agree_with_the_oracle_and_read_back(seed):
-    text = f"diff({random_text(random.Random(seed))}, x, 2)"
+    text = f"({random_text(random.Random(seed))})_2x"
     value = rewriter.expression(text)
     assert oracle.same_operator(str(value), text)
     assert rewriter.expression(str(value)) == value == pickle.loads(pickle.dumps(value))
@@ -103,9 +109,17 @@ def test_a_derivative_is_integrated(seed):
     assert antiderivative(slope).diff() == slope
 
 
+def test_an_integral_may_be_a_logarithm():
+    assert str(rewriter.apply("D_x^-1", "u_x/u").components) == "log(u)"
+
+
 @pytest.mark.parametrize(
     ("integrand", "words"),
-    [("u_x*exp(u^2)", "no integral"), ("u_x/u", "no integral"), ("u_x^2*exp(u)", "not a total")],
+    [
+        ("u_x*exp(u^2)", "no integral"),
+        ("u_x/(1 + u^2)", "no integral"),
+        ("u_x^2*exp(u)", "not a total"),
+    ],
 )
 def test_a_missing_integral_is_not_called_impossible(integrand, words):
     assert words in rewriter.apply("D_x^-1", integrand).notes[0]
@@ -113,7 +127,7 @@ def test_a_missing_integral_is_not_called_impossible(integrand, words):
 
 @pytest.mark.parametrize(
     "text",
-    ["exp(" * 7 + "u" + ")" * 7, "sqrt(1 + " * 7 + "u" + ")" * 7, "sin(999*u)", "1/(1 + u^(1/97))"],
+    ["exp(" * 7 + "u" + ")" * 7, "sin(999*u)", "1/(1 + u^(1/97))"],
 )
 def test_towers_and_large_angles_are_refused(text):
     with pytest.raises(rewriter.LimitError):

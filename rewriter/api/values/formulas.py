@@ -92,6 +92,10 @@ class Expression(Arithmetic):
     _scope: Scope = field(compare=False)
     _op_priority = 100
 
+    def __hash__(self) -> int:
+        # Equal functions can be spelt in different generators.
+        return hash(tuple(None if f.generators else f for f in self._vector))
+
     def to_sympy(self) -> Any:
         """A SymPy expression, or a column `Matrix` of them, in the caller's own symbols.
 
@@ -274,7 +278,9 @@ class Operator(Arithmetic):
             return NotImplemented
         ours = self._without_definitions(other._scope)
         theirs = other._without_definitions(self._scope)
-        if ours == theirs or ours.size != theirs.size or {type(ours), type(theirs)} == {Matrix}:
+        # Generators have several spellings, as cosh(u) and exp(u) show.
+        is_canonical = all(type(m) is Matrix and m.is_free_of_generators for m in (ours, theirs))
+        if ours == theirs or ours.size != theirs.size or is_canonical:
             return ours == theirs
         with computing({}, scope=self._scope):
             return series.unequal_part(ours, theirs) is None

@@ -64,7 +64,9 @@ def cases(*groups, slow=()):
 @pytest.mark.parametrize("case", cases("functions"))
 def test_equations_with_functions(case):
     result = found(case.text)
-    known = rewriter.operator(case.operator_text, system=case.text) if not case.definitions else None
+    known = (
+        rewriter.operator(case.operator_text, system=case.text) if not case.definitions else None
+    )
     assert known is None or result.operator.order() == known.order()
     assert "weights" not in result.to_json()
     assert result.seeds
@@ -75,9 +77,20 @@ def test_nested_integrals_and_fractions(case):
     assert found(case.text).rank <= 2
 
 
-def test_eckhaus_has_a_fraction_with_no_local_image():
-    result = found(ECKHAUS)
-    assert "matrix" not in result.to_json()["operators"][0]
+def test_eckhaus():
+    assert "matrix" not in found(ECKHAUS).to_json()["operators"][0]
+
+
+def test_karasu_sakovich():
+    result = found(
+        "u_t = 4*u_3x - v_3x - 12*u*u_x + v*u_x + 2*u*v_x;"
+        "v_t = 9*u_3x - 2*v_3x - 12*v*u_x - 6*u*v_x + 4*v*v_x"
+    )
+    assert result.rank == 2 and str(result.seeds[0].components) == "[u_x, v_x]"
+
+
+def test_a_fraction_need_not_have_a_local_image():
+    result = rewriter.find(BY_NAME["Ibragimov-Shabat"].text)
     assert "No symmetry was found that the operator takes to a local one." in result.notes
 
 
@@ -115,7 +128,9 @@ def test_sawada_kotera_and_boussinesq_in_other_variables():
     assert not found(transformed(BOUSSINESQ, u="u + v^2", v="v")).findings[0].degenerate
 
 
-@pytest.mark.parametrize("seed", [*range(10), *(pytest.param(k, marks=pytest.mark.slow) for k in range(10, 60))])
+@pytest.mark.parametrize(
+    "seed", [*range(10), *(pytest.param(k, marks=pytest.mark.slow) for k in range(10, 60))]
+)
 def test_point_transformations_keep_an_operator(seed):
     rng = random.Random(seed)
     numbers = {"a": rng.randint(1, 3), "b": rng.randint(1, 3)}

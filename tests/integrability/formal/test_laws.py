@@ -57,7 +57,9 @@ def test_first_law_that_fails(system, index):
 @pytest.mark.parametrize(("system", "index"), FIRST_FAILURES)
 def test_find_gives_the_law_as_its_reason(system, index):
     stages = set()
-    result = rewriter.find(system, progress=lambda each: stages.add(each.stage.split()[:1] == ["rank"]))
+    result = rewriter.find(
+        system, progress=lambda each: stages.add(each.stage.split()[:1] == ["rank"])
+    )
     assert (result.status, result.obstruction.index) == ("none", index)
     assert True not in stages
     assert "free of t, of any order" in str(result) and "no proof" not in str(result)
