@@ -14,6 +14,7 @@ from rewriter.algebra.functions.vectors import vector_coordinates
 from rewriter.algebra.linear.elimination import NullSpace, reduced_rows
 from rewriter.algebra.monomials import Variable
 from rewriter.algebra.scalars.arithmetic import divide
+from rewriter.algebra.scalars.rationals import is_rational
 from rewriter.budget import checkpoint
 from rewriter.integrability.mixed.frames import Frame, order_in_x, polynomials
 from rewriter.integrability.model.linearized import Linearized
@@ -32,12 +33,12 @@ def coefficients(frame: Frame, order: int, more: int = 0) -> list[Function]:
     level = order_in_x([denominator])
     lowest = [Variable(name, k) for k in range(level + 1) for name in frame.names]
     size = frame.denominator_degree
-    # In a system, a product of two fields can stand for one derivative.
-    pace = 2 if len(frame.names) > 1 and not frame.root else 1
+    # The degree that stands for one derivative: as in Q if that has one, and 2 in many systems.
+    pace = max(size - 1, 1) if level else 2 if frame.names[1:] and not frame.root else 1
     found = []
     for weight in range(order - level, -1, -1):
         for higher in _products(frame.names, level, weight, weight):
-            most = 1 + more + len(higher) * (size - 1) + pace * (order - level - weight)
+            most = 1 + more + len(higher) * (size - 1) + pace * (order - weight)
             stem = denominator ** -len(higher)
             for variable in higher:
                 stem *= Function.variable(*variable)
@@ -67,10 +68,14 @@ def in_each_place(functions: Sequence[Function], scales: Vector) -> list[Vector]
 
 
 def higher_symmetries(frame: Frame, order: int) -> list[Vector]:
-    """The ansatz for u_s = u_nx/rho^n + ..."""
-    lift = frame.power(-order)
+    """The ansatz for u_s = u_nx/rho^n + ...
+
+    In a system 1/rho^n is only an eigenvalue, of a matrix that may hold the next power too.
+    """
+    is_irrational = any(not is_rational(e) or e.denominator > 1 for _, e in frame.root)
+    powers = [-order, 1 - order] if frame.names[1:] and is_irrational else [-order]
     own = coefficients(frame, order - momentum_order(frame))
-    return in_each_place([lift * each for each in own], frame.scales)
+    return in_each_place([frame.power(k) * each for k in powers for each in own], frame.scales)
 
 
 def momentum_order(frame: Frame) -> int:

@@ -138,7 +138,7 @@ def test_time_derivatives_in_scripts():
     )
 
 
-@pytest.mark.parametrize("command", [rewriter.weights, rewriter.master])
+@pytest.mark.parametrize("command", [rewriter.weights, rewriter.master, rewriter.formal])
 def test_commands_for_evolution_equations_say_so(command):
     with pytest.raises(rewriter.InputError, match="without mixed derivatives"):
         command(SINE_GORDON)

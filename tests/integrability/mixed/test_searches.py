@@ -1,5 +1,9 @@
 """Operators, symmetries and conservation laws of equations with mixed derivatives."""
 
+import contextlib
+import random
+import re
+
 import pytest
 
 import rewriter
@@ -51,6 +55,10 @@ def test_published_equations(case):
         (TWO_COMPONENTS, 2),
         ("u_xt = exp(2*u - v); v_xt = exp(2*v - u)", 3),
         pytest.param("m = u - u_2x; m_t + u^2*m_x + 3*u*u_x*m = 0", 6, marks=pytest.mark.slow),
+        pytest.param("u_xt = u + 2*u*u_2x + u_x^2 + u^2*u_2x + u*u_x^2", 2, marks=pytest.mark.slow),
+        pytest.param(
+            "u_xt = u + (u*v*u_x)_x/2; v_xt = v + (u*v*v_x)_x/2", 1, marks=pytest.mark.slow
+        ),
         pytest.param("(u_t + u*u_x)_x + u = 0", 6, marks=pytest.mark.slow),
     ],
 )
@@ -155,3 +163,26 @@ def test_report():
     assert {each.property for each in result.checks} >= {"hereditary", "compatible"}
     assert "R1*H1 = H2" in result.relations
     assert "Master symmetries are sought only" in str(result)
+
+
+def test_a_limit_leaves_the_orders_that_were_finished():
+    def stop(progress):
+        return "order 4" not in progress.stage
+
+    with pytest.raises(rewriter.RewriterError) as caught:
+        rewriter.find(BENJAMIN_BONA_MAHONY, progress=stop)
+    assert "orders 2 to 3" in str(caught.value.partial)
+
+
+def test_changed_equations_give_a_true_operator_or_an_error():
+    chance = random.Random(13)
+    pieces = ["u", "u_x", "u_t", "u_xt", "m", "m_t", "x", "2", "0", "-", "*", "/", ";", "v_xt = u"]
+    found = 0
+    for _ in range(40):
+        tokens = re.findall(r"\w+|\S", chance.choice([SINE_GORDON, "m = u_x; m_t = exp(u)"]))
+        tokens[chance.randrange(len(tokens))] = chance.choice(pieces)
+        with contextlib.suppress(rewriter.RewriterError):
+            result = rewriter.find(" ".join(tokens), max_rank=2, timeout=5)
+            found += bool(result)
+            assert all(oracle.satisfies(as_understood(result), str(r)) for r in result.operators)
+    assert found
