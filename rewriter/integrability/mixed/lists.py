@@ -200,7 +200,7 @@ class MixedCosymmetries(MixedListing):
     def given(self, system: Evolution, own: Linearized, vector: Vector) -> Vector | None:
         back = product([power(Linearized(system).to_rows.adjoint(), -1), own.adjoint_sides[0]])
         image = apply(as_differential(back) or back, vector)
-        return in_fields(own, image.local) if image.is_local and any(image.local) else None
+        return in_fields(own, image.local) if image.is_local else None
 
 
 class MixedLaws(MixedListing):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 
 from rewriter.algebra.functions.function import (
+    ONE,
     ZERO,
     Function,
     Vector,
@@ -111,5 +112,5 @@ def on_rows(system: Evolution, own: Linearized, symmetry: Vector) -> Vector:
 
 def in_fields(own: Linearized, vector: Vector) -> Vector:
     """The multiple with leading coefficient 1 in the chart, written without the chart."""
-    scale = divide(1, next(filter(None, vector)).leading_coefficient)
+    scale = divide(1, next(filter(None, vector), ONE).leading_coefficient)
     return tuple(map(own.chart.expanded, without_poles(tuple(f.scaled(scale) for f in vector))))

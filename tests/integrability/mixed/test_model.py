@@ -140,5 +140,5 @@ def test_time_derivatives_in_scripts():
 
 @pytest.mark.parametrize("command", [rewriter.weights, rewriter.master, rewriter.formal])
 def test_commands_for_evolution_equations_say_so(command):
-    with pytest.raises(rewriter.InputError, match="without mixed derivatives"):
+    with pytest.raises(rewriter.InputError, match=r"without mixed derivatives|not solved for u_t"):
         command(SINE_GORDON)

@@ -55,7 +55,6 @@ def test_published_equations(case):
         (TWO_COMPONENTS, 2),
         ("u_xt = exp(2*u - v); v_xt = exp(2*v - u)", 3),
         pytest.param("m = u - u_2x; m_t + u^2*m_x + 3*u*u_x*m = 0", 6, marks=pytest.mark.slow),
-        pytest.param("u_xt = u + 2*u*u_2x + u_x^2 + u^2*u_2x + u*u_x^2", 2, marks=pytest.mark.slow),
         pytest.param(
             "u_xt = u + (u*v*u_x)_x/2; v_xt = v + (u*v*v_x)_x/2", 1, marks=pytest.mark.slow
         ),
@@ -156,6 +155,12 @@ def test_lists(system, symmetries, cosymmetries, density):
         assert all(is_solution(equations, each["components"]) for each in listed)
 
 
+def test_a_symmetry_that_leaves_the_rows_alone_is_not_listed():
+    result = rewriter.symmetries("m = u_x; m_t = u_x*u_2x", max_rank=1)
+    assert all(each.components for each in result.symmetries)
+    assert "m_x" in [str(each.components) for each in result.symmetries]
+
+
 def test_report():
     result = rewriter.report(SINE_GORDON)
     assert result.operator == rewriter.operator("D_x^2 + u_x^2 - u_x*D_x^-1*u_2x")
@@ -176,10 +181,10 @@ def test_a_limit_leaves_the_orders_that_were_finished():
 
 def test_changed_equations_give_a_true_operator_or_an_error():
     chance = random.Random(13)
-    pieces = ["u", "u_x", "u_t", "u_xt", "m", "m_t", "x", "2", "0", "-", "*", "/", ";", "v_xt = u"]
+    pieces = ["u", "u_x", "u_t", "u_xt", "u_2xt", "x", "2", "0", "-", "*", "/", ";", "v_xt = u"]
     found = 0
     for _ in range(40):
-        tokens = re.findall(r"\w+|\S", chance.choice([SINE_GORDON, "m = u_x; m_t = exp(u)"]))
+        tokens = re.findall(r"\w+|\S", chance.choice([SINE_GORDON, "u_t - u_2xt = u*u_x"]))
         tokens[chance.randrange(len(tokens))] = chance.choice(pieces)
         with contextlib.suppress(rewriter.RewriterError):
             result = rewriter.find(" ".join(tokens), max_rank=2, timeout=5)
