@@ -46,6 +46,8 @@ class Candidate:
     """
 
     ansatz: Ansatz
+    # The highest weight of a coefficient.
+    weight: Fraction
     local: list[tuple[Place, Monomial]] = field(default_factory=list)
     pairs: list[Pair] = field(default_factory=list)
     ranks: list[Fraction] = field(default_factory=list)
@@ -104,7 +106,7 @@ class Candidate:
 def build_candidate(left: SymmetrySpace, right: SymmetrySpace, rank: Fraction) -> Candidate:
     """Entry (i, j) has weight rank + left.offsets[i] + right.offsets[j]."""
     ansatz = left.ansatz
-    candidate = Candidate(ansatz)
+    candidate = Candidate(ansatz, rank + max(left.offsets) + max(right.offsets))
     ranks = ansatz.lower_weights(rank, _lowest_rank(left, right))
     for own in ranks:
         for i, above in enumerate(left.offsets):

@@ -22,7 +22,7 @@ from rewriter.integrability.model.kinds import Kind
 from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.solve.candidates import Candidate, Pair, Place
 from rewriter.integrability.solve.degrees import Solutions, solve
-from rewriter.integrability.solve.dispersion import is_dispersive
+from rewriter.integrability.solve.dispersion import highest_start
 from rewriter.integrability.solve.expansion import (
     Expansion,
     Placeholder,
@@ -86,12 +86,12 @@ class DefiningEquation:
     def _solve_by_shapes(self, candidate: Candidate, nullspace: NullSpace) -> Solutions:
         whole = cache(_without_denominators)
         pairs = [Pair(whole(left)[0], whole(right)[0]) for left, right in candidate.pairs]
-        starts = (0,) if is_dispersive(candidate.ansatz, nullspace) else None
+        start = highest_start(candidate.ansatz, nullspace, 0, candidate.weight)
         solved = solve(
             self.expansion,
             candidate.local,
             nullspace,
-            starts,
+            start,
             self._pair_images(pairs),
             candidate.layers,
         )

@@ -9,7 +9,7 @@ carried to them. The result is the nullspace of the whole system.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -44,13 +44,13 @@ def solve(
     expansion: Expansion,
     unknowns: Sequence[tuple[Slot, Monomial]],
     nullspace: NullSpace,
-    starts: Collection[Exponent] | None,
+    last_start: int | None,
     expanded: Sequence[dict[Exponent, Terms]] = (),
     layers: Sequence[int] = (),
 ) -> Solutions:
     """`expanded` are further unknowns, numbered after the others, with their images by degree.
 
-    `starts` are the degrees at which the lowest part alone may have solutions, if that is known.
+    `last_start` says that the lowest part alone has solutions only from degree 0 up to that one.
     `layers` says how far below the top each unknown lies, where parameters have weight. With it,
     the basis may be left empty if no solution reaches the top layer.
     """
@@ -66,12 +66,16 @@ def solve(
         due = [_take_due(partial, None if own is None else own + lowest) for partial in partials]
         involved = [partial for partial, terms in zip(partials, due, strict=True) if terms]
         partials = [partial for partial, terms in zip(partials, due, strict=True) if not terms]
-        if not involved and starts is not None and own not in starts:
+        if (
+            not involved
+            and last_start is not None
+            and not (own is not None and 0 <= own <= last_start)
+        ):
             continue
         columns = expansion.columns([unknowns[index] for index in indices], [lowest])
         columns += filter(None, due)
         equations += len(set().union(*columns))
-        if any(layers) and starts is not None and (own is None or own >= max(starts)):
+        if any(layers) and last_start is not None and (own is None or own >= last_start):
             depths = [min(layers[k] for k in partial.values) for partial in (*partials, *involved)]
             idle, depths = depths[: len(partials)], depths[len(partials) :]
             if all(idle) and _loses_top(

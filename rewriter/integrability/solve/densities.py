@@ -10,7 +10,7 @@ from rewriter.algebra.linear.elimination import NullSpace, reduced_rows
 from rewriter.algebra.monomials import degree, factors, writing_key
 from rewriter.budget import checkpoint, stage
 from rewriter.integrability.solve.ansatz import Ansatz
-from rewriter.integrability.solve.dispersion import is_dispersive
+from rewriter.integrability.solve.dispersion import highest_start
 
 
 def conservation_laws(ansatz: Ansatz, rank: Fraction, nullspace: NullSpace) -> list[Vector]:
@@ -20,8 +20,8 @@ def conservation_laws(ansatz: Ansatz, rank: Fraction, nullspace: NullSpace) -> l
         sorted(filter(_is_candidate, ansatz.monomials(weight, rank - weight)), key=writing_key)
         for weight in ansatz.lower_weights(rank, ansatz.lowest_weight)
     ]
-    if layers and is_dispersive(ansatz, nullspace):
-        starts = {degree(packed) for layer in layers for packed in layer} & {1, 2}
+    if layers and (last := highest_start(ansatz, nullspace, 2, rank)) is not None:
+        starts = {degree(packed) for layer in layers for packed in layer} & set(range(1, last + 1))
         layers = [[m for m in layer if starts and degree(m) >= min(starts)] for layer in layers]
     if not layers or not layers[0]:
         return []

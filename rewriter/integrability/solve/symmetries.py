@@ -15,7 +15,7 @@ from rewriter.errors import InputError
 from rewriter.integrability.model.kinds import Side
 from rewriter.integrability.solve.ansatz import Ansatz, check_candidate_size
 from rewriter.integrability.solve.degrees import functions_by_slot, solve
-from rewriter.integrability.solve.dispersion import is_dispersive
+from rewriter.integrability.solve.dispersion import highest_start
 from rewriter.integrability.solve.expansion import Expansion, Placeholder, Shape, Slot, UnusualRules
 from rewriter.operators.application import apply
 
@@ -78,9 +78,9 @@ class SymmetrySpace:
                 check_candidate_size(len(unknowns))
         if not unknowns or levels[0] != level:
             return []
-        starts = (0, 1) if is_dispersive(self.ansatz, nullspace) else None
+        start = highest_start(self.ansatz, nullspace, 1, level + max(self.offsets))
         solutions = solve(
-            self._expansion, unknowns, nullspace, starts, (), self.ansatz.layers(levels)
+            self._expansion, unknowns, nullspace, start, (), self.ansatz.layers(levels)
         )
 
         def significance(index: int) -> object:

@@ -6,6 +6,7 @@ import pytest
 
 import rewriter
 from rewriter.integrability.solve import ansatz, defining_equation, densities, symmetries
+from tests.benchmarks.systems import gelfand_dickey
 
 COMMANDS = (rewriter.symmetries, rewriter.cosymmetries, rewriter.densities, rewriter.find)
 
@@ -23,10 +24,27 @@ def test_dispersion_skips_no_solution(seed, monkeypatch):
     p, q, r, s = (rng.choice(["0", "1", "-1", "(a - 1)"]) for _ in range(4))
     nonlinear = rng.choice(["u*u_x", "v*u_x", "(u*v)_x"])
     system = f"u_t = {p}*u_2x + {q}*v_2x + {nonlinear}; v_t = v_2x + {r}*u_2x + {s}*v*v_x"
-    skipping = results(system, 3)
+    assert_nothing_is_skipped(system, 3, monkeypatch)
+
+
+@pytest.mark.parametrize(
+    "system",
+    [
+        gelfand_dickey(4),
+        "u_t = u_2x + v*u_x; v_t = u_2x + v*u_x",
+        "u_t = v_2x + u*v_x; v_t = 0",
+        "u_t = u_3x + u*u_x + v_x; v_t = u*v_x + 2*u_x*v",
+    ],
+)
+def test_modes_of_eigenvalue_zero_are_not_skipped(system, monkeypatch):
+    assert_nothing_is_skipped(system, 4, monkeypatch)
+
+
+def assert_nothing_is_skipped(system, max_rank, monkeypatch):
+    skipping = results(system, max_rank)
     for module in (defining_equation, densities, symmetries):
-        monkeypatch.setattr(module, "is_dispersive", lambda *_: False)
-    assert results(system, 3) == skipping
+        monkeypatch.setattr(module, "highest_start", lambda *_: None)
+    assert results(system, max_rank) == skipping
 
 
 @pytest.mark.parametrize(
