@@ -83,7 +83,9 @@ def ratio(first: Structure, second: Structure) -> Matrix | None:
     if second.problem is not problem:
         return None
     with stage("ratio"):
-        offered = [each.matrix for each in problem.solutions(RECURSION, second.rank - first.rank)]
+        rank = second.rank - first.rank
+        rank = rank if problem.weights else max(rank, Fraction(1))
+        offered = [each.matrix for each in problem.solutions(RECURSION, rank)]
         products = [each * first.matrix for each in offered]
         relations = nullspace(coordinates([-second.matrix, *products]))
         if not relations or 0 not in relations[0]:

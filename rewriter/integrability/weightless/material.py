@@ -53,7 +53,7 @@ class Material:
         self.is_lattice = system.names.is_lattice
         self.order = self.order_of(system.flows)
         self.factors = self._factors()
-        self._is_polynomial = not any(map(_has_denominator, system.flows))
+        self.is_polynomial = not any(map(_has_denominator, system.flows))
         self.base = self._base()
         rates = filter(_varies, self._rates() if self.is_lattice else ())
         self.rates = list(dict.fromkeys(map(self._placed, rates)))
@@ -78,7 +78,7 @@ class Material:
         the number of denominators.
         """
         if self.is_lattice:
-            return int(self._is_polynomial and _has_denominator(function))
+            return int(self.is_polynomial and _has_denominator(function))
         return _derivatives(function, self.base)
 
     def placements(self, product: Product, window: Window) -> Iterator[Product]:

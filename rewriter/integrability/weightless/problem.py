@@ -65,6 +65,8 @@ _RATE_PRODUCTS = 400
 # Operators this many times as long as the shortest are left out, unless their rank is asked for.
 _LONGER = 1.25
 _TRIED_FOR_DEGENERACY = 5
+# The coefficients of an operator share the work, but so many at most.
+_SHARES = 6
 _MAX_RANK, _MAX_LATTICE_RANK = 4, 2
 
 # Solutions for a side and a rank that are known otherwise; those of lower rank do no harm.
@@ -161,6 +163,11 @@ class WeightlessProblem(Problem):
         work = _THOROUGH if is_thorough else _QUICK
         return [v for k in range(order + 1) for v in self._at(side, k, work, nullspace, False)[0]]
 
+    @property
+    def has_many_laws(self) -> bool:
+        """Whether it has more densities of low order than an energy and one for each field."""
+        return len(self.densities(2)) > self.system.size + 1
+
     def seems_to_solve(self, side: Side, vector: Vector) -> bool:
         """Whether the side's equation holds at random points."""
         maps = self.material.maps
@@ -197,11 +204,12 @@ class WeightlessProblem(Problem):
         if rank < 0 or rank.denominator != 1:
             return []
         if kind.is_skew:
-            return self._operators(kind, int(rank), _THOROUGH, nullspace)
+            found = self._operators(kind, int(rank), _THOROUGH, nullspace)
+            return sorted(found, key=lambda each: (-each.rank, _size(each)))
         works = [_QUICK, _THOROUGH] if self.options.max_degree is None else [_THOROUGH]
         if not rank and self.options.rank is None and self.max_rank:
             works = works[:1]  # The candidates of rank 1 hold these too.
-        found: list[Solution] = []
+        found = []
         for work in works:
             found = self._operators(kind, int(rank), work, nullspace)
             if shortest := self._shortest(
@@ -468,18 +476,21 @@ class WeightlessProblem(Problem):
     ) -> list[tuple[Place, Product]]:
         material, span = self.material, range(self.system.size)
         orders = range(-rank if material.is_lattice else 0, rank + 1)
-        share = work / (len(span) * len(orders))
+        share = work / min(len(span) * len(orders), _SHARES)
         found, degrees = [], []
         own = self._suggested(pairs) if material.is_lattice else []
         for order in orders:
             window = Window(0, rank - order + material.base, rank - order)
             if material.is_lattice:
-                reach = max(1, material.order)
-                load = 2 if kind == SYMPLECTIC else 1
-                window = Window(min(0, order) - reach, max(0, order) + reach, load)
-            functions, degree = self._functions(window, rank, share)
+                # Denominators come in with cosymmetries.
+                load = [kind.target, kind.source.dual].count(Side.COSYMMETRY)
+                window = Window(min(0, order) - 1, max(0, order) + 1, load)
+            is_monomial = material.is_lattice and material.is_polynomial and not window.load
+            functions, degree = self._functions(window, rank, share * (1 + 2 * is_monomial))
             if material.is_lattice:
-                wide = Window(window.low - rank + abs(order), window.high + rank - abs(order), 1)
+                reach = max(1, material.order)
+                spare = reach + rank - abs(order)
+                wide = Window(min(0, order) - spare, max(0, order) + spare, load)
                 more = [placed for each in own for placed in material.placements(each, wide)]
                 if rank > reach:
                     more += self._rate_products(wide, ceil(rank / reach), [()])
