@@ -38,6 +38,8 @@ SERIES_WORK_FACTOR = 10
 # Pairs of terms that one product or power in the input may multiply.
 MAX_INPUT_PRODUCT = 500_000
 MAX_CANDIDATE_TERMS = 500_000
+# In one equation of a search without weights. algebra/linear/modular.py allows no more.
+MAX_OPEN_UNKNOWNS = 3000
 # Of a symmetry from which the operator of an equation with mixed derivatives is to come.
 MAX_SYMMETRY_TERMS = 700
 MAX_EQUATIONS = 200

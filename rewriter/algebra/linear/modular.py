@@ -1,4 +1,4 @@
-"""Dense elimination modulo a prime below 2^30, for the values of functions at random points.
+"""Dense elimination modulo a prime below 2^26, for the values of functions at random points.
 
 A column is packed into one long integer, so that a row operation is one multiplication and one
 addition. Its entries are reduced only when they are read.
@@ -6,29 +6,39 @@ addition. Its entries are reduced only when they are read.
 
 from __future__ import annotations
 
+import struct
 from collections.abc import Iterable, Iterator, Sequence
 
 from rewriter.budget import checkpoint
 
-_BYTES = 10
-_BITS = 8 * _BYTES
+_BITS = 64
 _MASK = (1 << _BITS) - 1
+# An entry holds a sum of 4096 products: so many from a combination, and the rest from elimination.
+_MOST_COMBINED = 1000
 
 
 class Coincidence(Exception):
     """The random points are not general enough. Others will be."""
 
 
-def packed(entries: Iterable[int]) -> int:
-    return int.from_bytes(
-        b"".join([entry.to_bytes(_BYTES, "little") for entry in entries]), "little"
-    )
+def packed(entries: Sequence[int]) -> int:
+    return int.from_bytes(struct.pack(f"<{len(entries)}Q", *entries), "little")
+
+
+def packed_sum(terms: Iterable[tuple[int, int]], prime: int) -> int:
+    """The sum of multiples of packed columns, given as (factor, column)."""
+    total = 0
+    for count, (factor, column) in enumerate(terms, 1):
+        total += factor * column
+        if not count % _MOST_COMBINED:
+            total = packed([entry % prime for entry in _entries(total)])
+    return total
 
 
 def modular_relations(columns: Sequence[int], prime: int) -> Iterator[dict[int, int]]:
     """For each packed column that depends on earlier ones, a relation in which it has 1.
 
-    The columns are longer than they are many, and any rows of them have full rank.
+    The columns, 3000 at most, are longer than they are many, and any rows of them have full rank.
     """
     pivots: list[int] = []
     # The index of each pivot's column, the inverse of its leading entry, and what was subtracted.
@@ -39,10 +49,10 @@ def modular_relations(columns: Sequence[int], prime: int) -> Iterator[dict[int, 
         for pivot in pivots:
             multiples.append(multiple := (column & _MASK) % prime)
             column = (column >> _BITS) + multiple * pivot
-        subtracted = packed(prime - multiple for multiple in reversed(multiples))
+        subtracted = packed([prime - multiple for multiple in reversed(multiples)])
         if leading := (column & _MASK) % prime:
             inverse = pow(leading, -1, prime)
-            pivots.append(packed(-entry * inverse % prime for entry in _entries(column >> _BITS)))
+            pivots.append(packed([-entry * inverse % prime for entry in _entries(column)[1:]]))
             history.append((index, inverse, subtracted))
             continue
         if (column >> _BITS & _MASK) % prime:
@@ -57,6 +67,6 @@ def modular_relations(columns: Sequence[int], prime: int) -> Iterator[dict[int, 
         yield relation
 
 
-def _entries(column: int) -> Iterator[int]:
-    data = column.to_bytes(-(-column.bit_length() // 8), "little")
-    return (int.from_bytes(data[k : k + _BYTES], "little") for k in range(0, len(data), _BYTES))
+def _entries(column: int) -> tuple[int, ...]:
+    size = -(-column.bit_length() // _BITS)
+    return struct.unpack(f"<{size}Q", column.to_bytes(8 * size, "little"))

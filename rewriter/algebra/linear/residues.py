@@ -26,7 +26,7 @@ class Residues:
 
     def __init__(self, attempt: int) -> None:
         self.attempt = attempt
-        starts = count(2**28 - 1 - 10_000 * attempt, -2)
+        starts = count(2**24 - 1 - 10_000 * attempt, -2)
         self.order = next(q for q in starts if isprime(q) and isprime(4 * q + 1))
         self.prime = 4 * self.order + 1
         self._root = cache(self._find_root)

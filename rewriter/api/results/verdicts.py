@@ -91,7 +91,9 @@ def _methods(verdict: Remainder, scope: Scope) -> Iterator[str]:
             f"powers of the formal series up to order {FRACTION_ORDER} as B^-1*A, with such an A "
             f"and a differential B up to order {FRACTION_DEGREE}"
         )
-    if verdict.has_tried_products:
+    if verdict.has_tried_products and not verdict.has_weights:
+        yield f"ratios of two Hamiltonian operators of that form, up to order {FACTOR_ORDER}"
+    elif verdict.has_tried_products:
         yield (
             "products and ratios of two Hamiltonian or symplectic operators of that form, where "
             f"each factor or the divisor has at most order {FACTOR_ORDER} in the lightest fields"

@@ -24,6 +24,7 @@ from rewriter.integrability.search.products import products
 from rewriter.integrability.search.ranks import is_guided, operators_of_rank, ranks_to_search
 from rewriter.integrability.solve.candidates import Pair
 from rewriter.integrability.solve.problem import Derived, Problem, WeightedProblem
+from rewriter.integrability.weightless.problem import WeightlessProblem
 from rewriter.operators.series import order_of
 
 
@@ -48,6 +49,7 @@ class Remainder:
     order: int
     has_tried_fractions: bool
     has_tried_products: bool
+    has_weights: bool
     limits: tuple[str, ...]
 
 
@@ -111,9 +113,12 @@ class Methods:
         return self._first("fractions from the formal series", self.route.fractions)
 
     def _products(self) -> bool:
-        if self.route.general.solutions or not isinstance(self.problem, WeightedProblem):
+        problem = self.problem
+        if self.route.general.solutions or not self.route.orders:
             return True
-        self.has_run_products = bool(self.route.orders)
+        if isinstance(problem, WeightlessProblem) and not problem.has_many_laws:
+            return True
+        self.has_run_products = True
         return self._first("products of Hamiltonian and symplectic operators", products)
 
     def _first(
@@ -154,6 +159,7 @@ class Methods:
             order=min(study.reached for study in studies),
             has_tried_fractions=all(study.has_tried_fractions for study in studies),
             has_tried_products=self.has_run_products,
+            has_weights=self.problem.weights is not None,
             limits=tuple(dict.fromkeys(study.limit for study in studies if study.limit)),
         )
 

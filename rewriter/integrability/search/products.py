@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import product
+from itertools import islice, product
 from math import floor
 
 from rewriter.algebra.linear.elimination import NullSpace
@@ -24,8 +24,6 @@ FACTOR_ORDER = 3
 
 def products(problem: Problem, nullspace: NullSpace) -> tuple[Derived, ...]:
     """The first that is verified, with the lighter factors tried first."""
-    if not isinstance(problem, WeightedProblem):
-        return ()
     with stage("products"):
         for each in _candidates(problem, nullspace):
             with stage("verification"):
@@ -34,8 +32,14 @@ def products(problem: Problem, nullspace: NullSpace) -> tuple[Derived, ...]:
     return ()
 
 
-def _candidates(problem: WeightedProblem, nullspace: NullSpace) -> Iterator[Derived]:
-    light = {kind: list(_factors(problem, kind, nullspace)) for kind in (HAMILTONIAN, SYMPLECTIC)}
+def _candidates(problem: Problem, nullspace: NullSpace) -> Iterator[Derived]:
+    # Without weights each factor takes seconds, so only the first Hamiltonian one is light.
+    light = {
+        HAMILTONIAN: list(
+            islice(_factors(problem, HAMILTONIAN, nullspace), None if problem.weights else 1)
+        ),
+        SYMPLECTIC: list(_factors(problem, SYMPLECTIC, nullspace)) if problem.weights else [],
+    }
     for h, j in sorted(product(*light.values()), key=lambda pair: pair[0].rank + pair[1].rank):
         if 0 < h.rank + j.rank <= problem.max_rank:
             yield Derived(fraction.product([h.matrix, j.matrix]), h.rank + j.rank)
@@ -47,13 +51,17 @@ def _candidates(problem: WeightedProblem, nullspace: NullSpace) -> Iterator[Deri
 
 
 def _factors(
-    problem: WeightedProblem, kind: Kind, nullspace: NullSpace, above: Fraction | None = None
+    problem: Problem, kind: Kind, nullspace: NullSpace, above: Fraction | None = None
 ) -> Iterator[Solution]:
     """One invertible solution of each rank that has any: the light ones, or those above one."""
-    lowest = sum(problem.space(side).lowest_level for side in (kind.target, kind.source.dual)) - 1
-    top = FACTOR_ORDER - 2 * kind.target.value * min(problem.weights.fields.values())
+    lowest, top = Fraction(0), Fraction(FACTOR_ORDER)
+    if isinstance(problem, WeightedProblem):
+        lowest = sum(
+            (problem.space(s).lowest_level for s in (kind.target, kind.source.dual)), lowest - 1
+        )
+        top -= 2 * kind.target.value * min(problem.weights.fields.values())
     if above is not None:
-        lowest, top = above + problem.step, above + problem.max_rank
+        lowest, top = above + problem.step, above + problem.max_rank if problem.weights else top
     for k in range(floor((top - lowest) / problem.step) + 1):
         rank = lowest + k * problem.step
         with stage(f"{kind.name} factors of rank {rank}"):

@@ -14,11 +14,12 @@ from math import prod
 from operator import add
 from typing import TypeVar
 
+from rewriter import limits
 from rewriter.algebra.functions.elementary import Alternation
 from rewriter.algebra.functions.function import ONE, Function, dot, over_common_denominator
 from rewriter.algebra.functions.roots import Radical
 from rewriter.algebra.linear.elimination import NullSpace, Row
-from rewriter.algebra.linear.modular import Coincidence, modular_relations, packed
+from rewriter.algebra.linear.modular import Coincidence, modular_relations, packed, packed_sum
 from rewriter.algebra.linear.residues import Residues
 from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.budget import checkpoint
@@ -34,7 +35,6 @@ from rewriter.integrability.weightless.samples import Product, Sample, Values
 
 _Value = TypeVar("_Value")
 
-MAX_OPEN_UNKNOWNS = 4000
 _ATTEMPTS = 24
 _SAMPLE_SIZES = (8, 16, 24, 32, 48, 64)
 _SPARE_POINTS = 2
@@ -130,26 +130,34 @@ class ColumnSolver:
     def _support(self, columns: Sequence[Column]) -> list[int]:
         """One equation at a time, the smallest first, so that few unknowns are open at once."""
         users = {equation: set(indices) for equation, indices in _users(columns).items()}
-        vectors = [{index: 1} for index in range(len(columns))]
+        # The unknowns that no equation has met yet, and the solutions so far in the others.
+        fresh, vectors = set(range(len(columns))), list[dict[int, int]]()
         prime = self._residues.prime
-        while users and vectors:
-            sizes = {e: sum(not own.isdisjoint(v) for v in vectors) for e, own in users.items()}
-            equation = min(users, key=sizes.__getitem__)
-            own = users.pop(equation)
+
+        def size(equation: Hashable) -> int:
+            own = users[equation]
+            return len(own & fresh) + sum(not own.isdisjoint(vector) for vector in vectors)
+
+        while users and (fresh or vectors):
+            own = users.pop(equation := min(users, key=size))
             involved = [vector for vector in vectors if not own.isdisjoint(vector)]
-            vectors = [vector for vector in vectors if own.isdisjoint(vector)]
-            if len(involved) > MAX_OPEN_UNKNOWNS:
-                raise LimitError(f"an equation would have more than {MAX_OPEN_UNKNOWNS:,} unknowns")
+            involved += ({index: 1} for index in sorted(own & fresh))
+            fresh, vectors = fresh - own, [vector for vector in vectors if own.isdisjoint(vector)]
+            if len(involved) > limits.MAX_OPEN_UNKNOWNS:
+                raise LimitError(
+                    f"an equation would have more than {limits.MAX_OPEN_UNKNOWNS:,} unknowns"
+                )
             needed = own.intersection(chain.from_iterable(involved))
             values = {k: self._packed(columns[k], equation, len(involved)) for k in needed}
-            sums = [sum(c * values[k] for k, c in v.items() if k in own) for v in involved]
+            terms = (((c, values[k]) for k, c in v.items() if k in own) for v in involved)
+            sums = [packed_sum(each, prime) for each in terms]
             for relation in modular_relations(sums, prime):
                 total: dict[int, int] = {}
                 for position, weight in relation.items():
                     for index, value in involved[position].items():
                         total[index] = (total.get(index, 0) + weight * value) % prime
                 vectors.append({index: value for index, value in total.items() if value})
-        return sorted(set().union(*vectors))
+        return sorted(fresh.union(*vectors))
 
     def _packed(self, column: Column, equation: Hashable, rank: int) -> int:
         checkpoint()

@@ -12,12 +12,13 @@ from rewriter.algebra.functions.function import Function, Generator
 from rewriter.algebra.functions.roots import Radical
 from rewriter.algebra.linear.elimination import nullspace
 from rewriter.algebra.linear.polyhedra import Form, form_sum
-from rewriter.algebra.monomials import Monomial, T, Variable, X, factors
+from rewriter.algebra.linear.presolve import whole_multiple
+from rewriter.algebra.monomials import Exponent, Monomial, T, Variable, X, factors
 from rewriter.algebra.scalars.rationals import rational, to_fraction
 from rewriter.integrability.model.system import Evolution
 
 # A weight, and whether (-1)^n is a factor.
-Grade: TypeAlias = tuple[Fraction, int]
+Grade: TypeAlias = tuple[Exponent, int]
 
 _TIME, _SPACE = "<t>", "<x>"
 # Each free scaling counts this many times as much as the one before, so that they do not mix.
@@ -44,23 +45,28 @@ class Grading:
         columns = [{k: rational(f[n]) for k, f in enumerate(forms) if f.get(n)} for n in names]
         self._weights: dict[Hashable, Fraction] = dict.fromkeys(names, Fraction(0))
         for k, scaling in enumerate(nullspace(columns)):
-            for index, value in scaling.items():
+            for index, value in whole_multiple(scaling).items():
                 self._weights[names[index]] += to_fraction(value) * _SPREAD**k
-        self.fields = [self._weights[name] for name in system.fields]
-        self.letter = Fraction(0) if system.names.is_lattice else self._weights[_SPACE]
+        self.fields = [_whole(self._weights[name]) for name in system.fields]
+        self.letter = 0 if system.names.is_lattice else _whole(self._weights[_SPACE])
         self._parities = 1 if any(map(_alternates, system.flows)) else 2
         self._weight = lru_cache(maxsize=4096)(self._weight_of)
 
-    def of(self, product: Iterable[Function], offset: Fraction | int = 0) -> Grade:
-        weight, parity = Fraction(offset), 0
+    def of(self, product: Iterable[Function], offset: Exponent = 0) -> Grade:
+        weight, parity = offset, 0
         for function in product:
             own, alternates = self._weight(function)
             weight, parity = weight + own, parity + alternates
         return weight, parity % self._parities
 
-    def _weight_of(self, function: Function) -> tuple[Fraction, bool]:
+    def _weight_of(self, function: Function) -> tuple[Exponent, bool]:
         terms = (c * self._weights.get(name, 0) for name, c in _form(function).items())
-        return sum(terms, Fraction(0)), _alternates(function)
+        return _whole(sum(terms, Fraction(0))), _alternates(function)
+
+
+def _whole(weight: Fraction) -> Exponent:
+    """Sums of integers are far faster."""
+    return weight.numerator if weight.denominator == 1 else weight
 
 
 def _alternates(function: Function) -> bool:

@@ -38,7 +38,7 @@ from rewriter.engine.words import Word, word
 from rewriter.errors import InputError, LimitError
 from rewriter.integrability.checks.degeneracy import is_degenerate
 from rewriter.integrability.checks.triviality import is_constant, is_real
-from rewriter.integrability.model.kinds import SYMPLECTIC, Kind, Side
+from rewriter.integrability.model.kinds import Kind, Side
 from rewriter.integrability.model.options import Options
 from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.solve.candidates import Pair, Place
@@ -65,8 +65,6 @@ _RATE_PRODUCTS = 400
 # Operators this many times as long as the shortest are left out, unless their rank is asked for.
 _LONGER = 1.25
 _TRIED_FOR_DEGENERACY = 5
-# The coefficients of an operator share the work, but so many at most.
-_SHARES = 6
 _MAX_RANK, _MAX_LATTICE_RANK = 4, 2
 
 # Solutions for a side and a rank that are known otherwise; those of lower rank do no harm.
@@ -476,7 +474,7 @@ class WeightlessProblem(Problem):
     ) -> list[tuple[Place, Product]]:
         material, span = self.material, range(self.system.size)
         orders = range(-rank if material.is_lattice else 0, rank + 1)
-        share = work / min(len(span) * len(orders), _SHARES)
+        share = work / (len(span) * len(orders))
         found, degrees = [], []
         own = self._suggested(pairs) if material.is_lattice else []
         for order in orders:
@@ -485,8 +483,9 @@ class WeightlessProblem(Problem):
                 # Denominators come in with cosymmetries.
                 load = [kind.target, kind.source.dual].count(Side.COSYMMETRY)
                 window = Window(min(0, order) - 1, max(0, order) + 1, load)
+            # Monomials are cheap, and Hamiltonian operators need many.
             is_monomial = material.is_lattice and material.is_polynomial and not window.load
-            functions, degree = self._functions(window, rank, share * (1 + 2 * is_monomial))
+            functions, degree = self._functions(window, rank, work / 2 if is_monomial else share)
             if material.is_lattice:
                 reach = max(1, material.order)
                 spare = reach + rank - abs(order)
