@@ -275,6 +275,7 @@ def _spelling(factor: tuple[Variable, Exponent]) -> tuple[Any, ...]:
     return *variable_key(variable)[:-1], -variable.shift, -exponent
 
 
+@lru_cache(maxsize=CACHED_MONOMIALS // 4)
 def writing_key(packed: Monomial) -> tuple[Any, ...]:
     """The order of terms on paper: u^2*u_x, u_x*u_2x, u*u_3x, u_5x."""
     spelling = list(map(_spelling, factors(packed)))
@@ -285,6 +286,7 @@ def writing_key(packed: Monomial) -> tuple[Any, ...]:
     return -sum(totals.values()), sorted(totals.items(), reverse=True), packed == 1, spelling
 
 
+@lru_cache(maxsize=CACHED_MONOMIALS // 4)
 def leading_key(packed: Monomial) -> tuple[Any, ...]:
     """Least for the term that scaling makes 1: the lowest degree, then the highest derivative."""
     negated, orders, _, spelling = writing_key(packed)

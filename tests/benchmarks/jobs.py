@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tests import oracle
 from tests.benchmarks.processes import REWRITER
@@ -93,6 +93,35 @@ def hierarchy_job():
     return Job("hierarchy, KdV to order 39", words, is_right, seconds=2)
 
 
+def large_candidate_jobs():
+    """Negative powers, a field of negative weight, and parameters that have weight."""
+    schamel = "16*u_t + 30*sqrt(u)*u_x + u_3x = 0"
+    passive = "u_t = u_3x + u^3*u_x; v_t = u"
+    family = "u_t = (u*(u^2 + v^2) + b*u + c*v - v_x)_x; v_t = (v*(u^2 + v^2) + e*u + d*v + u_x)_x"
+    novikov = "u_t = u_3x - 3/2*u_2x^2/u_x + (u^3 + 1)/u_x"
+
+    def has_densities(document):
+        found = [law["density"] for law in document["densities"]]
+        return found == ["u", "u^2", "u^(5/2) - 1/16*u_x^2"]
+
+    def has_branch(document):
+        return [(each["rank"], each["conditions"]) for each in document["operators"]] == [
+            ("1", ["c - e"])
+        ]
+
+    def has_structures(document):
+        first = document["hamiltonian_operators"][0]["text"]
+        texts = [each["text"] for each in document["operators"]]
+        return first == "u_x*D_x^-1*u_x" and oracle.satisfies(right_sides(novikov), texts[0])
+
+    return [
+        Job("densities, Schamel", ("densities", schamel), has_densities, seconds=3),
+        replace(none_job("a field on no right side", passive), seconds=5),
+        Job("find, derivative NLS with four parameters", ("find", family), has_branch, seconds=10),
+        Job("report, Krichever-Novikov", ("report", novikov), has_structures, seconds=15),
+    ]
+
+
 def flow_command(n, m):
     """Prints what `flows.py` prints."""
     lower = " + ".join(f"u{k}*D_x^{n - k}" for k in range(2, n + 1))
@@ -118,6 +147,7 @@ def all_jobs():
         none_job("two components of weight 1", NO_OPERATOR),
         *map(mixed_job, in_groups("mixed")),
         hierarchy_job(),
+        *large_candidate_jobs(),
         *map(vector_nls_job, (2, 4, 6, 8, 12)),
         *map(gelfand_dickey_job, range(4, 11)),
     ]

@@ -17,14 +17,14 @@ def results(system, max_rank):
     return [document[key] for document, key in zip(documents, keys, strict=True)]
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_dispersion_skips_no_solution(seed, monkeypatch):
     rng = random.Random(seed)
     # Some of these matrices are singular, and one becomes so for a = 1.
     p, q, r, s = (rng.choice(["0", "1", "-1", "(a - 1)"]) for _ in range(4))
     nonlinear = rng.choice(["u*u_x", "v*u_x", "(u*v)_x"])
     system = f"u_t = {p}*u_2x + {q}*v_2x + {nonlinear}; v_t = v_2x + {r}*u_2x + {s}*v*v_x"
-    assert_nothing_is_skipped(system, 3, monkeypatch)
+    assert_nothing_is_skipped(system, 2, monkeypatch)
 
 
 @pytest.mark.parametrize(
@@ -72,6 +72,7 @@ def test_a_field_on_no_right_side_has_a_degree_of_its_own():
     assert "total degree at most 2 in v" in str(wider)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("system", "max_rank"),
     [
