@@ -44,6 +44,7 @@ from rewriter.integrability.search.master import (
 )
 from rewriter.integrability.search.survey import Case, Survey, survey
 from rewriter.integrability.solve.problem import Problem
+from rewriter.operators.fraction import Compound
 
 
 @dataclass(frozen=True, slots=True)
@@ -157,6 +158,8 @@ def _result(
     masters: list[MasterSymmetry] = []
     notes = list(outcome.notes)
     for case, found in tried:
+        if not found and any(isinstance(each.matrix, Compound) for each in case.operators):
+            notes.append(case.where.qualified("A fraction was not applied to the scaling."))
         if found:
             masters.append(_public(understood, case.problem, case.where, found, masters))
             if found.operator is not None and is_degenerate(found.operator):

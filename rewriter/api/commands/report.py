@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import combinations
@@ -49,7 +50,8 @@ from rewriter.integrability.solve.problem import Problem
 from rewriter.integrability.weightless.problem import problem_of
 from rewriter.notation.text import to_text
 from rewriter.notation.trees import multiplied, name, scalar_tree
-from rewriter.operators.fraction import Exact
+from rewriter.operators.evaluation import series_allowance
+from rewriter.operators.fraction import Compound, Exact
 from rewriter.operators.matrix import Matrix
 
 _Searching: TypeAlias = lists.DensitiesResult | lists.SymmetriesResult | FindResult | MasterResult
@@ -248,7 +250,7 @@ class _Study:
     def _checks(self) -> Iterator[ReportedCheck]:
         named = self.operators
         for k, (operator, system, where) in enumerate(self.recursions, 1):
-            test = partial(properties.hereditary_failure, operator, system.fields)
+            test = partial(_hereditary_failure, operator, system.fields)
             yield from self._check("hereditary", test, where, f"R{k}")
         # These two are tested before an operator is listed.
         yield from (ReportedCheck("hamiltonian", (each,)) for each in named["H"])
@@ -312,6 +314,12 @@ def _relation_text(relation: Relation) -> str:
     result = name(relation.result)
     right = result if relation.factor == 1 else multiplied([scalar_tree(relation.factor), result])
     return f"{relation.left}*{relation.right} = {to_text(right)}"
+
+
+def _hereditary_failure(operator: Exact, fields: Sequence[str]) -> properties.Failure | None:
+    """The test of a fraction can take far longer than all the rest, so its work is bounded."""
+    with series_allowance() if isinstance(operator, Compound) else nullcontext():
+        return properties.hereditary_failure(operator, fields)
 
 
 def _require(is_true: bool) -> None:

@@ -37,6 +37,8 @@ from rewriter.integrability.weightless.problem import WeightlessProblem
 
 # The highest order of any known scalar equation's lowest operator.
 _MAX_ORDER = 6
+# Yamilov's three conditions. The next law of a rational lattice takes longer than its search.
+_LATTICE_LAWS = 2
 FRACTION_ORDER = FRACTION_DEGREE = 2
 # The first look at the laws may take this many units of algebra/work.py: some 50 ms.
 _QUICK_WORK = 600_000
@@ -83,7 +85,7 @@ class SeriesStudy:
 
     def _test(self) -> None:
         if self.solutions:
-            count = default_count(self.system)
+            count = _LATTICE_LAWS if self.system.names.is_lattice else default_count(self.system)
             self.laws = canonical_laws(self.solutions, count, to_the_end=True)
             failed = [str(law.index) for law in self.laws.failures]
             checkpoint(f"law {', '.join(failed)} fails" if failed else "no law fails")
