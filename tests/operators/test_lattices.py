@@ -156,6 +156,7 @@ def test_large_shifts_are_refused(text):
 def test_a_site_anywhere_in_a_script_makes_s_the_shift():
     rewriter.run("let A = S*u\nassert A == u[n+1]*S and adjoint(A) == u*S^-1")
     rewriter.run("assert normalize(S*u*(S - 1)^-1, lattice=true) != 0")
+    assert "shift_right" in str(rewriter.run(f"{VOLTERRA.text}\nprint rules()"))
     # A list's index is no site, and a later equation in x is no lattice.
     rewriter.run("let G = [u, v]\nlet n = 0\nassert G[n+1] == v and S*u == u*S")
     rewriter.run(f"{VOLTERRA.text}\nassert S*u != u*S\nv_t = v_2x\nassert verify(D_x)")

@@ -50,7 +50,9 @@ def call(evaluator: ScriptEvaluator, node: nodes.Call) -> object:
             context.system = system_in(evaluator.within(context), trees.pop("system"))
         context.constants |= set(name_list(options.get("unknowns"), "unknowns"))
         arguments = _arguments(evaluator.within(context), command, trees)
-        options |= {"rules": scope.rules, "lattice": context.is_lattice}
+        # A call with no formula and no system, as for the rules, is about the current one.
+        is_lattice = context.is_lattice or (not arguments and context.names.is_lattice)
+        options |= {"rules": scope.rules, "lattice": is_lattice}
         with as_written(evaluator.within(context), term) if term else nullcontext() as text:
             result = _invoked(
                 command.function, arguments | options | ({"term": text} if term else {})
