@@ -17,7 +17,6 @@ from rewriter.algebra.work import Allowance
 from rewriter.budget import checkpoint
 from rewriter.engine import formulas
 from rewriter.engine.formulas import Names
-from rewriter.engine.ruleset import built_in_rules
 from rewriter.engine.run import active_engine
 from rewriter.engine.tensors import NoCanonicalForm
 from rewriter.engine.words import D_X, S, Symbol, Word
@@ -68,7 +67,7 @@ class Evaluator:
                 # What is too large is the formula, not the built-in rule that was at work.
                 if error.span and any(
                     error.span.source is rule.definition.span.source
-                    for rule in built_in_rules(self.names.is_lattice).rules
+                    for rule in calculus_in(self.names).rules().rules
                 ):
                     error.span = node.span
                 raise

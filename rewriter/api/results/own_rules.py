@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from rewriter.api.values.formulas import Expression, Operator, System
-from rewriter.engine.ruleset import built_in_rules
 from rewriter.engine.run import Engine
 from rewriter.errors import InputError
 from rewriter.export.document import Remark
@@ -29,7 +28,7 @@ def verdict(
     used = [c for function in operator._functions() for c in function.coefficients()]
     space = parameter_space(core, [*zeros, *used])
     loci = space.whole.where([space.quotient(z)[0] for z in zeros]) if zeros else [space.whole]
-    with Engine(built_in_rules()).active():
+    with Engine(core.calculus.rules()).active():
         try:
             for locus in loci:
                 matrix = operator._exact("verify").map(lambda entry: entry.of(entry.words))
