@@ -70,6 +70,17 @@ def mixed_job(case):
     return Job(f"find, {case.name}", ("find", case.text), is_right, seconds=seconds)
 
 
+def lattice_job(case):
+    def is_right(document):
+        texts = [found["text"] for found in document["operators"]]
+        return bool(texts) == bool(case.operator) and all(
+            oracle.satisfies(case.right_sides, text) for text in texts
+        )
+
+    seconds = 2 if case.name in ("Volterra", "Toda") else 60
+    return Job(f"lattice, {case.name}", ("find", case.text), is_right, seconds=seconds)
+
+
 def gelfand_dickey_job(n):
     targets = {8: {"seconds": 10, "megabytes": 500}, 10: {"seconds": 180, "megabytes": 4096}}
     return find_job(f"Gelfand-Dickey {n}", gelfand_dickey(n), n, **targets.get(n, {}))
@@ -146,6 +157,7 @@ def all_jobs():
         *(none_job(case.name, case.text) for case in in_groups("none")),
         none_job("two components of weight 1", NO_OPERATOR),
         *map(mixed_job, in_groups("mixed")),
+        *map(lattice_job, in_groups("lattice")),
         hierarchy_job(),
         *large_candidate_jobs(),
         *map(vector_nls_job, (2, 4, 6, 8, 12)),
