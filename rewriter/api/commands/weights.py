@@ -159,7 +159,11 @@ def searched(problem: Problem, subject: Kind | Side | None, ranks: Sequence[Frac
 def bounded_powers(problem: Problem, wheres: Iterable[Where]) -> list[str]:
     """The caveat for special values, where a parameter could have stood in an exponent."""
     if isinstance(problem, WeightlessProblem):
-        return [_PARTLY_GENERIC] * problem.coverage.is_generic
+        lacking = dict.fromkeys(map(function_text, problem.coverage.without_flux))
+        return [_PARTLY_GENERIC] * problem.coverage.is_generic + [
+            f"{each} is a conserved density too, but its flux cannot be written."
+            for each in lacking
+        ]
     assert isinstance(problem, WeightedProblem)
     ansatz = problem.ansatz
     names = [function_text(Function.variable(*variable)) for variable in ansatz.bounded]

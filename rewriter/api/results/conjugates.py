@@ -78,7 +78,9 @@ def conjugate_result(understood: System, problem: Problem, outcome: Survey) -> C
 
 def _densities(understood: System, case: Case) -> Iterator[Expression]:
     """A density is conserved if its variational derivative is a cosymmetry."""
-    count = 0 if is_stopping() else max(_FIRST_DENSITIES, len(case.seeded[1]) + 1)
+    # Quotients grow too fast for more than one image.
+    least = _FIRST_DENSITIES * (not any(flow.divisors for flow in case.problem.system.flows))
+    count = 0 if is_stopping() else max(least, len(case.seeded[1]) + 1)
     made = hierarchy(case.problem, *case.seeded, count, Side.COSYMMETRY)
     for member in made.members:
         if density := potential(case.problem, member.components):

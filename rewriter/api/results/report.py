@@ -136,7 +136,10 @@ class ReportResult(WeightsResult):
             if any(each.density is not None for each in findings):
                 blocks.append(Remark(wording.density.format(letter)))
             yield f"{wording.title}s", blocks
-        yield "master symmetry", list(master_blocks(self.masters, "S"))
+        yield (
+            "master symmetry",
+            list(master_blocks(self.masters, "K" if self.system._system.names.is_lattice else "S")),
+        )
         yield "exact tests", list(self._check_blocks())
 
     def _law_blocks(self) -> Iterator[Block]:

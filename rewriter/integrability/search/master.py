@@ -119,7 +119,9 @@ def _verified(
 def _first_symmetries(problem: Problem, operator: AnySolution) -> list[Member]:
     """Every seed, and the flow itself where that is a symmetry."""
     system, seeds = problem.system, find_seeds(problem, operator)
-    members = list(hierarchy(problem, operator, seeds, max(_FIRST_SYMMETRIES, len(seeds))).members)
+    # Brackets of quotients grow too fast for more than the seeds.
+    count = _FIRST_SYMMETRIES * (not any(flow.divisors for flow in system.flows))
+    members = list(hierarchy(problem, operator, seeds, max(count, len(seeds))).members)
     listed = vector_coordinates([*(each.components for each in members), system.flows])
     if len(members) in independent(listed) and not any(
         Side.SYMMETRY.residual(system, system.flows)

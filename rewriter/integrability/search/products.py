@@ -27,7 +27,8 @@ def products(problem: Problem, nullspace: NullSpace) -> tuple[Derived, ...]:
     with stage("products"):
         for each in _candidates(problem, nullspace):
             with stage("verification"):
-                if not RECURSION.residual(problem.system, each.matrix):
+                # Its equation follows from those of its factors, which are far quicker to test.
+                if problem.weights is None or not RECURSION.residual(problem.system, each.matrix):
                     return (each,)
     return ()
 
@@ -67,5 +68,6 @@ def _factors(
         with stage(f"{kind.name} factors of rank {rank}"):
             basis = [s.matrix for s in problem.solutions(kind, rank, nullspace) if s.rank == rank]
         mixed = [combination(basis, {k: k + 1 for k in range(len(basis))})] if basis[1:] else []
-        if regular := next((each for each in basis + mixed if not is_singular(each)), None):
+        regular = next((each for each in basis + mixed if not is_singular(each)), None)
+        if regular and not kind.residual(problem.system, regular):
             yield Solution(regular, rank, ())

@@ -9,7 +9,7 @@ from rewriter.algebra.functions.function import Function, Vector
 from rewriter.algebra.linear.elimination import nullspace
 from rewriter.budget import stage
 from rewriter.errors import InputError
-from rewriter.integrability.formal.eigenfunction import Eigenfunction
+from rewriter.integrability.formal.eigenfunction import Eigenfunction, MissingFlux
 from rewriter.integrability.formal.laws import densities_up_to, eigenfunctions
 from rewriter.integrability.formal.route import SeriesRoute
 from rewriter.integrability.formal.spectrum import NotApplicable
@@ -57,7 +57,7 @@ class _Sources:
     def _canonical(self, rank: int) -> list[Function]:
         """Those that may have this rank: one of index k has some k + 1 derivatives."""
         found: list[Function] = []
-        with suppress(InputError), stage("canonical densities"):
+        with suppress(InputError, MissingFlux), stage("canonical densities"):
             for density in densities_up_to(self._eigenfunctions, 2 * rank):
                 if length([density]) > _LONGEST_SOURCE:
                     break
