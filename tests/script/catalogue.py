@@ -1,8 +1,7 @@
 """The catalogue of equations in examples/. `python -m tests.script.catalogue` writes its page.
 
 An example is in the catalogue if its first line is `# Name (heading)`, with one of `HEADINGS`. It
-keeps the result of its search in the variable R. If the equation is integrable but out of reach,
-the comment lines that follow give the reason.
+keeps the result of its search in the variable R.
 """
 
 import re
@@ -18,8 +17,8 @@ from tests.support import ROOT
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.rw"))
 PAGE = ROOT / "docs" / "catalogue.md"
-HEADINGS = ["integrable", "integrable for some parameters", "not integrable", "out of reach"]
-TITLE = re.compile(rf"# (.*) \(({'|'.join(HEADINGS)})\)\n((?:#.*\n)*)")
+HEADINGS = ["integrable", "integrable for some parameters", "not integrable"]
+TITLE = re.compile(rf"# (.*) \(({'|'.join(HEADINGS)})\)\n")
 
 INTRODUCTION = """\
 # Catalogue of equations
@@ -34,32 +33,17 @@ D_x^2 + 2/3*u^2 + 2/3*u_x*D_x^-1*u
 ```
 
 The headings give an equation's usual reputation, which is not a result of this program. The last
-column is one. "None" covers the ranks shown, for operators that are sums of terms `P*D_x^n` and
-`G*D_x^-1*g` with local coefficients. It is no proof that an equation is not integrable.
+column is one. "Proved none" names the [canonical law](formal.md) that excludes operators of every
+order that are free of t. Any other "none" covers only what the script's output says was searched.
 """
 
-MISSED = """\
-These equations are integrable, and `find` reads them but finds no operator.
-"""
 REFUSED = """\
-These are refused, with a message that names the cause.
+These integrable equations are refused, with a message that names the cause.
 """
 
 OUT_OF_REACH = [
     ("Benjamin-Ono", "u_t = 2*u*u_x + H(u_2x)", "The Hilbert transform `H` is not differential."),
     ("Kadomtsev-Petviashvili", "(u_t + 6*u*u_x + u_3x)_x + 3*u_yy = 0", "Two space variables."),
-    (
-        "Calogero-Degasperis-Fokas",
-        "u_t = u_3x - u_x^3/8 + (alpha*exp(u) + beta*exp(-u))*u_x",
-        "Exponential coefficients. With `exp(u/2)` as the field they are rational.",
-    ),
-    ("Wadati-Konno-Ichikawa", "u_t = (u_x*(1 + u^2)^(-3/2))_2x", "A fractional power of a sum."),
-    (
-        "Heisenberg ferromagnet",
-        "u_t = u_2x - 2*u_x^2/(u - v); v_t = -v_2x - 2*v_x^2/(u - v)",
-        "A sum in a denominator: `verify` takes it, as `examples/heisenberg.rw` shows, "
-        "but `find` does not.",
-    ),
 ]
 
 
@@ -67,7 +51,6 @@ class Entry(NamedTuple):
     path: Path
     name: str
     reputation: str
-    comment: str
     result: FindResult
 
 
@@ -92,6 +75,8 @@ def entry(path):
 
 
 def outcome(result):
+    if not result and result.obstruction:
+        return f"proved none: law {result.obstruction.index} fails"
     if not result and result.searched._symmetries:
         return f"none from {result.searched._symmetries}"
     if not result:
@@ -125,17 +110,13 @@ def row(each):
 def page():
     entries = sorted(map(entry, LISTED), key=lambda each: each.name.lower())
     groups = {name: [each for each in entries if each.reputation == name] for name in HEADINGS}
-    missed = [
-        [*row(each), " ".join(each.comment.replace("#", "").split())]
-        for each in groups.pop("out of reach")
-    ]
     refused = [[name, equations(text.split(";")), why] for name, text, why in OUT_OF_REACH]
     columns = ["Name", "System", "Recursion operator"]
     parts = [INTRODUCTION.format(count=len(entries))]
     for heading, group in groups.items():
         parts += [f"## {heading.capitalize()}\n", table(columns, map(row, group))]
-    parts += ["## Out of reach\n", MISSED, table([*columns, "Reason"], missed)]
-    return "\n".join([*parts, REFUSED, table(["Name", "Equation", "Reason"], refused)])
+    parts += ["## Out of reach\n", REFUSED, table(["Name", "Equation", "Reason"], refused)]
+    return "\n".join(parts)
 
 
 if __name__ == "__main__":

@@ -22,21 +22,13 @@ def test_example_holds_without_warnings(path):
 
 @by_name(LISTED)
 def test_oracle_accepts_the_operators(path):
-    _, _, reputation, comment, result = entry(path)
+    _, _, reputation, result = entry(path)
     assert bool(result) == reputation.startswith("integrable")
     assert any(each.conditions for each in result.findings) == ("parameters" in reputation)
-    assert comment or reputation != "out of reach"
     equations = "; ".join(str(result.system).splitlines())
     for finding in result.findings:
         assert finding.operator
         assert oracle.satisfies(equations, str(finding.operator), parameters=values_on(finding))
-
-
-@pytest.mark.parametrize("name", ["heisenberg", "sasa_satsuma"])
-def test_oracle_accepts_the_operators_that_are_only_verified(name):
-    context = ran(ROOT / "examples" / f"{name}.rw")[0].context
-    assert context.variables["known"]
-    assert oracle.satisfies(context.system.to_json()["equations"], str(context.variables["known"]))
 
 
 def values_on(finding):
