@@ -40,7 +40,7 @@ class Reporter:
         elapsed = time.monotonic() - self._started
         if self._verbose and progress.message:
             self.clear()
-            print(f"[{progress.stage}] {progress.message}", file=sys.stderr)
+            print(f"[{progress.stage or 'search'}] {progress.message}", file=sys.stderr)
         elif self._can_redraw and elapsed > _QUIET_SECONDS:
             # A line that wraps could not be erased.
             line = f"{elapsed:.0f} s  {progress.stage}"[: _columns() - 1]

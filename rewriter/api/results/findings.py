@@ -243,6 +243,10 @@ def result_fields(
     for case in outcome.cases:
         notes += map(case.where.qualified, _cautions(case, wording.letter, len(findings)))
         findings += _findings(understood, problem, case)
+        if problem.weights and not case.problem.weights:
+            notes.append(
+                case.where.qualified("The ranks of these results are orders, not weights.")
+            )
     undecided = as_undecided(outcome.undecided, understood._scope)
     if not findings:
         require_decided(undecided, f"{wording.title} was")
@@ -296,8 +300,11 @@ def _findings(understood: System, general: Problem, case: Case) -> Iterator[Find
 
 
 def _cautions(case: Case, letter: str, earlier: int) -> Iterator[str]:
-    if case.has_sought_seeds and not case.seeded[1]:
+    is_squared = not any(case.seeded[0] is each for each in case.operators)
+    if case.has_sought_seeds and (is_squared or not case.seeded[1]):
         yield f"No {case.side.name.lower()} was found that the operator takes to a local one."
+    if is_squared:
+        yield "Its square has local images, and a hierarchy is made with that."
     if case.is_partial:
         yield DEGENERATE
     elif all(case.degenerate):

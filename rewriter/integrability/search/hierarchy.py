@@ -25,7 +25,12 @@ from rewriter.integrability.solve.problem import (
     Solution,
     WeightedProblem,
 )
-from rewriter.integrability.weightless.problem import WeightlessProblem, gradient, length
+from rewriter.integrability.weightless.problem import (
+    WeightlessProblem,
+    gradient,
+    length,
+    with_leading_one,
+)
 from rewriter.limits import MAX_OPTION
 from rewriter.operators.application import Image, apply
 from rewriter.operators.fraction import Exact
@@ -128,9 +133,10 @@ def _seeds_of_low_order(
 ) -> tuple[Member, ...]:
     """Among the solutions of order 1 at most, the operator's left factors and the right side."""
     system = problem.system
-    offered = problem.low_order(side, 1) + [left for left, _ in operator.pairs]
+    offered = list(problem.low_order(side, 1))
     if side is Side.SYMMETRY and not any(side.residual(system, system.flows)):
         offered.append(system.flows)
+    offered += (with_leading_one(left) for left, _ in operator.pairs)
     offered = [offered[k] for k in independent(vector_coordinates(offered))]
     offered.sort(key=lambda vector: (problem.order(vector), length(vector)))
     offered = _with_exact_integrands(problem, offered, operator)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import product
+from itertools import chain, product
 
 from rewriter.algebra.functions.function import Function
 from rewriter.budget import is_stopping, offering
@@ -26,7 +26,7 @@ from rewriter.integrability.search.listings import without_poles
 from rewriter.integrability.search.methods import Methods, Remainder
 from rewriter.integrability.solve.problem import AnySolution, Derived, Problem
 from rewriter.integrability.weightless.problem import WeightlessProblem
-from rewriter.operators.fraction import degree_of
+from rewriter.operators import fraction
 from rewriter.operators.matrix import Matrix, combination
 from rewriter.operators.series import order_of
 
@@ -46,7 +46,10 @@ class Case:
 
     @property
     def seeded(self) -> tuple[AnySolution, list[Member]]:
-        """The first operator that has seeds, with them; or else the first one."""
+        """The first operator that has seeds, with them; or else the first one.
+
+        The square of a fraction stands in for it where only that makes local symmetries.
+        """
         return self._seeded if self.has_sought_seeds else (self.operators[0], [])
 
     @property
@@ -56,7 +59,12 @@ class Case:
 
     @cached_property
     def _seeded(self) -> tuple[AnySolution, list[Member]]:
-        for operator in self.operators:
+        squares = (
+            Derived(fraction.product([each.matrix] * 2), 2 * each.rank)
+            for each in self.operators
+            if not isinstance(each.matrix, Matrix)
+        )
+        for operator in chain(self.operators, squares):
             if seeds := find_seeds(self.problem, operator, self.side):
                 return operator, [Member(s.rank, without_poles(s.components)) for s in seeds]
         return self.operators[0], []
@@ -143,7 +151,7 @@ def _weight(problem: Problem, operator: AnySolution, kind: Kind) -> Fraction | N
 
 
 def _has_unlisted_tail(operator: AnySolution) -> bool:
-    return not operator.pairs and bool(degree_of(operator.matrix))
+    return not operator.pairs and bool(fraction.degree_of(operator.matrix))
 
 
 def _survey(

@@ -130,7 +130,7 @@ class WeightlessProblem(Problem):
             return []
         found, degree = self._at(side, int(rank), _THOROUGH, nullspace, self.max_explicit > 0)
         if self.source and (more := self.source(side, int(rank))):
-            found = [*found, *map(_with_leading_one, more)]
+            found = [*found, *map(with_leading_one, more)]
             found = [found[k] for k in independent(self.leading_parts(side, rank, found))]
         self._cover(side, int(rank), degree)
         if side is None:
@@ -331,7 +331,7 @@ class WeightlessProblem(Problem):
                     found += self._gradients(rank, work, nullspace, alternates)
                 kept = independent(self.leading_parts(side, Fraction(rank), found))
                 checkpoint(f"products of {degree} factor(s), {len(kept)} found")
-            self._solved[key] = [_with_leading_one(found[k]) for k in kept], degree
+            self._solved[key] = [with_leading_one(found[k]) for k in kept], degree
         return self._solved[key]
 
     def _gradients(
@@ -588,7 +588,7 @@ def _normalizer(functions: Sequence[Function]) -> Scalar:
     return scale * parameter_denominator(c * scale for f in functions for c in f.terms.values())
 
 
-def _with_leading_one(vector: Vector) -> Vector:
+def with_leading_one(vector: Vector) -> Vector:
     scale = _normalizer(vector)
     return tuple(function.scaled(scale) for function in vector)
 

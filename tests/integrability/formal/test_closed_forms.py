@@ -94,6 +94,14 @@ def test_a_fraction_need_not_have_a_local_image():
     assert "No symmetry was found that the operator takes to a local one." in result.notes
 
 
+def test_a_hierarchy_is_made_with_the_square_of_such_a_fraction():
+    text = BY_NAME["Ibragimov-Shabat"].text
+    result = rewriter.hierarchy(text, count=3)
+    assert [each.rank for each in result.symmetries] == [1, 3, 5]
+    assert "The ranks of these results are orders, not weights." in result.notes
+    assert oracle.is_symmetry(text, str(result.symmetries[2].components))
+
+
 def test_the_lowest_order_may_need_a_cosymmetry_that_is_not_canonical():
     assert rewriter.find(BY_NAME["Landau-Lifshitz, uniaxial"].text).rank == 1
 
