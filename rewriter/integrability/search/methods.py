@@ -171,8 +171,10 @@ def _prefers_ansatz(problem: Problem, *, is_timeless: bool) -> bool:
         return True
     if not isinstance(problem, WeightedProblem):
         return False
-    is_uniform = not problem.ansatz.invertible and not problem.weights.auxiliary
-    return is_uniform or not is_timeless or bool(options.weights or options.weighted)
+    # The series of a system have roots beside the parameters, which makes their arithmetic slow.
+    has_slow_series = problem.system.size > 1 and bool(problem.system.parameters)
+    is_quick = not problem.ansatz.invertible and (has_slow_series or not problem.weights.auxiliary)
+    return is_quick or not is_timeless or bool(options.weights or options.weighted)
 
 
 def _replaces(new: Found[Problem, Any], old: Found[Problem, Any]) -> bool:
