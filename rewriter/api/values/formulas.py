@@ -116,6 +116,16 @@ class Expression(Arithmetic):
         """What stands at this power of the parameter `of`."""
         return Expression(*_at_power(self, self._vector, of, power, settings))
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Expression):
+            return NotImplemented
+        system = self._scope.system or other._scope.system
+        if not (system and system.chart.definitions) or len(self) != len(other):
+            return self._vector == other._vector
+        # A long result is kept in terms of m = u - u_2x.
+        pairs = zip(self._vector, other._vector, strict=True)
+        return all(a == b or system.shown(a) == system.shown(b) for a, b in pairs)
+
     def __len__(self) -> int:
         return len(self._vector)
 

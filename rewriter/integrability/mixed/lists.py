@@ -29,10 +29,10 @@ from rewriter.integrability.mixed.frames import (
     polynomials,
 )
 from rewriter.integrability.mixed.solutions import (
+    as_given,
     coefficients,
     higher_symmetries,
     in_each_place,
-    in_fields,
     momentum_order,
     on_rows,
     solutions,
@@ -82,11 +82,14 @@ class MixedListing(ABC):
 
     def essence(self, system: Evolution, vector: Vector) -> Vector:
         """What tells a given vector from the others."""
-        return vector
+        return tuple(map(system.chart.reduced, vector))
 
     def order(self, system: Evolution, vector: Vector) -> int:
         """That of the highest derivative of the rows' variables."""
-        return order_in_x(map(system.chart.reduced, vector) if system.carriers else vector)
+        if system.carriers:
+            return order_in_x(map(system.chart.reduced, vector))
+        variables = (Function.variable(*v) for each in vector for v in each.variables())
+        return order_in_x(map(system.chart.expanded, variables))
 
     def top(self, system: Evolution) -> int:
         bounds = self.options.rank, self.options.max_rank
@@ -200,7 +203,7 @@ class MixedCosymmetries(MixedListing):
     def given(self, system: Evolution, own: Linearized, vector: Vector) -> Vector | None:
         back = product([power(Linearized(system).to_rows.adjoint(), -1), own.adjoint_sides[0]])
         image = apply(as_differential(back) or back, vector)
-        return in_fields(own, image.local) if image.is_local else None
+        return as_given(system, own, image.local) if image.is_local else None
 
 
 class MixedLaws(MixedListing):
@@ -239,7 +242,7 @@ class MixedLaws(MixedListing):
         if not vector[0]:
             return None
         flux = antiderivative(own.chart.expanded(_balance(own, vector)[1]))
-        return None if flux is None else in_fields(own, (vector[0], vector[1] - flux))
+        return None if flux is None else as_given(system, own, (vector[0], vector[1] - flux))
 
     def essence(self, system: Evolution, vector: Vector) -> Vector:
         own = Linearized(system)

@@ -18,9 +18,13 @@ from rewriter.algebra.scalars.arithmetic import divide
 from rewriter.algebra.scalars.rationals import is_rational
 from rewriter.budget import checkpoint
 from rewriter.integrability.mixed.frames import Frame, order_in_x, polynomials
+from rewriter.integrability.model.charts import Chart
 from rewriter.integrability.model.linearized import Linearized
 from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.search.listings import without_poles
+
+# Written in u, a function of the derivatives of m = u - u_2x grows exponentially with their order.
+_HIGHEST_EXPANDED = 5
 
 
 def coefficients(frame: Frame, order: int, more: int = 0) -> list[Function]:
@@ -107,10 +111,20 @@ def solutions(
 
 def on_rows(system: Evolution, own: Linearized, symmetry: Vector) -> Vector:
     """A variation of the fields in a chart, as the system's rows have it."""
-    return in_fields(own, own.image(Linearized(system).to_rows, symmetry))
+    return as_given(system, own, own.image(Linearized(system).to_rows, symmetry))
 
 
-def in_fields(own: Linearized, vector: Vector) -> Vector:
-    """The multiple with leading coefficient 1 in the chart, written without the chart."""
+def as_given(system: Evolution, own: Linearized, vector: Vector) -> Vector:
+    """The multiple with leading coefficient 1 in the chart, written without the chart.
+
+    A long one keeps the names that the system defines.
+    """
     scale = divide(1, next(filter(None, vector), ONE).leading_coefficient)
-    return tuple(map(own.chart.expanded, without_poles(tuple(f.scaled(scale) for f in vector))))
+    vector = without_poles(tuple(each.scaled(scale) for each in vector))
+    defined, chart = own.chart.definitions, system.chart
+    if all(
+        v.order <= _HIGHEST_EXPANDED for f in vector for v in f.variables() if v.name in defined
+    ):
+        return tuple(map(own.chart.expanded, vector))
+    renaming = Chart({name: chart.reduced(value) for name, value in defined.items()}, ())
+    return tuple(chart.reduced(renaming.expanded(each)) for each in vector)

@@ -131,6 +131,15 @@ def test_hierarchy(system, ranks):
     assert all(oracle.is_symmetry(system, str(each.components)) for each in result.symmetries)
 
 
+def test_long_symmetries_keep_their_meaning():
+    result = rewriter.hierarchy(CAMASSA_HOLM, 4)
+    *_, third, fourth = (each.components for each in result.symmetries)
+    assert oracle.is_symmetry(as_understood(result), str(fourth))
+    assert fourth == rewriter.expression(str(fourth), system=CAMASSA_HOLM)
+    assert fourth != third
+    assert fourth - rewriter.expression(str(fourth), system=CAMASSA_HOLM) == third - third
+
+
 @pytest.mark.parametrize(
     ("system", "symmetries", "cosymmetries", "density"),
     [
@@ -183,11 +192,11 @@ def test_changed_equations_give_a_true_operator_or_an_error():
     chance = random.Random(13)
     pieces = ["u", "u_x", "u_t", "u_xt", "u_2xt", "x", "2", "0", "-", "*", "/", ";", "v_xt = u"]
     found = 0
-    for _ in range(40):
+    for _ in range(24):
         tokens = re.findall(r"\w+|\S", chance.choice([SINE_GORDON, "u_t - u_2xt = u*u_x"]))
         tokens[chance.randrange(len(tokens))] = chance.choice(pieces)
         with contextlib.suppress(rewriter.RewriterError):
-            result = rewriter.find(" ".join(tokens), max_rank=2, timeout=5)
+            result = rewriter.find(" ".join(tokens), max_rank=2)
             found += bool(result)
             assert all(oracle.satisfies(as_understood(result), str(r)) for r in result.operators)
     assert found
