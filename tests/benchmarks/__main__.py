@@ -82,7 +82,7 @@ def _expansions(only, runs):
             right_sides(gelfand_dickey(7)),
             {f"u{k}": k for k in range(2, 8)},
             7,
-            {"FORM": 10},
+            {"FORM": None},
         ),
     ]
     works = [work for work in works if only in f"defining equation, {work[0]}"]

@@ -9,6 +9,7 @@ from tests.benchmarks.processes import REWRITER
 from tests.benchmarks.systems import gelfand_dickey, vector_nls
 from tests.cases import BY_NAME, in_groups, right_sides
 
+NOVIKOV = "u_t = u_3x - 3/2*u_2x^2/u_x + (u^3 + 1)/u_x"
 NO_OPERATOR = "u_t = u_2x + u*v_x + v^3; v_t = -v_2x + u_x*v + u^2*v"
 
 
@@ -70,6 +71,22 @@ def mixed_job(case):
     return Job(f"find, {case.name}", ("find", case.text), is_right, seconds=seconds)
 
 
+def wider_job(name, system, **targets):
+    def is_right(document):
+        texts = [found["text"] for found in document["operators"]]
+        return bool(texts) and all(oracle.satisfies(right_sides(system), text) for text in texts)
+
+    return Job(f"find, {name}", ("find", system), is_right, **targets)
+
+
+def proof_job(name, system):
+    def is_right(document):
+        law = document["obstruction"]
+        return law is not None and not oracle.is_conserved(right_sides(system), law["density"])
+
+    return Job(f"proved none, {name}", ("find", system), is_right, imports=3)
+
+
 def lattice_job(case):
     def is_right(document):
         texts = [found["text"] for found in document["operators"]]
@@ -109,7 +126,6 @@ def large_candidate_jobs():
     schamel = "16*u_t + 30*sqrt(u)*u_x + u_3x = 0"
     passive = "u_t = u_3x + u^3*u_x; v_t = u"
     family = "u_t = (u*(u^2 + v^2) + b*u + c*v - v_x)_x; v_t = (v*(u^2 + v^2) + e*u + d*v + u_x)_x"
-    novikov = "u_t = u_3x - 3/2*u_2x^2/u_x + (u^3 + 1)/u_x"
 
     def has_densities(document):
         found = [law["density"] for law in document["densities"]]
@@ -123,13 +139,13 @@ def large_candidate_jobs():
     def has_structures(document):
         first = document["hamiltonian_operators"][0]["text"]
         texts = [each["text"] for each in document["operators"]]
-        return first == "u_x*D_x^-1*u_x" and oracle.satisfies(right_sides(novikov), texts[0])
+        return first == "u_x*D_x^-1*u_x" and oracle.satisfies(right_sides(NOVIKOV), texts[0])
 
     return [
         Job("densities, Schamel", ("densities", schamel), has_densities, seconds=3),
         replace(none_job("a field on no right side", passive), seconds=5),
         Job("find, derivative NLS with four parameters", ("find", family), has_branch, seconds=10),
-        Job("report, Krichever-Novikov", ("report", novikov), has_structures, seconds=15),
+        Job("report, Krichever-Novikov", ("report", NOVIKOV), has_structures, seconds=15),
     ]
 
 
@@ -156,6 +172,13 @@ def all_jobs():
         *map(paper_job, in_groups("paper")),
         *(none_job(case.name, case.text) for case in in_groups("none")),
         none_job("two components of weight 1", NO_OPERATOR),
+        proof_job("Schamel", "u_t = sqrt(u)*u_x + u_3x"),
+        proof_job("Rosenau-Hyman", "u_t = (u^2)_x + (u^2)_3x"),
+        proof_job("thin film", "u_t = -(u^3*u_3x)_x"),
+        wider_job("Krichever-Novikov", NOVIKOV, imports=5),
+        wider_job("fifth-order Harry Dym", "u_t = (u^(-2/3))_5x", imports=5),
+        *(wider_job(case.name, case.text, seconds=30) for case in in_groups("functions")),
+        *(wider_job(case.name, case.text) for case in in_groups("rational")),
         *map(mixed_job, in_groups("mixed")),
         *map(lattice_job, in_groups("lattice")),
         hierarchy_job(),
