@@ -184,7 +184,7 @@ def widening(problem: Problem, first: str = "--max-rank") -> str:
         if len(separant.terms) > 1 and any(v.is_jet for v in separant.variables()):
             return (
                 f"{advice} The coefficient {function_text(separant)} of a highest derivative is a "
-                "sum, and no search covers negative or fractional powers of a sum. If a change of "
-                "variables makes it a product, search the new equation."
+                "sum, and these polynomials miss its negative and fractional powers. If a change "
+                "of variables makes it a product, search the new equation."
             )
     return advice

@@ -194,8 +194,8 @@ def test_a_force_shifts_the_field_by_its_integral(flow, known):
     assert rewriter.find(f"u_t = {flow}").operator == rewriter.operator(known)
 
 
-def test_none_says_when_a_sum_would_be_needed_in_a_denominator():
-    code, out, _ = run("find", "u_t = (u + 1)^2*u_2x")
+def test_a_list_says_when_a_sum_would_be_needed_in_a_denominator():
+    code, out, _ = run("densities", "u_t = (u + 1)^2*u_2x")
     assert code == 1
     assert "u^2 + 2*u + 1 of a highest derivative is a sum" in out
 
