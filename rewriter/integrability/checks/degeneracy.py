@@ -19,7 +19,7 @@ from rewriter.algebra.scalars.arithmetic import (
     substitute,
 )
 from rewriter.algebra.scalars.parametric import parameter
-from rewriter.algebra.scalars.rationals import Scalar
+from rewriter.algebra.scalars.rationals import Scalar, common_denominator, simplest
 from rewriter.budget import checkpoint, stage
 from rewriter.errors import LimitError
 from rewriter.integrability.checks.triviality import Numbers, product, symbols, traces
@@ -63,8 +63,10 @@ def _samples(matrix: Matrix) -> list[Numbers]:
     tied = {n for c in entries for r in roots_of(c) for own in r.lower for n in parameters_of(own)}
     values = {n: (k + 7) ** 5 % 1009 for k, n in enumerate(sorted(matrix.parameters() - tied))}
     with suppress(ZeroDivisionError):
-        return [[[substitute(c, values) for c in row] for row in symbol] for symbol in found]
-    return found
+        found = [[[substitute(c, values) for c in row] for row in symbol] for symbol in found]
+    # Whole numbers multiply far faster, and one factor keeps common eigenvalues common.
+    scale = common_denominator(c for symbol in found for row in symbol for c in row)
+    return [[[simplest(c * scale) for c in row] for row in symbol] for symbol in found]
 
 
 class _Lead(NamedTuple):
