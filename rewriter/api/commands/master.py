@@ -34,7 +34,6 @@ from rewriter.export.document import Block, Document, Formula, Remark
 from rewriter.export.json_data import Json
 from rewriter.integrability.checks.degeneracy import is_degenerate
 from rewriter.integrability.checks.nonlocal_form import named
-from rewriter.integrability.model.kinds import RECURSION
 from rewriter.integrability.parameters.where import Where
 from rewriter.integrability.search.master import (
     Master,
@@ -175,7 +174,7 @@ def _result(
         system=understood,
         _weights=problem.weights,
         masters=tuple(masters),
-        searched=searched(problem, RECURSION, ranks),
+        searched=searched(problem, None, ranks),
         undecided=as_undecided(outcome.undecided, understood._scope),
     )
 

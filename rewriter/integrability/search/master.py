@@ -33,6 +33,7 @@ from rewriter.integrability.weightless.problem import WeightlessProblem
 from rewriter.operators.matrix import Matrix
 
 _FIRST_SYMMETRIES = 3
+_WEIGHTLESS_STEP = Fraction(2)
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,7 +94,7 @@ def _raising(explicit: Problem, step: Fraction) -> list[Vector]:
         return explicit.space(Side.SYMMETRY).at(step)
     assert isinstance(explicit, WeightlessProblem)
     rank = explicit.order(explicit.system.flows) + step
-    found = explicit.low_order(Side.SYMMETRY, floor(rank), is_thorough=True)
+    found = explicit.low_order(Side.SYMMETRY, floor(rank))
     return [vector for vector in found if any(T in f.variables() for f in vector)]
 
 
@@ -101,8 +102,10 @@ def local_steps(problem: Problem) -> list[Fraction]:
     """By how much a local master symmetry may raise ranks: the ranks of an operator that does."""
     if problem.options.rank is not None:
         return [problem.options.rank]
-    step = problem.step
-    return [k * step for k in range(1, floor(problem.max_rank / step) + 1)]
+    step, top = problem.step, problem.max_rank
+    if problem.weights is None and problem.options.max_rank is None:
+        top = min(top, _WEIGHTLESS_STEP)
+    return [k * step for k in range(1, floor(top / step) + 1)]
 
 
 def _verified(

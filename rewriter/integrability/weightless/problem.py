@@ -77,6 +77,8 @@ class Coverage:
 
     # The number of factors, by the kind or side (None for densities) and the rank.
     degrees: dict[tuple[Kind | Side | None, int], int] = field(default_factory=dict)
+    # The least of those of the symmetries and cosymmetries in nonlocal terms.
+    pair_degrees: dict[tuple[Kind, int], int] = field(default_factory=dict)
     # Whether some candidate was solved for generic parameters only.
     is_generic: bool = False
     # What a listing took from elsewhere, in words.
@@ -111,13 +113,14 @@ class WeightlessProblem(Problem):
     def max_rank(self) -> Fraction:
         if self.options.max_rank is not None:
             return self.options.max_rank
-        return Fraction(_MAX_LATTICE_RANK if self.material.is_lattice else _MAX_RANK)
+        if self.material.is_lattice:
+            return Fraction(max(_MAX_LATTICE_RANK, self.material.order))
+        return Fraction(_MAX_RANK)
 
     @property
     def min_rank(self) -> int:
         """Only a system of hydrodynamic type has a hierarchy that stays at one order."""
-        is_hydrodynamic = not self.material.is_lattice and self.material.order <= 1
-        return int(not is_hydrodynamic and self.max_rank >= 1)
+        return int(not self._is_hydrodynamic and self.max_rank >= 1)
 
     def order(self, vector: Vector) -> Fraction:
         return Fraction(self.material.order_of(vector))
@@ -132,7 +135,7 @@ class WeightlessProblem(Problem):
         if self.source and (more := self.source(side, int(rank))):
             found = [*found, *map(with_leading_one, more)]
             found = [found[k] for k in independent(self.leading_parts(side, rank, found))]
-        self._cover(side, int(rank), degree)
+        self.coverage.degrees[side, int(rank)] = degree
         if side is None:
             return [law for (density,) in found if (law := self._with_flux(density))]
         return found
@@ -265,6 +268,10 @@ class WeightlessProblem(Problem):
         elif covered:
             listed = ", ".join(f"{degree} at rank {rank}" for degree, rank in covered)
             parts.append(f"with at most so many factors: {listed}")
+        else:
+            parts.append("with as many factors as a small candidate holds")
+        if inner := [d for (key, _), d in self.coverage.pair_degrees.items() if key == subject]:
+            parts[-1] += f" (in nonlocal terms, at least all with {min(inner)})"
         if not material.is_lattice:
             beyond = f" beyond order {material.base}" if material.base else ""
             parts.append(f"with no more derivatives{beyond} in a term than the rank allows")
@@ -278,9 +285,6 @@ class WeightlessProblem(Problem):
             parts.append(f"free of {space} and t")
         source = self.coverage.source if not isinstance(subject, Kind) else ""
         return "; and ".join(filter(None, [", ".join(parts), source]))
-
-    def _cover(self, subject: Kind | Side | None, rank: int, degree: int) -> None:
-        self.coverage.degrees[subject, rank] = degree
 
     def _functions(
         self, window: Window, rank: int, work: float, *, alternates: bool = False
@@ -413,7 +417,9 @@ class WeightlessProblem(Problem):
 
     def _operators(self, kind: Kind, rank: int, work: int, nullspace: NullSpace) -> list[Solution]:
         material, grading = self.material, self.material.grading
-        pairs = self._pairs(kind, rank, work, nullspace)
+        pairs = (self._of_atoms if self._has_few_pairs(kind) else self)._pairs(
+            kind, rank, work, nullspace
+        )
         local = self._local_terms(kind, rank, work, pairs)
         checkpoint(f"candidate: {len(local)} local and {len(pairs)} nonlocal terms")
         above, beside = kind.target.value, kind.source.dual.value
@@ -445,15 +451,28 @@ class WeightlessProblem(Problem):
         checkpoint(f"linear system: {len(columns)} unknowns, {len(found)} solution(s)")
         return found
 
+    def _has_few_pairs(self, kind: Kind) -> bool:
+        """Hydrodynamic symmetries have no end, and the Jacobi identity is quadratic in them."""
+        return kind.is_skew and self._is_hydrodynamic and self.options.max_degree is None
+
+    @cached_property
+    def _of_atoms(self) -> WeightlessProblem:
+        return WeightlessProblem(self.system, replace(self.options, max_degree=1), self.coverage)
+
+    @property
+    def _is_hydrodynamic(self) -> bool:
+        return not self.material.is_lattice and self.material.order <= 1
+
     def _pairs(self, kind: Kind, rank: int, work: int, nullspace: NullSpace) -> list[Pair]:
         """A pair's orders add up to little more than the rank, or on a lattice to twice that."""
-        material, top = self.material, max(rank, 1)
+        material, top, degrees = self.material, max(rank, 1), list[int]()
 
         def solved(side: Side) -> Iterator[tuple[int, Vector]]:
             beyond = material.order if side is Side.COSYMMETRY and material.is_lattice else 0
             for k in range(top + beyond + 1):
                 if k <= top or (work > _QUICK and k <= top + 1 <= 2):
-                    found = self._at(side, k, work, nullspace, False)[0]
+                    found, degree = self._at(side, k, work, nullspace, False)
+                    degrees.append(degree)
                 else:
                     found = self._gradients(k, work, nullspace, False)
                 if material.is_lattice and work > _QUICK and k <= 1:
@@ -467,6 +486,7 @@ class WeightlessProblem(Problem):
         if material.is_lattice:
             most = 2 * max(rank, 1) + material.order
         lefts, rights = list(solved(kind.target)), list(solved(kind.source.dual))
+        self.coverage.pair_degrees[kind, rank] = min(degrees)
         return [Pair(f, g) for (a, f), (b, g) in product(lefts, rights) if a + b <= most]
 
     def _local_terms(
@@ -496,7 +516,7 @@ class WeightlessProblem(Problem):
                 functions = material.independent([*functions, *more])
             found += [(Place(i, j, order), each) for each in functions for i in span for j in span]
             degrees.append(degree)
-        self._cover(kind, rank, min(degrees))
+        self.coverage.degrees[kind, rank] = min(degrees)
         return sorted(found, key=lambda term: len(term[1]))
 
     def _suggested(self, pairs: Sequence[Pair]) -> list[Product]:
