@@ -45,6 +45,11 @@ class ProblemBranches(Branches[Problem]):
             waiting += parts
             yield from (own for own in parts if own.general is not wider.general)
 
+    def with_own_weights(self, locus: Locus, problem: Problem) -> Problem:
+        """The problem on a locus, for a result that did not come from the general weights."""
+        own = self._from(locus).general if locus.bound and problem.weights else self.general
+        return problem if own is self.general else own
+
     def caveats(self) -> tuple[str, ...]:
         """For a search that keeps the general weights on all branches."""
         advice = (

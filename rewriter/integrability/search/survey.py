@@ -13,6 +13,7 @@ from rewriter.engine.words import order
 from rewriter.errors import LimitError
 from rewriter.integrability.checks.degeneracy import is_degenerate
 from rewriter.integrability.model.kinds import RECURSION, Kind, Side
+from rewriter.integrability.parameters.branches import Found
 from rewriter.integrability.parameters.problems import ProblemBranches
 from rewriter.integrability.parameters.where import (
     ANYWHERE,
@@ -118,11 +119,13 @@ def survey(problem: Problem, kind: Kind = RECURSION) -> Survey:
 
 
 def _posed(
-    problem: Problem, operators: tuple[AnySolution, ...], kind: Kind
+    branches: ProblemBranches, found: Found[Problem, tuple[AnySolution, ...]], kind: Kind
 ) -> tuple[Problem, tuple[AnySolution, ...]]:
-    """A derived operator is ranked by the weights where it has one, and else by its order."""
+    """A derived operator is ranked by its branch's weights where it has one, or by its order."""
+    problem, operators = found.subject, found.outcome
     if not isinstance(operators[0], Derived):
         return problem, operators
+    problem = branches.with_own_weights(found.locus, problem)
     ranks = [_weight(problem, each, kind) for each in operators]
     if None in ranks:
         problem = WeightlessProblem(problem.system, problem.options) if problem.weights else problem
@@ -163,7 +166,7 @@ def _survey(
 ) -> Survey:
     cases = tuple(
         Case(
-            *_posed(each.subject, each.outcome, kind),
+            *_posed(branches, each, kind),
             each.where,
             tuple(map(solved_text, each.trivial)),
             kind.source,

@@ -133,6 +133,7 @@ def test_a_branch_gets_its_own_weights(extra, rest):
     result, alone = rewriter.find(f"u_t = {extra} + {rest}"), rewriter.find(f"u_t = {rest}")
     (finding,) = result.to_json()["operators"]
     assert (finding["conditions"], finding["text"]) == (["a - 1"], str(alone.operator))
+    assert finding["rank"] == str(alone.rank)
     assert finding["weights"] == alone.to_json()["weights"]
 
 
@@ -143,7 +144,7 @@ def test_a_list_says_where_other_weights_apply():
 
 def test_the_hierarchy_comes_from_the_operator_that_has_a_seed():
     flow = "3*x^2*u^3*u_2x + x^3*u^3*u_3x"
-    result = rewriter.hierarchy(f"u_t = {flow}", 3)
+    result = rewriter.hierarchy(f"u_t = {flow}", 3, max_explicit=3)
     assert result.status == "found"
     assert str(result.symmetries[0].components) == flow
     assert [bool(finding.seeds) for finding in result.findings] == [False, True]
