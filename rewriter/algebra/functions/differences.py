@@ -96,10 +96,10 @@ def twisted_sum(function: Function, factor: Function, sites: int) -> Function | 
     return gauge * Function.sum([function, *parts])
 
 
-def is_shift_ratio(function: Function, sites: int) -> bool:
-    """Whether it is h[n + sites]/h for a local h."""
+def telescoped_product(function: Function, sites: int) -> Function | None:
+    """The local h with h[n + sites]/h = function, if there is one."""
     gauge = _gauge(function, sites)
-    return function * gauge == gauge.shifted(sites)
+    return gauge if function * gauge == gauge.shifted(sites) else None
 
 
 def _gauge(factor: Function, sites: int) -> Function:

@@ -1,25 +1,28 @@
 """A recursion operator A*B^-1 of a scalar lattice, from its series by Padé approximation.
 
-If the highest shift in F is m, the series in S^-1 starts like F', and each further coefficient
+If the highest shift in F is m, the series in S^-1 starts with S^m, and each further coefficient
 takes one summation, whose constant is zero. B is the least operator for which R*B ends.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import count, islice
 
-from rewriter.algebra.functions.differences import is_shift_ratio, twisted_sum
+from rewriter.algebra.functions.differences import telescoped_product, twisted_sum
 from rewriter.algebra.functions.equations import eliminate
 from rewriter.algebra.functions.function import ONE, ZERO, Function, over_common_denominator
 from rewriter.algebra.monomials import Variable, exponent_of, factors, monomial, writing_key
 from rewriter.algebra.scalars.arithmetic import divide
 from rewriter.budget import stage
 from rewriter.engine.words import Symbol, Word, order, word
+from rewriter.errors import InputError
 from rewriter.integrability.model.kinds import RECURSION
 from rewriter.integrability.model.system import Evolution
 from rewriter.operators import fraction
 from rewriter.operators.calculus import SHIFT
+from rewriter.operators.expansion import if_quick
 from rewriter.operators.fraction import Exact
 from rewriter.operators.matrix import Matrix
 from rewriter.operators.operator import NormalForm
@@ -36,18 +39,19 @@ def highest_denominator(order: int) -> int:
 
 
 def is_lowest_order(system: Evolution) -> bool:
-    """Whether F' has order 2 or more, and no series of a lower one can even start."""
-    if (top := lattice_order(system)) < 2:
-        return False
-    lead = system.flows[0].partial(Variable(system.fields[0], shift=top))
-    return not any(is_shift_ratio(lead.shifted(k) / lead, top) for k in range(1, top))
+    """Whether F' has order 2 or more, and no series of a lower one goes far."""
+    top = lattice_order(system)
+    with if_quick(), suppress(InputError):
+        survivors = (any(islice(_series(system, k), top, top + 1)) for k in range(1, top))
+        return top > 1 and not any(survivors)
+    return False
 
 
 def lattice_fraction(system: Evolution) -> Exact | None:
     """A verified recursion operator of the order of F', if one is found."""
     powers = system.linearization()[0, 0].local_part()
     top, end = max(powers), min(0, *powers)
-    coefficients = _series(system, top, powers[top])
+    coefficients = _series(system, top)
     series: dict[int, Function] = {}
     for size in range(1, highest_denominator(top) + 1):
         # R*B is to vanish at these powers. There is one more of them than B needs.
@@ -66,19 +70,20 @@ def lattice_fraction(system: Evolution) -> Exact | None:
     return None
 
 
-def _series(system: Evolution, top: int, lead: Function) -> Iterator[tuple[int, Function]]:
-    """(power, coefficient) from the top down, until a summation has no local result."""
-    defect, coefficient = NormalForm(), lead
-    for power in count(top, -1):
-        if power < top:
-            known = defect.local_part().get(power + top, ZERO)
-            found = twisted_sum(known / lead, lead.shifted(power) / lead, top)
-            if found is None:
-                return
-            coefficient = found
-        yield power, coefficient
-        term = _operator([SHIFT.term(coefficient, power)])
-        defect += RECURSION.normal_residual(system, term)[0, 0]
+def _series(system: Evolution, start: int) -> Iterator[tuple[int, Function]]:
+    """(power, coefficient) from S^start down, until a summation has no local result."""
+    top, defect = lattice_order(system), NormalForm()
+    lead = system.flows[0].partial(Variable(system.fields[0], shift=top))
+    for power in count(start, -1):
+        factor = lead.shifted(power) / lead
+        if power < start:
+            found = twisted_sum(defect.local_part().get(power + top, ZERO) / lead, factor, top)
+        else:
+            found = telescoped_product(factor, top)
+        if found is None:
+            return
+        yield power, found
+        defect += RECURSION.normal_residual(system, _operator([SHIFT.term(found, power)]))[0, 0]
 
 
 def _denominator(series: dict[int, Function], size: int, rows: range) -> Matrix | None:
