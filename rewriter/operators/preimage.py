@@ -25,7 +25,7 @@ from rewriter.algebra.functions.function import (
 )
 from rewriter.algebra.functions.vectors import vector_coordinates
 from rewriter.algebra.linear.elimination import nullspace
-from rewriter.algebra.monomials import Variable, degree
+from rewriter.algebra.monomials import Exponent, Monomial, Variable, factors, monomial
 from rewriter.algebra.scalars.arithmetic import divide
 from rewriter.budget import checkpoint
 from rewriter.engine.words import depth, monomial_parts
@@ -46,6 +46,10 @@ _SPARE_STAGES = 4
 def preimage(operator: Matrix, vector: Vector, act: Action) -> Vector | None:
     """A vector y for which the local part of the image is the given vector."""
     calculus = operator.calculus("an inverse")
+    if calculus is not DERIVATIVE and operator.size == 1:
+        with if_quick():
+            if more := _with_poles(operator[0, 0], vector[0]):
+                return more
     reduced, target = _row_reduced(operator, vector, act, calculus)
     stages = [((ZERO,) * len(vector), target)]
     most = _SPARE_STAGES + len(vector) * len({v for f in target for v in f.variables()})
@@ -60,10 +64,6 @@ def preimage(operator: Matrix, vector: Vector, act: Action) -> Vector | None:
             break
     if not any(stages[-1][1]):
         return stages[-1][0]
-    if calculus is not DERIVATIVE and operator.size == 1:
-        with if_quick():
-            if more := _with_poles(operator[0, 0], vector[0]):
-                return more
     # Above the variables of the coefficients each step is forced, and an ansatz finds no more.
     orders = [_leading(row, calculus)[0] for row in reduced.rows]
     own = [calculus.power_in(v) - min(orders) for v in reduced.variables() if v.is_jet]
@@ -191,13 +191,15 @@ def _with_poles(operator: NormalForm, target: Function) -> Vector | None:
     below = Function({1: 1}, dict.fromkeys(poles, 1))
     sides = [target, *(f * below.shifted(k) for k, f in parts.items())]
     right, *lefts = map(Function, over_common_denominator(sides)[0])
-    top = max(map(degree, right.terms)) - max(degree(m) for f in lefts for m in f.terms)
-    letters = [
-        Function.variable(name, 0, k)
-        for name in sorted({variable.name for variable in variables})
-        for k in range(min(sites) - low, max(sites) - high + 1)
-    ]
-    choices = combinations_with_replacement([ONE, *letters], max(0, int(top)))
+    degrees = {_degree(m) - _degree(k) for m in right.terms for k in lefts[0].terms}
+    window = range(min(sites) - low, max(sites) - high + 1)
+    atoms = {Function({monomial([(v, 1)]): 1}) for m in right.terms for v, _ in factors(m)}
+    moved = ((atom, v.shift) for atom in atoms for v in atom.variables()[-1:] if v.is_jet)
+    letters = sorted(
+        {atom.shifted(k - own) for atom, own in moved for k in window}, key=Function.sort_key
+    )
+    letters += [ONE] * (len(degrees) > 1)
+    choices = combinations_with_replacement(letters, max(0, int(max(degrees, default=0))))
     trials = [prod(each, start=ONE) for each in islice(choices, _MOST_CANDIDATES)]
     images = [dot(zip(lefts, map(trial.shifted, parts), strict=True)) for trial in trials]
     for relation in nullspace(vector_coordinates([(f,) for f in (right, *images)])):
@@ -206,6 +208,11 @@ def _with_poles(operator: NormalForm, target: Function) -> Vector | None:
                 below * Function.sum(trials[k - 1].scaled(-c) for k, c in relation.items() if k),
             )
     return None
+
+
+def _degree(packed: Monomial) -> Exponent:
+    """Generators such as exp(u) count too."""
+    return sum(exponent for _, exponent in factors(packed))
 
 
 def _sources(entry: NormalForm, target: Function, calculus: Calculus) -> Iterator[Function]:
