@@ -11,6 +11,7 @@ from rewriter.algebra.functions.differences import (
     split_difference,
     twisted_sum,
 )
+from rewriter.notation.text import function_text
 from tests import generators, oracle
 
 POLYNOMIAL = ["u", "u[n+1]", "u[n-2]", "v[n-1]", "v[n+1]^-1", "n", "(-1)^n", "t", "alpha"]
@@ -69,9 +70,9 @@ def test_known_sums(summand, total):
 
 
 def test_the_variational_derivative_agrees_with_the_oracle():
-    gradient = rewriter.Expression((euler(read("u*u[n+1] + u^2/2"), "u"),), None)
-    assert oracle.is_cosymmetry({"u": "u*(u[n+1] - u[n-1])"}, [str(gradient)])
-    assert str(gradient) == "u[n+1] + u + u[n-1]"
+    gradient = function_text(euler(read("u*u[n+1] + u^2/2"), "u"))
+    assert oracle.is_cosymmetry({"u": "u*(u[n+1] - u[n-1])"}, [gradient])
+    assert gradient == "u[n+1] + u + u[n-1]"
 
 
 @pytest.mark.parametrize("factor", ["u[n-3]/u", "u[n-4]/u", "2*(1 + u[n+1])/(1 + u)", "1"])
