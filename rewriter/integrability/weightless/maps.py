@@ -75,6 +75,13 @@ class LinearMaps:
             pieces.append(Application(down, (second,)))
         return tuple(pieces)
 
+    def of_density(self, product: Product) -> Column:
+        """A function is a conserved density if its gradient is a cosymmetry."""
+        return tuple(
+            Application(self.of_component(Side.COSYMMETRY, i), own, k)
+            for i, own, k in self.gradient(product)
+        )
+
     def gradient(self, product: Product) -> Iterator[tuple[int, Product, int]]:
         """The terms letter^k(product) of a density's variational derivative, as (i, product, k)."""
         for index, factor in enumerate(product):

@@ -18,7 +18,6 @@ from typing import NamedTuple
 from rewriter.algebra.functions import roots
 from rewriter.algebra.functions.elementary import Alternation, Exponential, log
 from rewriter.algebra.functions.function import Function, Generator, Vector, quotient
-from rewriter.algebra.functions.vectors import vector_coordinates
 from rewriter.algebra.linear.elimination import nullspace
 from rewriter.algebra.monomials import Exponent, Factors, Monomial, factors, monomial
 from rewriter.algebra.scalars.arithmetic import divide
@@ -55,11 +54,11 @@ class Material:
         self.factors = self._factors()
         self.is_polynomial = not any(map(_has_denominator, system.flows))
         self.base = self._base()
-        rates = filter(_varies, self._rates() if self.is_lattice else ())
-        self.rates = list(dict.fromkeys(map(self._placed, rates)))
-        self.atoms = list(dict.fromkeys(map(self._placed, filter(_varies, self._atoms()))))
+        self.atoms = self._placed_once(self._atoms())
         self.maps = LinearMaps(system)
         self.solver = ColumnSolver(self.maps, [*system.flows, *self.atoms])
+        self.rates = self._placed_once(self._rates() if self.is_lattice else ())
+        self.atoms = list(dict.fromkeys([*self.atoms, *self.rates]))
         self.grading = Grading(system, self.atoms)
         self.products = cache(lambda window: Products(self, window))
 
@@ -116,6 +115,9 @@ class Material:
             with suppress(InputError):
                 yield log(factor)
 
+    def _placed_once(self, functions: Iterable[Function]) -> list[Function]:
+        return list(dict.fromkeys(self._placed(f) for f in functions if not f.is_constant))
+
     def _placed(self, function: Function) -> Function:
         """With leading coefficient 1, and on a lattice from site n on."""
         leading = function.leading_coefficient
@@ -138,6 +140,8 @@ class Material:
                     found += [(part, Fraction(times) / root) for part, times in parts]
         steps: dict[Function, Fraction] = {}
         for part, exponent in found:
+            if any(isinstance(each, Alternation) for each in part.generators):
+                continue
             lowest = min(self.powers_in([part]), default=0)
             own_part = part.shifted(-lowest) if self.is_lattice else part
             steps[own_part] = lattice_step([steps.get(own_part, 1), exponent])
@@ -176,16 +180,17 @@ class Material:
                     yield roots.power(factor, exponent)
         yield from terms
         yield from (partial / f for f in self.factors for partial in partials_of(f).values())
-        yield from self.rates
 
     def _rates(self) -> Iterator[Function]:
         """What scales like D_t: the entries of F', and the fluxes of conserved logarithms."""
         system = self.system
         for entry in self._sides()[system.size :]:
             yield from [entry] if entry.divisors else _terms(entry)
-        changes = [system.time_derivative(each) for each in self.logarithms()]
-        slopes = [tuple(self.calculus.euler(f, name) for name in system.fields) for f in changes]
-        for row in nullspace(vector_coordinates(slopes)):
+        logarithms = list(self.logarithms())
+        columns = [self.maps.of_density((each,)) for each in logarithms]
+        alive = self.solver.support(columns)
+        changes = [system.time_derivative(logarithms[k]) for k in alive]
+        for row in self.solver.relations([columns[k] for k in alive], nullspace):
             total = Function.sum(changes[k].scaled(value) for k, value in row.items())
             flux = self.calculus.split(total)[0]
             yield from [flux] if flux.divisors else _terms(flux)
@@ -250,10 +255,6 @@ class Products:
         self._layers.append(layer)
         self._waiting = None
         return True
-
-
-def _varies(function: Function) -> bool:
-    return not function.is_constant
 
 
 def _simplicity(function: Function) -> tuple[object, ...]:

@@ -62,8 +62,8 @@ _SPARE_DEGREE = 3
 _PLAIN_TERMS, _QUOTIENTS, _DIVISORS = 600, 16, 2
 # The most products of rates that join a candidate.
 _RATE_PRODUCTS = 400
-# Operators this many times as long as the shortest are left out, unless their rank is asked for.
-_LONGER = 1.25
+# Unless their rank is asked for, only a few operators are kept, about as long as the shortest.
+_LONGER, _MOST_OPERATORS = 1.25, 4
 _TRIED_FOR_DEGENERACY = 5
 _MAX_RANK, _MAX_LATTICE_RANK = 4, 2
 
@@ -247,7 +247,7 @@ class WeightlessProblem(Problem):
                 return [whole]
         most = inf if self.options.rank is not None else _LONGER * _size(first)
         others = (s for s in found if s is not first and s.rank == first.rank and _size(s) <= most)
-        return [first, *others]
+        return [first, *islice(others, None if most == inf else _MOST_OPERATORS - 1)]
 
     def coefficients(self, subject: Kind | Side | None, ranks: Sequence[Fraction]) -> str:
         """The functions that a search allowed, in words."""
@@ -373,8 +373,7 @@ class WeightlessProblem(Problem):
     def _densities(
         self, rank: int, work: int, nullspace: NullSpace, alternates: bool
     ) -> tuple[list[Vector], int]:
-        """A function is a conserved density if its gradient is a cosymmetry."""
-        material, maps = self.material, self.material.maps
+        material = self.material
         load = 1 if material.is_lattice else max(0, 2 * (rank - material.base))
         window = Window(0, rank, load)
         functions, degree = self._functions(window, rank, work / 3, alternates=alternates)
@@ -394,13 +393,7 @@ class WeightlessProblem(Problem):
             gradients = list(map(self._gradient_column, block))
             candidates += (block[k] for k in material.solver.independent(gradients))
         candidates.sort(key=len)
-        columns = [
-            tuple(
-                Application(maps.of_component(Side.COSYMMETRY, i), own, k)
-                for i, own, k in maps.gradient(each)
-            )
-            for each in candidates
-        ]
+        columns = list(map(material.maps.of_density, candidates))
         rows = self._relations(columns, list(map(material.grading.of, candidates)), nullspace)
         unknowns = [(0, each) for each in candidates]
         basis = echelon(rows, lambda k: (-material.order_of(candidates[k]), -k)).values()
@@ -572,11 +565,13 @@ class WeightlessProblem(Problem):
     def _probes(self, columns: Sequence[Column]) -> list[set[int]]:
         if not self.system.parameters:
             return []
-        is_plain = not any(flow.divisors for flow in self.system.flows)
+        given = {divisor for flow in self.system.flows for divisor in flow.divisors}
+        if len(given) > _DIVISORS:
+            return [set()]
         plain, quotients, divisors, terms = set[int](), set[int](), set[Function](), 0
         for index, column in enumerate(columns):
             own = {d: e for each in column for f in each.product for d, e in f.divisors.items()}
-            if is_plain and not own and (terms := terms + len(column)) <= _PLAIN_TERMS:
+            if not given and not own and (terms := terms + len(column)) <= _PLAIN_TERMS:
                 plain.add(index)
             is_small = len(divisors | own.keys()) <= _DIVISORS and sum(own.values()) <= _DIVISORS
             if is_small and len(quotients) < _QUOTIENTS:
