@@ -108,7 +108,8 @@ class SeriesStudy:
     @cached_property
     def _low_cosymmetries(self) -> Sequence[Vector]:
         problem = WeightlessProblem(self.system, Options(max_explicit=0))
-        return problem.low_order(Side.COSYMMETRY, 1)
+        # For one field, the gradient of a density of order 1 has order 2.
+        return problem.low_order(Side.COSYMMETRY, 2 if self.system.size == 1 else 1)
 
     def _cosymmetries(self) -> Sequence[Vector]:
         return self._low_cosymmetries

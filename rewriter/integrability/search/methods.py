@@ -68,7 +68,7 @@ class Methods:
         """Whether values remain that have no operator, and that no law excludes."""
         problem, series = self.problem, [self._closed_forms]
         laws = partial(self._laws, is_quick=False)
-        if _prefers_ansatz(problem, is_timeless=self.route.general.is_timeless):
+        if _prefers_ansatz(problem):
             methods: list[Callable[[], bool]] = [self._ansatz, laws, *series]
         else:
             methods = [*series, laws, self._ansatz]
@@ -136,6 +136,9 @@ class Methods:
         has_remainder = self.branches.first(search, lambda own: [s.matrix for s in own])
         # An operator with a parameter in an exponent replaces those for its special values.
         found, new = self.branches.found, self.branches.found[earlier:]
+        if new and not self.ranks:
+            highest = max(each.outcome[0].rank for each in new)
+            self.ranks += (Fraction(k) for k in self.route.orders if k <= highest)
         found[:earlier] = (
             old for old in found[:earlier] if not any(_replaces(n, old) for n in new)
         )
@@ -164,8 +167,8 @@ class Methods:
         )
 
 
-def _prefers_ansatz(problem: Problem, *, is_timeless: bool) -> bool:
-    """It is the quickest for polynomials of one rank, and alone gives operators explicit in x."""
+def _prefers_ansatz(problem: Problem) -> bool:
+    """It is the quickest for polynomials of one rank, and alone gives operators explicit in t."""
     options = problem.options
     if (options.max_explicit, options.max_degree) != (None, None):
         return True
@@ -174,7 +177,7 @@ def _prefers_ansatz(problem: Problem, *, is_timeless: bool) -> bool:
     # The series of a system have roots beside the parameters, which makes their arithmetic slow.
     has_slow_series = problem.system.size > 1 and bool(problem.system.parameters)
     is_quick = not problem.ansatz.invertible and (has_slow_series or not problem.weights.auxiliary)
-    return is_quick or not is_timeless or bool(options.weights or options.weighted)
+    return is_quick or bool(problem.max_explicit or options.weights or options.weighted)
 
 
 def _replaces(new: Found[Problem, Any], old: Found[Problem, Any]) -> bool:
