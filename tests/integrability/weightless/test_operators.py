@@ -97,6 +97,7 @@ def test_the_operator_comes_before_its_inverse():
     assert oracle.same_operator(str(result.operator), known)
 
 
+@pytest.mark.slow
 def test_none_names_its_bounds():
     result = rewriter.find("u_t = v[n+1] - v; v_t = u - u[n-1] + u^2 - u[n-1]^2", max_rank=1)
     assert (result.status, result.searched.ranks) == ("none", (1,))
@@ -127,6 +128,7 @@ def test_the_hamiltonian_pair_of_volterra():
 
 
 @pytest.mark.parametrize("kind", ["symplectic", "conjugate"])
+@pytest.mark.slow
 def test_the_other_kinds(kind):
     system = "u_t = 1/(u[n+1] - u[n-1])"
     result = rewriter.find(system, kind=kind, max_rank=1)
