@@ -1,8 +1,9 @@
-"""The layering, the size of folders, the names of classes, and what starting up imports."""
+"""The layering, the size of folders, the names of classes, packaging, and start-up imports."""
 
 import ast
 import subprocess
 import sys
+import tomllib
 from collections import Counter
 from graphlib import TopologicalSorter
 
@@ -73,6 +74,12 @@ def test_a_class_name_has_one_meaning():
 def test_no_folder_is_crowded():
     sizes = Counter(path.parent for path in MODULES if path.name != "__init__.py")
     assert [str(folder) for folder, size in sizes.items() if size > 16] == []
+
+
+def test_every_folder_is_packaged():
+    tool = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]
+    folders = {".".join(path.parent.relative_to(ROOT).parts) for path in MODULES}
+    assert set(tool["packages"]) == folders.union(tool["package-dir"])
 
 
 def test_sympy_is_used_only_for_arithmetic_and_at_the_edge():
