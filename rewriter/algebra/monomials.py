@@ -12,7 +12,7 @@ from __future__ import annotations
 
 import re
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from fractions import Fraction
 from functools import lru_cache
 from itertools import count
@@ -216,6 +216,11 @@ def exponent_of(packed: Monomial, variable: Variable) -> Exponent:
         if own == variable:
             return exponent
     return 0
+
+
+def lowest_powers(monomials: Collection[Monomial]) -> dict[Variable, Exponent]:
+    """The least exponent of each variable that occurs; 0 counts where one is absent."""
+    return {v: min(exponent_of(m, v) for m in monomials) for v in variables_in(monomials)}
 
 
 def as_scalar(exponent: Exponent) -> Scalar:

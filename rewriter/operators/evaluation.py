@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, nullcontext
 from fractions import Fraction
 from functools import reduce
-from typing import TypeAlias
 
 from rewriter import limits
-from rewriter.algebra.functions.function import ONE, Function, Vector, vector_sum
-from rewriter.algebra.functions.sizes import check_derivatives, check_product, check_sum
+from rewriter.algebra.functions.function import ONE, Function, Vector
+from rewriter.algebra.functions.sizes import check_derivatives
 from rewriter.algebra.monomials import Variable, factors
 from rewriter.algebra.scalars.rationals import is_rational
 from rewriter.algebra.work import Allowance
@@ -18,26 +17,28 @@ from rewriter.budget import checkpoint
 from rewriter.engine import formulas
 from rewriter.engine.formulas import Names
 from rewriter.engine.run import active_engine
-from rewriter.engine.tensors import NoCanonicalForm
-from rewriter.engine.words import D_X, S, Symbol, Word
+from rewriter.engine.words import D_X, S, Word
 from rewriter.errors import InputError, LimitError
-from rewriter.operators import fraction, series
-from rewriter.operators.calculus import DERIVATIVE, Calculus
-from rewriter.operators.expansion import total_operator
-from rewriter.operators.fraction import Compound, OperatorPower
+from rewriter.operators import series
+from rewriter.operators.calculus import Calculus
+from rewriter.operators.fraction import Compound
 from rewriter.operators.matrix import Matrix
+from rewriter.operators.operands import (
+    Value,
+    add,
+    as_factor,
+    as_operator,
+    has_no_normal_form,
+    multiply,
+    power,
+    settled,
+    unwrapped,
+)
 from rewriter.operators.operator import NormalForm, power_of
 from rewriter.operators.series import AnyOperator, Series
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 from rewriter.syntax.trees import is_enclosed, unbracketed
-
-# A scalar operator is still a list of words here, so that one run of the engine leads from all
-# of the input to its normal form, and a trace can show that.
-Value: TypeAlias = formulas.Value | Vector | Matrix | Compound | Series
-
-# A product with more words than this has its factors normalized first.
-_LONGEST_PLAIN_PRODUCT = 200
 
 
 class Evaluator:
@@ -120,7 +121,7 @@ class Evaluator:
         values = [self.value(child) for child in formulas.operands(node)]
         if isinstance(node, nodes.Derivative):
             _check_not_constant(node, values[0])
-        if isinstance(node, nodes.Power) or _has_no_normal_form(values):
+        if isinstance(node, nodes.Power) or has_no_normal_form(values):
             with self.arithmetic(node):
                 return combine(node, values)
         with allowance, formulas.located(node):
@@ -215,9 +216,9 @@ def new_allowance(least: int = 1) -> Allowance:
 def combine(node: Node, values: Sequence[Value]) -> Value:
     """`formulas.combine`, for vectors and matrices too. A scalar beside a matrix is diagonal."""
     match node:
-        case nodes.Product() if _has_no_normal_form(values):
-            return unwrapped(series.product(list(map(_factor, values))))
-        case nodes.Reciprocal(operand) if _has_no_normal_form(values):
+        case nodes.Product() if has_no_normal_form(values):
+            return unwrapped(series.product(list(map(as_factor, values))))
+        case nodes.Reciprocal(operand) if has_no_normal_form(values):
             raise InputError("cannot divide by an operator; write (...)^-1", operand.span)
         case nodes.Product():
             return reduce(multiply, values)
@@ -288,106 +289,6 @@ def _as_variable(function: Function) -> Variable | None:
             case ((variable, 1),) if variable.is_jet and coefficient == 1:
                 return variable
     return None
-
-
-def add(values: Sequence[Value]) -> Value:
-    vectors = [value for value in values if isinstance(value, tuple)]
-    if vectors:
-        if len(vectors) < len(values) or len(set(map(len, vectors))) > 1:
-            raise InputError("a vector can be added only to a vector of the same length")
-        return vector_sum(vectors)
-    if cuts := [value for value in values if isinstance(value, Series)]:
-        return _series_sum(values, min(cuts, key=lambda each: each.depth))
-    check_sum(value for value in values if isinstance(value, Function))
-    plain = formulas.total([v for v in values if isinstance(v, int | Function | list)])
-    others = [value for value in values if isinstance(value, Matrix | Compound)]
-    return unwrapped(series.total([as_operator(plain), *others])) if others else plain
-
-
-def multiply(left: Value, right: Value) -> Value:
-    if isinstance(left, tuple) or isinstance(right, tuple):
-        vector, factor = (left, right) if isinstance(left, tuple) else (right, left)
-        if not isinstance(vector, tuple) or not isinstance(factor, int | Function):
-            raise InputError("a vector can be multiplied only by a function; operators are applied")
-        scale = Function.constant(factor) if isinstance(factor, int) else factor
-        return tuple(scale * component for component in vector)
-    if isinstance(left, Compound | Series) or isinstance(right, Compound | Series):
-        return unwrapped(series.product([_factor(left), _factor(right)]))
-    if isinstance(left, Matrix) or isinstance(right, Matrix):
-        first, second = as_operator(left), as_operator(right)
-        check_product(list(first.functions()), list(second.functions()))
-        return series.product([first, second])
-    if (
-        isinstance(left, list)
-        and isinstance(right, list)
-        and len(left) * len(right) > _LONGEST_PLAIN_PRODUCT
-    ):
-        with suppress(NoCanonicalForm):
-            left, right = list(NormalForm.of(left).words), list(NormalForm.of(right).words)
-    return formulas.product([left, right])
-
-
-def power(base: Value, exponent: Fraction, node: Node) -> Value:
-    if isinstance(base, int | Function | list) and _has_plain_power(base, exponent):
-        return formulas.power(base, exponent, node)
-    with formulas.located(node):
-        if exponent.denominator != 1 or exponent < 1 or isinstance(base, Compound | Series):
-            return unwrapped(series.power(as_operator(base), exponent))
-        fraction.check_exponent(exponent)
-    repeated: list[Value] = [base] * int(exponent)
-    return reduce(multiply, repeated)
-
-
-def _has_plain_power(base: formulas.Value, exponent: Fraction) -> bool:
-    """Whether the power is a function, or words that are written down without any rule."""
-    words = formulas.words(base)
-    if not any(tail for _, tail in words):
-        return True
-    is_letter = len(words) == 1 and len(words[0].letters) == 1
-    is_sum = exponent < 0 and formulas.difference_factors(words) is not None
-    return exponent.denominator == 1 and (is_letter or is_sum or exponent in (0, 1))
-
-
-def _has_no_normal_form(values: Sequence[Value]) -> bool:
-    return any(isinstance(value, Compound | Series) for value in values)
-
-
-def _series_sum(values: Sequence[Value], cut: Series) -> AnyOperator:
-    """Words are expanded as they stand: the normal form of D_x^-9 would be a long way round."""
-    words = [w for v in values if isinstance(v, int | Function | list) for w in formulas.words(v)]
-    own = series.of_words(words, cut.depth, series.calculus_with(cut.letter))
-    others = [value for value in values if isinstance(value, Matrix | Compound | Series)]
-    return own if others == [cut] and not cut and cut.size == 1 else series.total([own, *others])
-
-
-def _factor(value: Value) -> AnyOperator:
-    """Beside an inverse or a series, D_x^-2 stays as it is written."""
-    match value:
-        case [Word(left, (Symbol(name, exponent),))] if name == D_X and exponent < -1:
-            integrals = OperatorPower((total_operator(DERIVATIVE),), Fraction(exponent), 1)
-            return fraction.product([fraction.multiplication(left), integrals])
-    return as_operator(value)
-
-
-def as_operator(value: Value) -> AnyOperator:
-    if isinstance(value, tuple):
-        raise InputError("a vector cannot stand here")
-    if isinstance(value, Matrix | Compound | Series):
-        return value
-    return fraction.from_words(formulas.words(value))
-
-
-def settled(value: Value) -> AnyOperator:
-    """The operator, in normal form if its inverses are quickly seen to cancel."""
-    operator = as_operator(value)
-    return fraction.shortened(operator) if isinstance(operator, Compound) else operator
-
-
-def unwrapped(operator: AnyOperator) -> Value:
-    """A matrix of size 1 as words, so that one run of the engine takes a whole formula."""
-    if isinstance(operator, Matrix) and operator.size == 1:
-        return list(operator[0, 0].words)
-    return operator
 
 
 def _scalar(value: Value, node: Node) -> formulas.Value:

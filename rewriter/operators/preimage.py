@@ -23,7 +23,7 @@ from rewriter.algebra.functions.function import (
     over_common_denominator,
     vector_sum,
 )
-from rewriter.algebra.functions.vectors import vector_coordinates
+from rewriter.algebra.functions.vectors import vector_combination, vector_coordinates
 from rewriter.algebra.linear.elimination import nullspace
 from rewriter.algebra.monomials import Exponent, Monomial, Variable, factors, monomial
 from rewriter.algebra.scalars.arithmetic import divide
@@ -164,8 +164,7 @@ def _by_ansatz(operator: Matrix, vector: Vector, act: Action, calculus: Calculus
         for relation in nullspace(vector_coordinates([*images.values(), vector])):
             if scale := relation.get(len(images)):
                 weights = (divide(-relation.get(k, 0), scale) for k in range(len(images)))
-                pairs = zip(images, weights, strict=True)
-                return vector_sum([f.scaled(weight) for f in trial] for trial, weight in pairs)
+                return vector_combination(list(images), dict(enumerate(weights)))
     return None
 
 

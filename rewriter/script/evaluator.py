@@ -15,9 +15,9 @@ from rewriter.api.values.formulas import Expression, Operator
 from rewriter.engine import formulas
 from rewriter.errors import InputError, LimitError
 from rewriter.integrability.model.complex_fields import ComplexEvaluator
-from rewriter.operators import evaluation, series
+from rewriter.operators import operands, series
 from rewriter.operators.calculus import SHIFT
-from rewriter.operators.evaluation import Value
+from rewriter.operators.operands import Value
 from rewriter.script import values
 from rewriter.script.comparison import difference_of
 from rewriter.script.context import Context, function_names
@@ -112,7 +112,7 @@ class ScriptEvaluator(ComplexEvaluator):
             )
         if isinstance(value, tuple):
             return Expression(value, scope)
-        operator = Operator(evaluation.settled(value), scope)
+        operator = Operator(operands.settled(value), scope)
         expression = values.as_expression(operator)
         return operator if expression is None else expression
 
@@ -337,7 +337,7 @@ def _word(node: Node) -> str:
 def _unwrapped(formula: values.Formula) -> Value:
     """A vector of one component, and a matrix of one entry, are scalars."""
     if isinstance(formula, Operator):
-        return evaluation.unwrapped(formula._matrix)
+        return operands.unwrapped(formula._matrix)
     return formula._vector if len(formula) > 1 else formula._vector[0]
 
 

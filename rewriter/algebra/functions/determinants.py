@@ -15,7 +15,7 @@ from rewriter.algebra.functions.function import (
     quotient,
     rationalizing_factor,
 )
-from rewriter.algebra.monomials import exponent_of, factors, monomial
+from rewriter.algebra.monomials import lowest_powers, monomial
 from rewriter.budget import checkpoint
 
 
@@ -81,8 +81,7 @@ def exact_ratio(top: Function, bottom: Function, poles: Iterable[Function]) -> F
         top, bottom = top * factor, bottom * factor
     plenty = dict.fromkeys(poles, 1 << 30)
     core = quotient(bottom.terms, plenty)
-    own = {v for packed in core.terms for v, _ in factors(packed)}
-    lowest = monomial((v, -min(exponent_of(m, v) for m in core.terms)) for v in own)
+    lowest = monomial((v, -e) for v, e in lowest_powers(core.terms).items())
     known = {d: plenty[d] - e for d, e in core.divisors.items() if e < plenty[d]}
     top = top * Function({lowest: 1}) ** 1 * Function({1: 1}, known)
     for divisor, times in bottom.divisors.items():

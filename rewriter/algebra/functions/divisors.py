@@ -17,6 +17,7 @@ from rewriter.algebra.monomials import (
     factors,
     monomial,
     variable_key,
+    variables_in,
 )
 from rewriter.algebra.scalars.algebraic import Algebraic
 from rewriter.algebra.scalars.arithmetic import (
@@ -43,8 +44,7 @@ _SMALL_PRIMES = factorial(1000)
 
 def _variables(terms: Terms) -> list[Variable]:
     """The first decides the sign of a factor, which is then u[n+1] - u on a lattice."""
-    found = {v for packed in terms for v, _ in factors(packed)}
-    return sorted(found, key=lambda v: (variable_key(v)[:-1], -v.shift))
+    return sorted(variables_in(terms), key=lambda v: (variable_key(v)[:-1], -v.shift))
 
 
 def _exponents(packed: Monomial, variables: list[Variable]) -> tuple[Exponent, ...]:

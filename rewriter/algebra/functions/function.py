@@ -21,6 +21,7 @@ from rewriter.algebra.monomials import (
     exponent_of,
     factors,
     leading_key,
+    lowest_powers,
     monomial,
     prime_of,
     variable_key,
@@ -92,9 +93,8 @@ class Generator(Variable):
     def branch_points(self) -> dict[Function, int]:
         """For a root or a cosine, the irreducible factors of the norm of its carry."""
         inverse = self.carry**-1
-        own = {v for packed in inverse.terms for v, _ in factors(packed)}
-        poles = {v: min(exponent_of(packed, v) for packed in inverse.terms) for v in own}
-        simple = {Function({prime_of(v): 1}): 1 for v in sorted(own) if poles[v] == -1}
+        poles = lowest_powers(inverse.terms)
+        simple = {Function({prime_of(v): 1}): 1 for v in sorted(poles) if poles[v] == -1}
         return dict(inverse.divisors) or simple
 
     @cached_property
@@ -536,7 +536,7 @@ def _inverse(total: Function) -> Function:
 
 def rationalizing_factor(total: Function) -> Function | None:
     """A factor that rids a sum of its outermost root, or None if it has none."""
-    own = {v for packed in total.terms for v, _ in factors(packed)}
+    own = variables_in(total.terms)
     for variable in sorted(
         own, key=lambda v: (-getattr(v, "depth", 0), -getattr(v, "period", 0), v)
     ):

@@ -17,7 +17,7 @@ from rewriter.algebra.functions.function import (
     in_common_generators,
     quotient,
 )
-from rewriter.algebra.monomials import Exponent, exponent_of, factors, monomial
+from rewriter.algebra.monomials import Exponent, exponent_of, factors, monomial, variables_in
 from rewriter.algebra.scalars import arithmetic
 from rewriter.algebra.scalars.rationals import Scalar, is_rational, rational, to_fraction
 from rewriter.errors import InputError
@@ -112,10 +112,9 @@ def without_surds(function: Function) -> tuple[Function, dict[Generator, Exponen
 def has_roots_inside(total: Function) -> bool:
     if len(total.terms) < 2:
         return False
-    variables = {v for packed in total.terms for v, _ in factors(packed)}
     return any(map(arithmetic.roots_of, total.terms.values())) or any(
         len({exponent_of(m, v) % (getattr(v, "period", 0) or 1) for m in total.terms}) > 1
-        for v in variables
+        for v in variables_in(total.terms)
     )
 
 

@@ -16,8 +16,8 @@ from rewriter.api.values.scope import Scope
 from rewriter.engine import formulas
 from rewriter.errors import InputError
 from rewriter.notation import trees
-from rewriter.operators import evaluation
-from rewriter.operators.evaluation import Value
+from rewriter.operators import operands
+from rewriter.operators.operands import Value
 
 # Stands in for the formula that an error would point at.
 NO_PLACE = trees.number(0)
@@ -35,7 +35,7 @@ class Arithmetic(Printable):
     _iterable = False
 
     def __add__(self, other: object) -> Self:
-        return self._combined(other, lambda own, given: evaluation.add([own, given]))
+        return self._combined(other, lambda own, given: operands.add([own, given]))
 
     def __sub__(self, other: object) -> Self:
         return self._combined(other, _difference)
@@ -44,10 +44,10 @@ class Arithmetic(Printable):
         return self._combined(other, lambda own, given: _difference(given, own))
 
     def __mul__(self, other: object) -> Self:
-        return self._combined(other, evaluation.multiply)
+        return self._combined(other, operands.multiply)
 
     def __rmul__(self, other: object) -> Self:
-        return self._combined(other, lambda own, given: evaluation.multiply(given, own))
+        return self._combined(other, lambda own, given: operands.multiply(given, own))
 
     def __truediv__(self, other: object) -> Self:
         return self._combined(other, _quotient)
@@ -89,7 +89,7 @@ def exact_exponent(value: object) -> Fraction:
 
 
 def _difference(left: Value, right: Value) -> Value:
-    return evaluation.add([left, evaluation.multiply(-1, right)])
+    return operands.add([left, operands.multiply(-1, right)])
 
 
 def _quotient(left: Value, right: Value) -> Value:
@@ -98,4 +98,4 @@ def _quotient(left: Value, right: Value) -> Value:
     ):
         raise InputError("only a number or a function can divide; for an inverse, write A**-1")
     divisor = formulas.function(right, NO_PLACE)
-    return evaluation.multiply(left, formulas.power(divisor, -1, NO_PLACE))
+    return operands.multiply(left, formulas.power(divisor, -1, NO_PLACE))

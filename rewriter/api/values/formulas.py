@@ -27,10 +27,10 @@ from rewriter.integrability.model.charts import Chart, on_coefficients
 from rewriter.integrability.model.options import Options
 from rewriter.integrability.model.system import Evolution
 from rewriter.notation.text import to_text
-from rewriter.operators import evaluation, fraction, series, substitution
+from rewriter.operators import evaluation, fraction, operands, series, substitution
 from rewriter.operators.application import apply
-from rewriter.operators.evaluation import Value
 from rewriter.operators.matrix import Matrix
+from rewriter.operators.operands import Value
 from rewriter.operators.series import AnyOperator, Series
 from rewriter.operators.substitution import Subject
 from rewriter.syntax.nodes import Name
@@ -313,9 +313,7 @@ class Operator(Arithmetic):
 
     def __pow__(self, exponent: int | Fraction) -> Operator:
         with computing({}, scope=self._scope):
-            return self._holding(
-                evaluation.power(self._value(), exact_exponent(exponent), NO_PLACE)
-            )
+            return self._holding(operands.power(self._value(), exact_exponent(exponent), NO_PLACE))
 
     def _made(self, make: Callable[[AnyOperator], AnyOperator], settings: Settings) -> Operator:
         with computing(settings, scope=self._scope) as scope, stage("series"):
@@ -359,10 +357,10 @@ class Operator(Arithmetic):
         return read_operator(given, scope)
 
     def _value(self) -> Value:
-        return evaluation.unwrapped(self._matrix)
+        return operands.unwrapped(self._matrix)
 
     def _holding(self, value: Value) -> Operator:
-        return Operator(evaluation.settled(value), self._scope)
+        return Operator(operands.settled(value), self._scope)
 
     def _functions(self) -> Iterable[Function]:
         return self._matrix.functions()
@@ -424,7 +422,7 @@ def own_scope(*values: object) -> Scope:
 def read_operator(given: OperatorLike, scope: Scope, depth: int | None = None) -> Operator:
     given = unwrapped(given)
     if isinstance(given, Expression) and len(given) == 1:
-        given = Operator(evaluation.as_operator(given._value()), given._scope)
+        given = Operator(operands.as_operator(given._value()), given._scope)
     if isinstance(given, Operator) and _fits(given, given.size, scope):
         matrix = given._matrix
         if given._scope.rules is not scope.rules:

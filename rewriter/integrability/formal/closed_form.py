@@ -18,18 +18,16 @@ from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.budget import checkpoint
 from rewriter.integrability.formal.eigenfunction import Eigenfunction
 from rewriter.integrability.formal.points import jet_points
-from rewriter.integrability.formal.tails import Tail, integral, multiple, nonlocal_part
+from rewriter.integrability.formal.tails import Eigenvalues, Tail, integral, multiple, nonlocal_part
 from rewriter.integrability.solve.candidates import Pair
 from rewriter.integrability.solve.problem import Solution
 from rewriter.operators.matrix import Matrix
-
-_Eigenvalues = list[dict[int, Function]]
 
 
 class Outline(NamedTuple):
     """The r that have an operator, by power of lambda, and the covectors that each row needs."""
 
-    eigenvalues: list[_Eigenvalues]
+    eigenvalues: list[Eigenvalues]
     needed: list[list[int]]
 
     @property
@@ -98,8 +96,8 @@ class ClosedForms:
             matrix = Matrix(tuple(rows)) + nonlocal_part(self._size, pairs)
             yield Solution(matrix, Fraction(self._order), pairs)
 
-    def _eigenvalues(self, places: list[tuple[int, int]], row: Row) -> _Eigenvalues:
-        found: _Eigenvalues = [{} for _ in self._solutions]
+    def _eigenvalues(self, places: list[tuple[int, int]], row: Row) -> Eigenvalues:
+        found: Eigenvalues = [{} for _ in self._solutions]
         for k, value in row.items():
             found[places[k][1]][places[k][0]] = Function.constant(value)
         return found
@@ -107,7 +105,7 @@ class ClosedForms:
     def _tail(
         self,
         component: int,
-        eigenvalues: list[_Eigenvalues],
+        eigenvalues: list[Eigenvalues],
         covectors: Sequence[Vector],
         value: Callable[[Function], Function] = lambda function: function,
     ) -> tuple[Tail, Minors]:

@@ -19,7 +19,7 @@ from math import prod
 from rewriter.algebra.functions import roots
 from rewriter.algebra.functions.equations import FunctionRow, eliminate
 from rewriter.algebra.functions.function import ONE, ZERO, Function, Vector, dot, split_time
-from rewriter.algebra.functions.variational import by_parts, euler
+from rewriter.algebra.functions.variational import by_parts
 from rewriter.algebra.monomials import T
 from rewriter.budget import checkpoint
 from rewriter.integrability.formal.spectrum import Spectrum
@@ -179,7 +179,7 @@ class Eigenfunction:
         exact, density = self.reduced(level)
         change = self._rate(density) + self._drifted(self._rho, level, 1)
         current, rest = by_parts(change, with_logarithms=True)
-        obstruction = tuple(euler(rest, name) for name in self.system.fields)
+        obstruction = self.system.gradient(rest)
         return Balance(exact, density, current, rest, obstruction)
 
     def _drifted(self, series: Sequence[Function], level: int, top: int) -> Function:

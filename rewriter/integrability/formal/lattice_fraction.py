@@ -13,7 +13,12 @@ from itertools import count, islice
 from rewriter.algebra.functions.differences import telescoped_product, twisted_sum
 from rewriter.algebra.functions.equations import eliminate
 from rewriter.algebra.functions.function import ONE, ZERO, Function, over_common_denominator
-from rewriter.algebra.monomials import Variable, exponent_of, factors, monomial, writing_key
+from rewriter.algebra.monomials import (
+    Variable,
+    lowest_powers,
+    monomial,
+    writing_key,
+)
 from rewriter.algebra.scalars.arithmetic import divide
 from rewriter.budget import stage
 from rewriter.engine.words import Symbol, Word, order, word
@@ -98,8 +103,7 @@ def _denominator(series: dict[int, Function], size: int, rows: range) -> Matrix 
     values = [solved.get(j, {j: ONE}).get(free[0], ZERO) for j in unknowns]
     numerators = over_common_denominator(values)[0]
     packed = [each for terms in numerators for each in terms]
-    variables = {v for each in packed for v, _ in factors(each)}
-    lowered = monomial((v, -min(exponent_of(m, v) for m in packed)) for v in variables)
+    lowered = monomial((v, -e) for v, e in lowest_powers(packed).items())
     top = next(filter(None, reversed(numerators)))
     scale = Function({lowered: divide(1, top[min(top, key=writing_key)])})
     return _operator(

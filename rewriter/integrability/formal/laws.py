@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 from rewriter.algebra.functions.function import ZERO, Function, Vector
 from rewriter.algebra.functions.variational import antiderivative
+from rewriter.algebra.functions.vectors import vector_multiple
 from rewriter.budget import offering, stage
 from rewriter.errors import InputError
 from rewriter.integrability.formal.eigenfunction import Eigenfunction, MissingFlux
@@ -114,7 +115,7 @@ def _law(solution: FormalSolution, index: int) -> Law:
     balance, order = solution.balance(index + 1), solution.spectrum.order
     scale = -index or -order
     density, current = balance.density.scaled(scale), balance.current.scaled(scale)
-    obstruction = tuple(each.scaled(scale) for each in balance.obstruction)
+    obstruction = vector_multiple(balance.obstruction, scale)
     if not index and solution.system.size == 1:
         entries = solution.spectrum.entries[0]
         usual = entries.get((0, order - 1), ZERO) / entries[0, order]

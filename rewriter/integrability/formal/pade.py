@@ -16,6 +16,7 @@ from rewriter.errors import InputError
 from rewriter.integrability.formal.eigenfunction import Eigenfunction
 from rewriter.integrability.formal.points import jet_points
 from rewriter.integrability.formal.tails import (
+    Eigenvalues,
     Tail,
     differential_row,
     integral,
@@ -29,7 +30,6 @@ from rewriter.operators.matrix import Matrix
 
 # Powers of lambda that must cancel beyond those that determine B.
 _TESTED = 2
-_Eigenvalues = list[dict[int, Function]]
 
 
 def left_fractions(
@@ -43,7 +43,7 @@ def left_fractions(
 
 def _eigenvalues(
     solutions: Sequence[Eigenfunction], order: int, depth: int
-) -> Iterator[_Eigenvalues]:
+) -> Iterator[Eigenvalues]:
     """The constants of r are not linear unknowns here, so only the natural ones are tried.
 
     r is a power of lambda, or of the value that D_x has on psi at constant fields.
@@ -75,7 +75,7 @@ class _Pade:
     """The columns are first the integrals, and then r*D_x^k psi[j] for each place (j, k) of B."""
 
     def __init__(
-        self, solutions: Sequence[Eigenfunction], eigenvalues: _Eigenvalues, order: int
+        self, solutions: Sequence[Eigenfunction], eigenvalues: Eigenvalues, order: int
     ) -> None:
         self._solutions, self._eigenvalues, self._order = solutions, eigenvalues, order
         self._size = solutions[0].system.size

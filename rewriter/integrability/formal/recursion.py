@@ -8,12 +8,10 @@ from functools import cached_property
 from typing import Any
 
 from rewriter.algebra.functions.function import (
-    Function,
     Vector,
     vector_sum,
 )
-from rewriter.algebra.functions.variational import euler
-from rewriter.algebra.functions.vectors import vector_coordinates
+from rewriter.algebra.functions.vectors import vector_coordinates, vector_multiple
 from rewriter.algebra.linear.elimination import Row, echelon, independent
 from rewriter.algebra.monomials import leading_key
 from rewriter.algebra.scalars.arithmetic import substitute
@@ -89,7 +87,7 @@ class SeriesSearch:
     def _covectors(self, order: int) -> list[Vector]:
         """An operator of order m needs the densities up to index m + 1, as potential KdV's does."""
         densities = densities_up_to(self.solutions, order + 1)
-        offered = [tuple(euler(each, name) for name in self.system.fields) for each in densities]
+        offered = list(map(self.system.gradient, densities))
         return self._in_gauge([offered[k] for k in independent(vector_coordinates(offered))])
 
     def _in_gauge(self, covectors: Sequence[Vector]) -> list[Vector]:
@@ -155,8 +153,8 @@ def _echelon(candidates: list[Solution]) -> list[Solution]:
 
 
 def _pairs(candidates: list[Solution], weights: Row) -> tuple[Pair, ...]:
-    lefts: dict[Vector, list[list[Function]]] = {}
+    lefts: dict[Vector, list[Vector]] = {}
     for k, weight in weights.items():
         for left, right in candidates[k].pairs:
-            lefts.setdefault(right, []).append([f.scaled(weight) for f in left])
+            lefts.setdefault(right, []).append(vector_multiple(left, weight))
     return tuple(Pair(left, right) for right, own in lefts.items() if any(left := vector_sum(own)))

@@ -17,6 +17,8 @@ from rewriter.operators.operator import NormalForm
 
 # The coefficient of lambda^power, on the eigenfunction with this index.
 Column: TypeAlias = Callable[[int, int], Function]
+# The series r of each eigenfunction, by power of lambda.
+Eigenvalues: TypeAlias = list[dict[int, Function]]
 
 
 class Tail:
@@ -116,11 +118,11 @@ def integral(solutions: Sequence[Eigenfunction], covector: Vector) -> Column:
 
 def multiple(
     solutions: Sequence[Eigenfunction],
-    eigenvalues: Sequence[Mapping[int, Function]],
+    eigenvalues: Eigenvalues,
     component: int,
     times: int = 0,
 ) -> Column:
-    """r(lambda) * D_x^times psi[component]. Each eigenfunction has its r, by power of lambda."""
+    """r(lambda) * D_x^times psi[component]."""
     top = solutions[0].spectrum.shifts[component] + times
     return lambda index, power: dot(
         (c, solutions[index].image(component, times, top + own - power))

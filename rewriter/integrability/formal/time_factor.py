@@ -8,7 +8,6 @@ from rewriter.algebra.functions.antiderivatives import antiderivative_in
 from rewriter.algebra.functions.determinants import exact_ratio
 from rewriter.algebra.functions.elementary import exp
 from rewriter.algebra.functions.function import ZERO, Function, Vector
-from rewriter.algebra.functions.variational import euler
 from rewriter.algebra.monomials import T
 from rewriter.algebra.scalars.rationals import rational
 from rewriter.integrability.formal.eigenfunction import Eigenfunction
@@ -40,7 +39,7 @@ def with_drift(solutions: Sequence[Eigenfunction], count: int) -> list[Eigenfunc
 def _next_drift(solution: Eigenfunction, level: int) -> dict[int, Function] | None:
     """A drift adds a multiple of an earlier density to D_t of this one, which may cancel it."""
     for earlier in (k for k in range(level + 1) if k != 1):
-        gradient = tuple(euler(solution.reduced(earlier)[1], n) for n in solution.system.fields)
+        gradient = solution.system.gradient(solution.reduced(earlier)[1])
         if any(gradient):
             rate = _ratio_in_time(solution.balance(level).obstruction, gradient)
             if rate is None or level - earlier in solution.drift:

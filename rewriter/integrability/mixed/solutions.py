@@ -9,9 +9,12 @@ from rewriter.algebra.functions.function import (
     ZERO,
     Function,
     Vector,
-    vector_sum,
 )
-from rewriter.algebra.functions.vectors import vector_coordinates
+from rewriter.algebra.functions.vectors import (
+    vector_combination,
+    vector_coordinates,
+    vector_multiple,
+)
 from rewriter.algebra.linear.elimination import NullSpace, reduced_rows
 from rewriter.algebra.monomials import Variable
 from rewriter.algebra.scalars.arithmetic import divide
@@ -106,7 +109,7 @@ def solutions(
         residuals.append(residual(vector))
     rows = reduced_rows(nullspace(vector_coordinates(residuals)))
     checkpoint(f"{len(ansatz)} unknowns, {len(rows)} found")
-    return [vector_sum([f.scaled(c) for f in ansatz[k]] for k, c in row.items()) for row in rows]
+    return [vector_combination(ansatz, row) for row in rows]
 
 
 def on_rows(system: Evolution, own: Linearized, symmetry: Vector) -> Vector:
@@ -120,7 +123,7 @@ def as_given(system: Evolution, own: Linearized, vector: Vector) -> Vector:
     A long one keeps the names that the system defines.
     """
     scale = divide(1, next(filter(None, vector), ONE).leading_coefficient)
-    vector = without_poles(tuple(each.scaled(scale) for each in vector))
+    vector = without_poles(vector_multiple(vector, scale))
     defined, chart = own.chart.definitions, system.chart
     if all(
         v.order <= _HIGHEST_EXPANDED for f in vector for v in f.variables() if v.name in defined

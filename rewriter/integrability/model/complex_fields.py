@@ -15,7 +15,8 @@ from rewriter.engine import formulas
 from rewriter.engine.formulas import Names
 from rewriter.errors import InputError
 from rewriter.integrability.model.system import Evolution
-from rewriter.operators.evaluation import Evaluator, Value
+from rewriter.operators.evaluation import Evaluator
+from rewriter.operators.operands import Value
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 

@@ -23,7 +23,7 @@ from rewriter.integrability.model.system import Evolution
 from rewriter.limits import MAX_TIME_ORDER
 from rewriter.notation.text import function_text
 from rewriter.operators.calculus import DERIVATIVE, SHIFT, Calculus
-from rewriter.operators.evaluation import Value
+from rewriter.operators.operands import Value
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 from rewriter.syntax.parse.products import is_named

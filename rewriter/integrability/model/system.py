@@ -111,6 +111,10 @@ class Evolution:
         scaled = {name: flow.scaled(factor) for name, flow in direction.items()}
         return partial(directional_derivative, direction=scaled)
 
+    def gradient(self, density: Function) -> Vector:
+        """The variational derivatives by the fields."""
+        return tuple(self.calculus.euler(density, name) for name in self.fields)
+
     def linearization(self) -> Matrix:
         self.require_solved("this computation")
         return linearization(self.flows, self.fields, self.calculus)

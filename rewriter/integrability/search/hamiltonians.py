@@ -25,7 +25,7 @@ from rewriter.integrability.model.kinds import HAMILTONIAN, RECURSION, Kind
 from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.search.structures import Structure, rank_offset
 from rewriter.integrability.solve.problem import Problem, WeightedProblem
-from rewriter.integrability.weightless.problem import WeightlessProblem, gradient
+from rewriter.integrability.weightless.problem import WeightlessProblem
 from rewriter.operators.matrix import Matrix, combination, coordinates
 
 
@@ -48,7 +48,7 @@ def hamiltonian_density(structure: Structure, kind: Kind) -> Function | None:
 
 
 def _gradient(system: Evolution, density: Function) -> NonlocalVector:
-    return lifted(gradient(system, density), system.calculus)
+    return lifted(system.gradient(density), system.calculus)
 
 
 def potential(problem: Problem, vector: Vector) -> Function | None:
@@ -61,7 +61,7 @@ def potential(problem: Problem, vector: Vector) -> Function | None:
     if paired.is_plain:
         terms = {m: divide(c, as_scalar(degree(m))) for m, c in paired.terms.items() if degree(m)}
         density = system.calculus.split(Function(terms))[1]
-    rest = tuple(map(Function.__sub__, vector, gradient(system, density)))
+    rest = tuple(map(Function.__sub__, vector, system.gradient(density)))
     if not any(rest):
         return density
     if isinstance(problem, WeightedProblem):

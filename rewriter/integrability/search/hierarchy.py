@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import takewhile
 
-from rewriter.algebra.functions.function import ZERO, Function, Vector, dot, vector_sum
+from rewriter.algebra.functions.function import ZERO, Function, Vector, dot
 from rewriter.algebra.functions.variational import split_total_derivative
-from rewriter.algebra.functions.vectors import vector_coordinates
-from rewriter.algebra.linear.elimination import Row, echelon, independent, nullspace
+from rewriter.algebra.functions.vectors import vector_combination, vector_coordinates
+from rewriter.algebra.linear.elimination import echelon, independent, nullspace
 from rewriter.algebra.monomials import Exponent, T, degree, exponent_of, monomial
 from rewriter.budget import checkpoint, finish_rank, forget_ranks, offering, stage
 from rewriter.engine.words import word
@@ -27,7 +27,6 @@ from rewriter.integrability.solve.problem import (
 )
 from rewriter.integrability.weightless.problem import (
     WeightlessProblem,
-    gradient,
     length,
     with_leading_one,
 )
@@ -182,14 +181,14 @@ def _with_exact_integrands(
 
     def obstruction(vector: Vector, right: Vector) -> Vector:
         pairs = [pair for pair in zip(right, vector, strict=True) if all(pair)]
-        return (ZERO,) * system.size if problem.seems_exact(pairs) else gradient(system, dot(pairs))
+        return (ZERO,) * system.size if problem.seems_exact(pairs) else system.gradient(dot(pairs))
 
     obstructions = [
         tuple(f for _, right in operator.pairs for f in obstruction(vector, right))
         for vector in vectors
     ]
     rows = echelon(nullspace(vector_coordinates(obstructions)), lambda index: -index)
-    return [_combined(vectors, rows[last]) for last in sorted(rows)]
+    return [vector_combination(vectors, rows[last]) for last in sorted(rows)]
 
 
 def _flow_as_seed(
@@ -268,16 +267,11 @@ def _with_constants(
     ]
     residuals = [residual, *(side.residual(system, vector) for vector in vectors[1:])]
     relations = nullspace(vector_coordinates(residuals))
-    return _combined(vectors, relations[0]) if relations and 0 in relations[0] else None
+    return vector_combination(vectors, relations[0]) if relations and 0 in relations[0] else None
 
 
 def _time_powers(vector: Vector) -> set[Exponent]:
     return {exponent_of(packed, T) for f in vector for packed in f.terms}
-
-
-def _combined(vectors: Sequence[Vector], weights: Row) -> Vector:
-    scaled = ([f.scaled(c) for f in vectors[k]] for k, c in weights.items())
-    return vector_sum(scaled)
 
 
 def _solves(problem: Problem, side: Side, operator: AnySolution, image: Vector) -> bool:
@@ -325,7 +319,8 @@ def _with_local_image(vectors: list[Vector], operator: AnySolution) -> list[Vect
         constants = [Function.constant(f.value) for f in vector] if meets_constant else []
         obstructions.append((*remainders, *constants))
     return [
-        _combined(vectors, relation) for relation in nullspace(vector_coordinates(obstructions))
+        vector_combination(vectors, relation)
+        for relation in nullspace(vector_coordinates(obstructions))
     ]
 
 

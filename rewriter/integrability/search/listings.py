@@ -11,6 +11,7 @@ from math import ceil
 from typing import NamedTuple
 
 from rewriter.algebra.functions.function import Vector
+from rewriter.algebra.functions.vectors import vector_multiple
 from rewriter.algebra.linear.elimination import NullSpace
 from rewriter.algebra.monomials import factors
 from rewriter.algebra.scalars.arithmetic import common_divisor
@@ -102,4 +103,4 @@ def _entries(branches: ProblemBranches, side: Side | None, rank: Fraction) -> It
 def without_poles(vector: Vector) -> Vector:
     """The multiple in which only monomials in the parameters divide."""
     scale = common_divisor(c for function in vector for c in function.coefficients())
-    return tuple(function.scaled(scale) for function in vector)
+    return vector_multiple(vector, scale)

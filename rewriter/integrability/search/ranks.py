@@ -8,6 +8,7 @@ from functools import reduce
 from itertools import islice
 from math import ceil, floor
 
+from rewriter.algebra.functions.vectors import vector_multiple
 from rewriter.algebra.linear.elimination import NullSpace, nullspace
 from rewriter.algebra.monomials import Exponent, degree, leading_key
 from rewriter.algebra.scalars.arithmetic import divide
@@ -181,7 +182,7 @@ def _combination(basis: list[Solution], scales: list[Scalar]) -> Solution:
     scaled = list(zip(basis, scales, strict=True))
     matrix = reduce(Matrix.__add__, (solution.matrix.scaled(k) for solution, k in scaled))
     pairs = (
-        Pair(left, tuple(f.scaled(k) for f in right))
+        Pair(left, vector_multiple(right, k))
         for solution, k in scaled
         for left, right in solution.pairs
     )

@@ -17,7 +17,7 @@ from rewriter.integrability.model.kinds import RECURSION, Side
 from rewriter.integrability.model.options import Options
 from rewriter.integrability.search.hierarchy import Member, find_seeds, hierarchy
 from rewriter.integrability.solve.problem import AnySolution, Problem
-from rewriter.integrability.weightless.problem import WeightlessProblem, gradient, length
+from rewriter.integrability.weightless.problem import WeightlessProblem, length
 
 # No image is taken of a longer symmetry, and no density after a longer one.
 _LONGEST_SOURCE = 600
@@ -45,7 +45,7 @@ class _Sources:
         if side is Side.SYMMETRY:
             return self._images(rank) if rank >= self._problem.material.order else []
         order = rank if side else 2 * rank
-        pairs = ((f, gradient(self._system, f)) for f in self._canonical((order + 1) // 2))
+        pairs = ((f, self._system.gradient(f)) for f in self._canonical((order + 1) // 2))
         return [
             own if side else (density,)
             for density, own in pairs

@@ -14,7 +14,7 @@ from rewriter.api.values.formulas import Expression, Operator
 from rewriter.engine import formulas
 from rewriter.errors import InputError, LimitError, NotLocalError
 from rewriter.notation.text import function_text
-from rewriter.operators import evaluation, series
+from rewriter.operators import evaluation, operands, series
 from rewriter.operators.matrix import linearization
 from rewriter.script import values
 from rewriter.script.context import function_names
@@ -32,9 +32,9 @@ def _commutator(evaluator: ScriptEvaluator, first: Node, second: Node) -> object
     with evaluation.series_allowance():
         if (long := series.long_commutator(*operators)) is not None:
             return evaluator.wrapped(long)
-    a, b = map(evaluation.unwrapped, operators)
-    backwards = evaluation.multiply(-1, evaluation.multiply(b, a))
-    return evaluator.wrapped(evaluation.add([evaluation.multiply(a, b), backwards]))
+    a, b = map(operands.unwrapped, operators)
+    backwards = operands.multiply(-1, operands.multiply(b, a))
+    return evaluator.wrapped(operands.add([operands.multiply(a, b), backwards]))
 
 
 def _adjoint(evaluator: ScriptEvaluator, operator: Node) -> object:
