@@ -40,6 +40,8 @@ MAX_INPUT_PRODUCT = 500_000
 MAX_CANDIDATE_TERMS = 500_000
 # In one equation of a search without weights. algebra/linear/modular.py allows no more.
 MAX_OPEN_UNKNOWNS = 3000
+# A rank, or a bound on a degree, in such a search.
+MAX_WEIGHTLESS_BOUND = 24
 # Of a symmetry from which the operator of an equation with mixed derivatives is to come.
 MAX_SYMMETRY_TERMS = 700
 MAX_EQUATIONS = 200

@@ -47,6 +47,7 @@ class OperatorAnsatz:
 
     def solutions(self, kind: Kind, rank: int, work: int, nullspace: NullSpace) -> list[Solution]:
         material, grading = self.material, self.material.grading
+        self.spaces.check_bounds(rank)
         owner = self._of_atoms if self._has_few_pairs(kind) else self
         pairs = owner._pairs(kind, rank, work, nullspace)
         local = self._local_terms(kind, rank, work, pairs)

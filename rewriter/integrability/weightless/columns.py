@@ -97,6 +97,7 @@ class ColumnSolver:
         """The indices of those that do not depend on earlier ones. They have one equation, 0."""
 
         def compute() -> list[int]:
+            _check_unknowns(len(columns))
             own = [self._packed(column, 0, len(columns)) for column in columns]
             dependent = set(map(max, modular_relations(own, self._residues.prime)))
             return [index for index in range(len(columns)) if index not in dependent]
@@ -143,10 +144,7 @@ class ColumnSolver:
             involved = [vector for vector in vectors if not own.isdisjoint(vector)]
             involved += ({index: 1} for index in sorted(own & fresh))
             fresh, vectors = fresh - own, [vector for vector in vectors if own.isdisjoint(vector)]
-            if len(involved) > limits.MAX_OPEN_UNKNOWNS:
-                raise LimitError(
-                    f"an equation would have more than {limits.MAX_OPEN_UNKNOWNS:,} unknowns"
-                )
+            _check_unknowns(len(involved))
             needed = own.intersection(chain.from_iterable(involved))
             values = {k: self._packed(columns[k], equation, len(involved)) for k in needed}
             terms = (((c, values[k]) for k, c in v.items() if k in own) for v in involved)
@@ -197,6 +195,11 @@ def multiplied(product: Product) -> Function:
 def column_of(product: Product) -> Column:
     """The product itself, in equation 0."""
     return (Application(_ITSELF, product),)
+
+
+def _check_unknowns(number: int) -> None:
+    if number > limits.MAX_OPEN_UNKNOWNS:
+        raise LimitError(f"an equation would have more than {limits.MAX_OPEN_UNKNOWNS:,} unknowns")
 
 
 def _users(columns: Sequence[Column]) -> dict[Hashable, list[int]]:

@@ -13,6 +13,7 @@ from contextlib import suppress
 from fractions import Fraction
 from functools import cache
 from itertools import chain
+from math import inf
 from typing import NamedTuple
 
 from rewriter.algebra.functions import roots
@@ -25,6 +26,7 @@ from rewriter.algebra.scalars.rationals import is_rational, lattice_step
 from rewriter.algebra.terms import Terms
 from rewriter.errors import InputError, LimitError
 from rewriter.integrability.model.system import Evolution
+from rewriter.integrability.solve.ansatz import check_candidate_size
 from rewriter.integrability.weightless.columns import ColumnSolver, column_of
 from rewriter.integrability.weightless.grading import Grade, Grading
 from rewriter.integrability.weightless.maps import LinearMaps
@@ -238,6 +240,8 @@ class Products:
     def _grow(self, work: float | None) -> bool:
         known = self._up_to(len(self._layers))
         if self._waiting is None:
+            if work is None or work == inf:
+                check_candidate_size(sum(len(self._atoms) - k for k, _ in self._last.values()))
             longer = {
                 (*product, self._atoms[k]): (k, load + self._loads[k])
                 for product, (first, load) in self._last.items()

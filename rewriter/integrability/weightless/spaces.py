@@ -10,6 +10,7 @@ from itertools import chain, combinations_with_replacement
 from math import ceil, comb, inf
 from typing import Any
 
+from rewriter import limits
 from rewriter.algebra.functions.elementary import alternation
 from rewriter.algebra.functions.function import (
     ZERO,
@@ -30,9 +31,11 @@ from rewriter.algebra.monomials import T, factors
 from rewriter.algebra.scalars.arithmetic import divide, parameter_denominator
 from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.budget import checkpoint, stage
+from rewriter.errors import LimitError
 from rewriter.integrability.model.kinds import Kind, Side
 from rewriter.integrability.model.options import Options
 from rewriter.integrability.model.system import Evolution
+from rewriter.integrability.solve.ansatz import check_candidate_size
 from rewriter.integrability.solve.problem import listed_name
 from rewriter.integrability.weightless.columns import multiplied
 from rewriter.integrability.weightless.grading import Grade
@@ -99,6 +102,7 @@ class Spaces:
         """A basis modulo lower orders, and the degree of the candidate."""
         key = side, rank, work, nullspace if self.system.parameters else None, alternates
         if key not in self._solved:
+            self.check_bounds(rank)
             name = listed_name(side)
             with stage(f"{name} of rank {rank}"):
                 if side is None:
@@ -121,6 +125,11 @@ class Spaces:
         )
         return [each for each in gradients if self.material.order_of(each) == rank]
 
+    def check_bounds(self, rank: int) -> None:
+        most = limits.MAX_WEIGHTLESS_BOUND
+        if max(rank, self.options.max_degree or 0, self.max_explicit) > most:
+            raise LimitError(f"without weights, a rank or a degree may be at most {most}")
+
     def functions(
         self, window: Window, rank: int, work: float, *, alternates: bool = False
     ) -> tuple[list[Product], int]:
@@ -139,6 +148,7 @@ class Spaces:
             found, degree = products.within(work / len(prefixes), rank + _SPARE_DEGREE)
         else:
             found, degree = products.within(inf, most)
+        check_candidate_size(len(prefixes) * len(found))
         found = [(*each, *prefix) for prefix in prefixes for each in found]
         return material.independent(found) if self.system.is_explicit else found, degree
 

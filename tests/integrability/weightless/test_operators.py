@@ -101,7 +101,13 @@ def test_the_operator_comes_before_its_inverse():
 def test_none_names_its_bounds():
     result = rewriter.find("u_t = v[n+1] - v; v_t = u - u[n-1] + u^2 - u[n-1]^2", max_rank=1)
     assert (result.status, result.searched.ranks) == ("none", (1,))
-    for words in ("G*(S - 1)^-1*g", "factor(s)", "sites", "free of n and t", "--max-degree"):
+    for words in (
+        "G*(S - 1)^-1*g",
+        "factor(s)",
+        "within one site",
+        "free of n and t",
+        "--max-degree",
+    ):
         assert words in str(result)
 
 
@@ -147,3 +153,9 @@ def test_the_report_on_toda():
     assert (len(report.recursion), len(report.hamiltonian)) == (1, 3)
     assert report.checks and all(report.checks)
     assert "D_x" not in str(report)
+
+
+@pytest.mark.parametrize("option", ["rank", "max_degree", "max_explicit"])
+def test_a_bound_beyond_the_limit_is_refused_at_once(option):
+    with pytest.raises(rewriter.LimitError, match="without weights"):
+        rewriter.find(VOLTERRA, **{option: 60})
