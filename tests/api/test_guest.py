@@ -16,7 +16,9 @@ from rewriter import budget
 from tests.support import ROOT
 
 KDV = "u_t = 6*u*u_x + u_3x"
-ENDLESS = {"system": "u_t = u^3*u_x + u_3x", "max_rank": 200}
+WEYL = "operator a, b\nrule commute: a*b -> b*a + 1"
+# No canonical law excludes operators that depend on t.
+ENDLESS = {"system": "u_t = u^3*u_x + u_3x", "max_rank": 200, "max_explicit": 1}
 WRONG_LEIBNIZ = (ROOT / "rules" / "powers.rules").read_text() + (
     "rule wrong: D_x * ?f -> ?f * D_x - diff(?f, x, 1)"
 )
@@ -209,7 +211,8 @@ def test_a_long_list_of_finished_ranks_is_shortened(last, said):
         return last is not None and last not in progress.finished_ranks
 
     with pytest.raises(rewriter.Cancelled) as stopped:
-        rewriter.find("u_t = u^300*u_x + u_3x", progress=until_last)
+        # Under own rules no canonical law ends the search.
+        rewriter.find("u_t = u^300*u_x + u_3x", add_rules=WEYL, progress=until_last)
     assert str(stopped.value) == f"cancelled. {said}"
 
 

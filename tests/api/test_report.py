@@ -36,7 +36,7 @@ def test_what_was_not_found_is_only_in_the_searched_part():
     outcome = run("report", systems.KAWAHARA)
     proved, searched = outcome.out.split("Only searched")
     assert outcome.code == 0
-    assert "H1 = D_x" in proved and "ecursion" not in proved
+    assert "H1 = D_x" in proved and "R1 =" not in proved and "law of index 9 fails" in proved
     assert "Recursion operators: none found at ranks 0 to 8." in searched
     data = run_json("report", systems.KAWAHARA)
     statuses = {each["subject"]: each["status"] for each in data["only_searched"]}
@@ -62,9 +62,9 @@ def test_a_limit_ends_only_its_own_part(monkeypatch):
     monkeypatch.setattr(limits, "MAX_CANDIDATE_TERMS", 12)
     result = rewriter.report(systems.KAWAHARA)
     statuses = {each.subject: each.status for each in result.only_searched}
-    assert statuses["recursion operators"] == "limit" and result.masters == ()
+    assert statuses["Hamiltonian operators"] == "limit" and result.masters == ()
     assert {"limit", "found"} <= set(statuses.values())
-    assert "Recursion operators: not finished." in str(result)
+    assert "Hamiltonian operators: not finished." in str(result)
 
 
 def test_the_time_limit_ends_the_report():

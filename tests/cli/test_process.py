@@ -16,7 +16,8 @@ from tests.support import run
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals and terminals")
 
 KDV = "u_t = 6*u*u_x + u_3x"
-ENDLESS = ["find", "u_t = u^3*u_x + u_3x", "--max-rank", "200"]
+# No canonical law excludes operators that depend on t.
+ENDLESS = ["find", "u_t = u^3*u_x + u_3x", "--max-rank", "200", "--max-explicit", "1"]
 OLD = "an earlier result\n"
 
 
@@ -98,7 +99,9 @@ def test_ctrl_c_gives_json_and_keeps_the_old_file(old_file):
 
 @pytest.mark.parametrize("script", [False, True], ids=["command", "script"])
 def test_the_time_limit_says_how_far_the_search_came(old_file, script):
-    words = ["run", f"{ENDLESS[1]}\nprint find(max_rank=200)"] if script else ENDLESS
+    words = (
+        ["run", f"{ENDLESS[1]}\nprint find(max_rank=200, max_explicit=1)"] if script else ENDLESS
+    )
     code, out, err = finished(*words, "--timeout", "1.5", "--format", "json", "-o", old_file)
     ranks = json.loads(out)["finished_ranks"]
     if len(ranks) > 24:

@@ -57,6 +57,9 @@ class ConjugateResult(FindResult):
         return blocks
 
     def _none_found(self, values: str = "") -> list[Block]:
+        if self._absence.is_proof and not self._absence.has_run_ansatz:
+            said = f"No conjugate recursion operator found{values}: its adjoint is excluded."
+            return [Remark(said), *self._absence.blocks()]
         return WORDING["conjugate"].none_found(self.searched, values) + self._absence.blocks()
 
     def _data(self) -> Json:

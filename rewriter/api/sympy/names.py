@@ -17,6 +17,7 @@ from rewriter.export.symbols import ELEMENTARY
 from rewriter.syntax import nodes
 from rewriter.syntax.parse.parser import parse_expression
 from rewriter.syntax.parse.words import GREEK, USUAL_VARIABLES
+from rewriter.syntax.resolve.functions import FIXED_NAMES
 from rewriter.syntax.resolve.vocabulary import is_symbol
 
 # A square root is a power in SymPy.
@@ -140,7 +141,7 @@ def name_all(expressions: Sequence[Any], scope: Scope, *, is_system: bool) -> Na
         if atom in symbols:
             _require_constant(atom, fields, is_closed=is_system or scope.system is not None)
         name = _spelling(atom)
-        if atom in heads and not _is_plain_call(name):
+        if atom in heads and name in FIXED_NAMES:
             name = ""
         if not name or name in taken or (atom not in symbols and _is_misread(name, fields)):
             letter = next(iter(re.findall("[A-Za-z]", name or _label(atom))), "c")
@@ -242,16 +243,6 @@ def _spelling(atom: Any) -> str:
             if label == f"{name}_{subscript}" and subscript not in USUAL_VARIABLES:
                 return label
     return ""
-
-
-def _is_plain_call(name: str) -> bool:
-    """Whether name(u) means nothing of its own, as diff(u) and conj(u) do."""
-    try:
-        tree = parse_expression(Source(f"{name}(u)"))
-    except RewriterError:
-        return False
-    is_own = isinstance(tree, nodes.Call) and tree.name in ("abs", "conj", "O")
-    return not is_own and not isinstance(tree, nodes.Derivative)
 
 
 def _is_misread(name: str, fields: Collection[str]) -> bool:

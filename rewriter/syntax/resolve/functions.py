@@ -45,7 +45,7 @@ from rewriter.syntax.trees import (
     walk,
 )
 
-_TAKEN = frozenset({*ELEMENTARY, *NOTATION, "D", "D_x", "D_t", "I", "i", "O", "x", "t"})
+FIXED_NAMES = frozenset({*ELEMENTARY, *NOTATION, "D", "D_x", "D_t", "I", "i", "O", "x", "t"})
 _WIDE_SPACE = re.compile(r"\\[,;: ]|~")
 
 
@@ -57,7 +57,7 @@ class Unbracketed(Span):
 
 def with_calls(root: N, known: Collection[str], arbitrary: Collection[str]) -> N:
     """The tree with its functions applied. A name in `known` is no function."""
-    if taken := sorted(_TAKEN.intersection(arbitrary)):
+    if taken := sorted(FIXED_NAMES.intersection(arbitrary)):
         raise InputError(f"{taken[0]} has a fixed meaning, so it cannot be an arbitrary function")
     heads = {*ELEMENTARY, "O"}.difference(known).union(arbitrary)
 

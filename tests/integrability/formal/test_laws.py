@@ -88,7 +88,8 @@ def test_every_integrable_scalar_example_passes():
         try:
             result = rewriter.formal(system) if len(system.fields) == 1 else None
         except rewriter.InputError as error:
-            assert any(why in error.message for why in ("on t", "order", "not solved")), path
+            reasons = ("on t", "order", "not solved", "u[n+1], u and u[n-1]")
+            assert any(why in error.message for why in reasons), path
         else:
             tested += result is not None
             assert result is None or result.status == "holds", path

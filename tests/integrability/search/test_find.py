@@ -41,7 +41,10 @@ def test_reference_equations(case):
 def test_none_says_what_was_searched(case):
     code, out, _ = run("find", case.text)
     assert code == 1
-    for phrase in ("ranks 0 to 8", "G*D_x^-1*g", "no proof", "--max-rank"):
+    assert "This proves that there is no recursion operator that is free of t" in out
+    code, out, _ = run("find", case.text, "--max-explicit", "1")
+    assert code == 1
+    for phrase in (" to 8", "G*D_x^-1*g", "degree at most 1 in x and t", "--max-rank"):
         assert phrase in out
 
 

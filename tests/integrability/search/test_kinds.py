@@ -132,14 +132,22 @@ def test_the_densities_of_kdv():
     assert list(map(str, densities[:3])) == ["u", "u^2", "2*u^3 - u_x^2"]
 
 
+BAKIROV = "u_t = u_4x + v^2; v_t = v_4x/5"
+
+
 @pytest.mark.parametrize(
     ("system", "kind"),
-    [(BURGERS, "hamiltonian"), (BURGERS, "symplectic"), (KURAMOTO_SIVASHINSKY, "conjugate")],
+    [(BURGERS, "hamiltonian"), (BURGERS, "symplectic"), (BAKIROV, "conjugate")],
 )
 def test_none_says_what_was_searched(system, kind):
     outcome = run("find", system, "--kind", kind)
     assert outcome.code == 1
     assert all(part in outcome.out for part in ("to 8", "Searched:", "no proof", "--max-rank"))
+
+
+def test_a_law_excludes_conjugate_operators_too():
+    result = rewriter.find(KURAMOTO_SIVASHINSKY, kind="conjugate")
+    assert result.obstruction.index == 5 and "no proof" not in str(result)
 
 
 def test_bounds_on_the_rank():
