@@ -83,3 +83,21 @@ def test_a_twisted_sum_solves_its_equation(seed, factor):
     found = twisted_sum(right, weight, 2)
     assert found.shifted(2) - weight * found == right
     assert twisted_sum(right + read("w"), weight, 2) is None
+
+
+@pytest.mark.parametrize(
+    "zero",
+    [
+        "sin((-1)^n*u) - (-1)^n*sin(u)",
+        "exp((-1)^n*u) - cosh(u) - (-1)^n*sinh(u)",
+        "f((-1)^n*u) + f(-(-1)^n*u) - f(u) - f(-u)",
+    ],
+)
+def test_an_alternating_argument_hides_no_zero(zero):
+    assert str(rewriter.expression(zero, lattice=True, functions="f")) == "0"
+
+
+@pytest.mark.parametrize("root", ["sqrt((-1)^n)", "((-1)^n*u)^(3/2)"])
+def test_a_root_of_the_alternation_is_refused(root):
+    with pytest.raises(rewriter.InputError, match="a root of"):
+        read(root)

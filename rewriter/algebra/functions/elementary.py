@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator
 from fractions import Fraction
-from functools import cached_property, lru_cache, reduce
+from functools import cached_property, lru_cache, partial, reduce
 from math import prod
 from typing import NamedTuple
 
@@ -90,7 +90,7 @@ class _Wave(_Transcendental):
         return lambda exponent: roots.power(pair[isinstance(self, Cosine)], exponent)
 
     def at(self, argument: Function, exponent: Exponent) -> Function:
-        return self._own(_sine_and_cosine(argument, self.sign))(exponent)
+        return roots.power(ELEMENTARY[self.head](argument), exponent)
 
     def beside(self, others: frozenset[Generator]) -> PowerImage | None:
         ratios = {g: r for g in others if (r := roots.rational_ratio(g.argument, self.argument))}
@@ -145,7 +145,27 @@ class Alternation(Generator):
         return alternation(argument) ** exponent
 
 
+def by_parity(function: Callable[[Function], Function], argument: Function) -> Function:
+    """The function's value, put together from those at even and odd sites.
+
+    That keeps (-1)^n out of arguments, where it would hide sin((-1)^n*u) = (-1)^n*sin(u).
+    """
+    sign = next((each for each in argument.generators if isinstance(each, Alternation)), None)
+    if sign is None:
+        return function(argument)
+
+    def at(value: Function) -> Function:
+        return function(argument.rebuilt(lambda v: value.__pow__ if v == sign else None))
+
+    even, odd = at(ONE), at(-ONE)
+    return (even + odd + (even - odd) * sign.power()).scaled(_HALF)
+
+
 def exp(argument: Function) -> Function:
+    return by_parity(_exp, argument)
+
+
+def _exp(argument: Function) -> Function:
     result = ONE
     for multiple, base, is_imaginary in _summands(argument, "exp"):
         inner = _only_generator(base)
@@ -200,9 +220,12 @@ def alternation(exponent: Function) -> Function:
 
 
 def arbitrary(head: str, argument: Function) -> Function:
-    if argument.is_constant:
-        raise _constant_error(head)
-    return Arbitrary(head, argument).power()
+    def function(argument: Function) -> Function:
+        if argument.is_constant:
+            raise _constant_error(head)
+        return Arbitrary(head, argument).power()
+
+    return by_parity(function, argument)
 
 
 def _trigonometric(sign: int, sines: int, cosines: int) -> Callable[[Function], Function]:
@@ -210,7 +233,7 @@ def _trigonometric(sign: int, sines: int, cosines: int) -> Callable[[Function], 
         pair = zip(_sine_and_cosine(argument, sign), (sines, cosines), strict=True)
         return _checked(prod((f**times for f, times in pair if times), start=ONE))
 
-    return function
+    return partial(by_parity, function)
 
 
 _POWERS = {

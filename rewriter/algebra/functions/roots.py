@@ -156,6 +156,8 @@ def _product_of_powers(parts: list[tuple[Function, Exponent]], exponent: Exponen
 
 @lru_cache(maxsize=256)
 def _power_of_factor(factor: Function, exponent: Fraction) -> Function:
+    if exponent.denominator > 1 and factor * factor == ONE:
+        raise InputError("a root of (-1)^n is not supported")
     if len(factor.terms) == 1 or exponent.denominator == 1:
         return factor**exponent
     radical = Radical("root", factor)

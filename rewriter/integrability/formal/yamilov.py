@@ -14,7 +14,7 @@ from __future__ import annotations
 from functools import cache
 
 from rewriter.algebra.functions import differences, roots
-from rewriter.algebra.functions.elementary import log
+from rewriter.algebra.functions.elementary import by_parity, log
 from rewriter.algebra.functions.function import ONE, ZERO, Function, dot
 from rewriter.algebra.scalars.rationals import rational
 from rewriter.integrability.formal.eigenfunction import Balance, MissingFlux
@@ -31,6 +31,7 @@ class LatticeEigenfunction:
             raise NotApplicable("a lattice must be one equation in u[n+1], u and u[n-1]")
         self.system, self.direction = system, 1 if 1 in slopes else -1
         self.eigenvalue, self.speed = slopes[self.direction], ONE
+        self._first_density = by_parity(_logarithm, self.eigenvalue)
         self._middle = slopes.get(0, ZERO)
         self._across = slopes.get(-self.direction, ZERO) * self.eigenvalue.shifted(-self.direction)
         self._rate = system.time_derivation()
@@ -51,8 +52,7 @@ class LatticeEigenfunction:
     def _full_density(self, index: int) -> Function:
         """log(F_1) without its constant, and then `index` times a coefficient of -log(W)."""
         if not index:
-            parts = roots.factored(self.eigenvalue)[1]
-            return Function.sum(log(part).scaled(rational(times)) for part, times in parts)
+            return self._first_density
         pairs = [(self._density(k), self._ratio(index - k)) for k in range(1, index)]
         return -dot([*pairs, (Function.constant(index), self._ratio(index))])
 
@@ -71,3 +71,14 @@ class LatticeEigenfunction:
         """A coefficient of 1/W."""
         pairs = ((self._ratio(k), self._inverse(level - k)) for k in range(1, level + 1))
         return -dot(pairs) if level else ONE
+
+
+def _logarithm(slope: Function) -> Function:
+    """Without the factors that are free of the field, which D_t removes."""
+    if not slope:
+        raise NotApplicable("its neighbours are coupled at every other site only")
+    return Function.sum(
+        log(part).scaled(rational(times))
+        for part, times in roots.factored(slope)[1]
+        if any(each.is_jet for each in part.variables())
+    )

@@ -71,3 +71,23 @@ def test_a_failed_law_ends_the_search_and_leaves_the_values_where_it_holds():
     assert none["status"] == "none" and none["obstruction"]["index"] == 1
     [finding] = rewriter.find("u_t = u*(u[n+1] - a*u[n-1])").findings
     assert [str(each) for each in finding.conditions] == ["a - 1"]
+
+
+@pytest.mark.parametrize(
+    "flow",
+    [
+        "(-1)^n*u*(u[n+1] - u[n-1])",
+        "(2 + (-1)^n)*u*(u[n+1] - u[n-1])",
+        "(-1)^n*(1 + u^2)*(u[n+1] + u[n-1])",
+    ],
+)
+def test_a_field_rescaled_at_every_other_site_still_passes(flow):
+    result = rewriter.formal(f"u_t = {flow}", 2)
+    assert result.status == "holds" and len(result.laws) == 3
+    for law in result.laws:
+        assert oracle.is_conservation_law({"u": flow}, str(law.density), str(law.flux))
+
+
+def test_a_coupling_that_vanishes_at_odd_sites_is_named():
+    with pytest.raises(rewriter.InputError, match="every other site"):
+        rewriter.formal("u_t = (1 + (-1)^n)*u*u[n+1] - u*u[n-1]")
