@@ -32,6 +32,7 @@ from rewriter.export.json_data import Json
 from rewriter.integrability.checks.degeneracy import is_degenerate, is_singular
 from rewriter.integrability.model.kinds import Kind, KindName, kind_named
 from rewriter.integrability.model.system import Evolution
+from rewriter.integrability.parameters.coincidences import has_unexamined_relations
 from rewriter.integrability.search.special_values import special_fits, where_it_holds
 from rewriter.integrability.search.structures import failure
 from rewriter.integrability.search.unknowns import Fit, Fits, proves_something, solve_unknowns
@@ -228,7 +229,8 @@ def verify(
         kind=kind,
         obstruction=obstruction_of(fault, scope),
         holds_where=tuple(branches),
-        _is_complete=selection is None or selection.is_complete,
+        _is_complete=(selection is None or selection.is_complete)
+        and not has_unexamined_relations(core),
         _verdicts=verdicts,
         _degenerate=degenerate,
     )

@@ -12,9 +12,9 @@ from rewriter.api.values.formulas import Expression
 from rewriter.api.values.scope import Scope
 from rewriter.export.document import Block, Document, Formula, Remark
 from rewriter.export.json_data import Json
-from rewriter.integrability.formal.conditions import has_unexamined_relations
 from rewriter.integrability.formal.laws import Law, LawTest
 from rewriter.integrability.formal.yamilov import LatticeEigenfunction
+from rewriter.integrability.parameters.coincidences import has_unexamined_relations
 from rewriter.integrability.parameters.where import Where
 from rewriter.notation.text import function_text, scalar_text
 

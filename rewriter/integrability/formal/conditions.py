@@ -8,10 +8,10 @@ from functools import partial
 from itertools import combinations, count
 
 from rewriter.algebra.functions import roots
-from rewriter.algebra.functions.elementary import Arbitrary, Exponential, Logarithm
+from rewriter.algebra.functions.elementary import Arbitrary
 from rewriter.algebra.functions.function import ZERO, Function, Generator, PowerImage, Vector
 from rewriter.algebra.linear.elimination import NullSpace
-from rewriter.algebra.monomials import Monomial, Variable, as_scalar, factors, monomial, prime_of
+from rewriter.algebra.monomials import Monomial, Variable, factors, monomial
 from rewriter.algebra.scalars import arithmetic
 from rewriter.algebra.scalars.algebraic import Algebraic, Root
 from rewriter.algebra.scalars.parametric import parameter
@@ -19,6 +19,7 @@ from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.algebra.terms import Terms
 from rewriter.integrability.formal.laws import Law, LawTest
 from rewriter.integrability.model.system import Evolution
+from rewriter.integrability.parameters.coincidences import exponent_gaps
 
 _MOST_DERIVATIVES = 4
 
@@ -30,7 +31,7 @@ def note_special_values(test: LawTest, nullspace: NullSpace) -> None:
         return
     own = {r for f in system.flows for c in f.coefficients() for r in arithmetic.roots_of(c)}
     nonzero: list[Vector] = [law.obstruction for law in test.failures]
-    nonzero += ((f,) for law in test.failures for f in _exponent_gaps(law.obstruction))
+    nonzero += ((f,) for law in test.failures for f in exponent_gaps(law.obstruction))
     used = [f for law in test.laws for f in (law.density, law.flux or ZERO)]
     for solution in test.solutions:
         nonzero.append((solution.eigenvalue,))
@@ -43,18 +44,6 @@ def note_special_values(test: LawTest, nullspace: NullSpace) -> None:
     for vector in dict.fromkeys(nonzero):
         terms = ((i, m, c) for i, f in enumerate(vector) for m, c in f.terms.items())
         nullspace([{(i, m, k): part for i, m, c in terms for k, part in _coordinates(c, own)}])
-
-
-def has_unexamined_relations(system: Evolution) -> bool:
-    """Whether special parameters could relate its functions, like a = 2 in sqrt(u^2 + a*u + 1)."""
-    generators = {g for flow in system.flows for g in flow.generators}
-    return any(
-        any(len(h.argument.terms) > 1 for h in g.argument.generators)
-        if isinstance(g, Exponential)
-        else True
-        for g in generators
-        if g.argument.parameters()
-    )
 
 
 def function_conditions(law: Law) -> list[Function]:
@@ -141,23 +130,3 @@ def _coordinates(value: Scalar, kept: Collection[Root]) -> Iterator[tuple[Hashab
             place = key if is_kept or not k else (value.root.name, k, key)
             merged[place] = merged.get(place, 0) + part * (value.root.value**k if is_kept else 1)
     yield from ((key, part) for key, part in merged.items() if part)
-
-
-def _exponent_gaps(vector: Vector) -> Iterator[Function]:
-    """Where one of these vanishes, terms such as u^p and u^2 are alike and may cancel."""
-    for function in vector:
-        logarithms = {g.argument: g for g in function.generators if isinstance(g, Logarithm)}
-        groups: dict[Monomial, set[Function]] = {}
-        for packed in function.terms:
-            parts, rest = [], []
-            for v, e in factors(packed):
-                if isinstance(v, Exponential):
-                    parts.append(v.argument.scaled(as_scalar(e)))
-                elif logarithm := logarithms.get(Function({prime_of(v): 1})):
-                    parts.append(logarithm.power().scaled(as_scalar(e)))
-                else:
-                    rest.append((v, e))
-            groups.setdefault(monomial(rest), set()).add(Function.sum(parts))
-        for group in groups.values():
-            pairs = combinations(sorted(group, key=Function.spelling), 2)
-            yield from (gap for a, b in pairs if (gap := a - b).parameters())

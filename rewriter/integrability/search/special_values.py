@@ -17,6 +17,7 @@ from rewriter.integrability.checks.properties import Failure
 from rewriter.integrability.model.kinds import Kind
 from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.parameters.branches import Branches, parameter_space, system_on
+from rewriter.integrability.parameters.coincidences import note_exponent_gaps
 from rewriter.integrability.parameters.where import OpenCase, Where
 from rewriter.integrability.search.structures import failure
 from rewriter.integrability.search.unknowns import Fit, proves_something, solve_unknowns
@@ -28,9 +29,10 @@ from rewriter.operators.series import coefficient, order_of
 def where_it_holds(system: Evolution, kind: Kind, operator: Exact) -> list[Where]:
     """Values for which it is not zero, and is of its kind. Too hard a case gives none."""
 
-    def test(pair: tuple[Evolution, Exact], _: NullSpace) -> Iterable[Scalar]:
+    def test(pair: tuple[Evolution, Exact], nullspace: NullSpace) -> Iterable[Scalar]:
         own, matrix = pair
         if residual := kind.residual(own, matrix):
+            note_exponent_gaps(residual.functions(), nullspace)
             return _coefficients(residual)
         return _obstruction(failure(kind, matrix, own), [matrix])
 
@@ -59,6 +61,8 @@ def special_fits(
         own, matrix = pair
         names = [name for name in unknowns if name in matrix.parameters()]
         fits = solve_unknowns(own, kind, matrix, names, nullspace).fits if matrix else ()
+        if not all(each.is_plain for each in (*own.flows, *matrix.functions())):
+            note_exponent_gaps(kind.residual(own, matrix).functions(), nullspace)
         return fits if proves_something(kind, (fit.matrix for fit in fits)) else ()
 
     branches = _branches(system, candidate, unknowns)

@@ -39,3 +39,11 @@ def test_a_constant_solution_does_not_hide_the_branches():
         (["k - 1"], "D_x^2 + 4*u + 2*u_x*D_x^-1"),
         (["k - 1"], "1"),
     ]
+
+
+def test_an_exponent_has_special_values_too():
+    power = "u_t = u^p*u_x + u_3x"
+    out = run("verify", power, "--operator", "D_x^2 + 2/3*u + 1/3*u_x*D_x^-1").out
+    assert "It holds where p = 1." in out
+    out = run("verify", power, "--operator", CANDIDATE, "--unknowns", "c2,c3").out
+    assert "Solution where p = 1, verified: c2 = 2/3, c3 = 1/3" in out
