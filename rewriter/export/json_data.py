@@ -118,6 +118,18 @@ def saved_document(source: Source) -> Mapping[str, Any] | None:
     return dict(data)
 
 
+def saved_relations(data: Mapping[str, Any], name: str) -> str:
+    """The text of the saved system if it has definitions or mixed derivatives, and else none."""
+    parts = [data.get(key, {}) for key in ("definitions", "left_sides", "equations")]
+    definitions, lefts, rights = parts
+    if not rights or not (definitions or lefts):
+        return ""
+    if not all(isinstance(part, dict) for part in parts):
+        raise InputError(f"{name} does not hold its system as it was saved")
+    sides = [(lefts.get(row, f"{row}_t"), right) for row, right in rights.items()]
+    return "; ".join(f"{left} = {right}" for left, right in (*definitions.items(), *sides))
+
+
 class SavedOperator(NamedTuple):
     """`fields` and `parameters` are those of its system, where that was saved with it."""
 

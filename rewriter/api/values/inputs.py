@@ -17,9 +17,10 @@ from rewriter.api.settings import source_of
 from rewriter.api.values.scope import Scope
 from rewriter.errors import InputError, NotLocalError, Source
 from rewriter.export import json_data
+from rewriter.integrability.model.equations import read_system
 from rewriter.notation.text import function_text, number_text
 from rewriter.syntax.nodes import Node
-from rewriter.syntax.parse.parser import parse_expression
+from rewriter.syntax.parse.parser import parse_equations, parse_expression
 from rewriter.syntax.parse.words import ELEMENTARY
 
 # The attributes for which a result, a finding or a symmetry stands.
@@ -114,6 +115,12 @@ def _saved(document: Mapping[str, Any], name: str, scope: Scope) -> tuple[Source
         )
     if saved.is_lattice and scope.system and not scope.names.is_lattice:
         raise InputError(f"the operator in {name} is that of a lattice, but this system is none")
+    if scope.system is None and (text := json_data.saved_relations(document, name)):
+        # Otherwise a defined name, or u_t, would pass for a function of its own.
+        arbitrary = scope.arbitrary | _called(text)
+        equations = parse_equations(Source(text, f"the system in {name}"))
+        system = read_system(equations, saved.parameters, arbitrary, lattice=saved.is_lattice)
+        scope = replace(scope, system=system, arbitrary=arbitrary)
     scope.require_order(saved.fields)
     definitions = document.get("definitions")
     for own, value in scope.system.definitions if scope.system else ():
@@ -121,14 +128,17 @@ def _saved(document: Mapping[str, Any], name: str, scope: Scope) -> tuple[Source
         if isinstance(definitions, dict) and definitions.get(own, text) != text:
             raise InputError(f"{own} is {text} here, but has another definition in {name}")
     names = scope.names
-    # Saved text has every '*', so a bracket after a name holds an argument.
-    called = set(re.findall(r"\b([A-Za-z][A-Za-z0-9]*)'*\(", saved.text))
     scope = replace(
         scope,
         constants=scope.constants | set(saved.constants) | set(saved.parameters) - names.functions,
         functions=scope.functions | {*saved.fields, *saved.functions} - names.constants,
         is_lattice=scope.is_lattice or saved.is_lattice,
-        arbitrary=scope.arbitrary | called.difference(ELEMENTARY, ("sqrt", "O"), names.functions),
+        arbitrary=scope.arbitrary | _called(saved.text) - names.functions,
     )
     scope.require_functions(set(saved.fields) & set(saved.functions))
     return scope.written(saved.text, f"the operator in {name}"), scope
+
+
+def _called(text: str) -> set[str]:
+    """The arbitrary functions: saved text has every '*', so a name before a bracket is one."""
+    return set(re.findall(r"\b([A-Za-z][A-Za-z0-9]*)'*\(", text)) - {*ELEMENTARY, "sqrt", "O"}

@@ -142,3 +142,11 @@ def test_time_derivatives_in_scripts():
 def test_commands_for_evolution_equations_say_so(command):
     with pytest.raises(rewriter.InputError, match=r"without mixed derivatives|not solved for u_t"):
         command(SINE_GORDON)
+
+
+def test_a_saved_operator_keeps_its_definitions():
+    saved = run_json("find", CAMASSA_HOLM)
+    assert "m" in saved["operators"][0]["functions"]
+    assert str(rewriter.apply(saved, "u_x").components) == "0"
+    with pytest.raises(rewriter.InputError, match="as it was saved"):
+        rewriter.operator(saved | {"definitions": ["m"]})
