@@ -41,7 +41,7 @@ from rewriter.integrability.weightless.columns import multiplied
 from rewriter.integrability.weightless.grading import Grade
 from rewriter.integrability.weightless.maps import Application, Column, Summand
 from rewriter.integrability.weightless.material import Material, Window
-from rewriter.integrability.weightless.samples import Product
+from rewriter.integrability.weightless.samples import Product, partials_of
 
 # The work of each stage, in entries of dense linear systems. A million take some two seconds.
 QUICK, THOROUGH = 30_000, 300_000
@@ -196,9 +196,10 @@ class Spaces:
         window = Window(-rank, rank, 1 if material.is_lattice else max(0, rank - material.base))
         functions, degree = self.functions(window, rank, work / size**2, alternates=alternates)
         if side is Side.SYMMETRY and material.is_lattice and rank > material.order > 0:
-            flows = [
-                p for f in material.system.flows if f for p in material.placements((f,), window)
-            ]
+            # The slopes of a factor come in where a flow is written with that factor.
+            slopes = [p for f in material.factors for p in partials_of(f).values() if p.variables()]
+            own = filter(None, [*material.system.flows, *(slopes if size == 1 else ())])
+            flows = [placed for f in own for placed in material.placements((f,), window)]
             more = self.rate_products(window, ceil(rank / material.order) - 1, flows)
             functions = material.independent([*functions, *more])
         unknowns = [(i, each) for each in functions for i in range(size)]

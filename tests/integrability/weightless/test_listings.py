@@ -19,7 +19,7 @@ EXPONENTIAL = "u_t = u_3x - u_x^3/8 + (exp(u) + exp(-u))*u_x"
         (VOLTERRA, 2, [1, 2]),
         (EXPONENTIAL, 5, [1, 3, 5]),
         # Only its products of rates reach the second one.
-        ("u_t = (u[n+1]*u[n-1] + u^2 + 1)/(u[n+1] - u[n-1])", 2, [1, 2]),
+        ("u_t = (u^2*u[n+1]*u[n-1] + 1)/(u[n+1] - u[n-1])", 2, [1, 2]),
         ("u_t = u_2x + sin(u)", 2, [1, 2]),
     ],
 )
