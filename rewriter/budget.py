@@ -186,6 +186,19 @@ def stage(name: str) -> Iterator[None]:
         _stage.reset(token)
 
 
+@contextmanager
+def survived(on_limit: Callable[[LimitError], object] | None = None) -> Iterator[None]:
+    """A limit on sizes ends only the block. The time limit, or a user, ends the whole search."""
+    try:
+        yield
+    except Cancelled:
+        raise
+    except LimitError as error:
+        checkpoint()
+        if on_limit:
+            on_limit(error)
+
+
 def is_reporting() -> bool:
     """Whether anyone listens, so that a long message is worth building."""
     budget = _budget.get()

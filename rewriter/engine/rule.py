@@ -33,7 +33,7 @@ from rewriter.errors import Cancelled, InputError, RewriterError
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 from rewriter.syntax.resolve.names import Roles, has_sites, resolve_expression
-from rewriter.syntax.trees import map_children, walk
+from rewriter.syntax.trees import map_children, names_in, walk
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,7 +58,7 @@ class Rule:
     @property
     def plain_names(self) -> set[str]:
         """The rule's functions and constants, other than x and t."""
-        found = {node.name for node in walk(self.definition) if isinstance(node, nodes.Name)}
+        found = names_in(self.definition)
         fixed = {"x", "t", "I", SERIES, *sum_indices(self.definition)}
         fixed |= self.scope.names.fixed
         return {name for name in found - fixed if not self.scope.names.is_symbol(name)}
@@ -116,7 +116,7 @@ def is_for_lattices(statements: Sequence[Node], declared: Iterable[str]) -> bool
     letters = {D_X, *declared, *declared_letters(statements)}
     for rule in statements:
         if isinstance(rule, nodes.RuleDefinition):
-            written = {node.name for node in walk(rule.pattern) if isinstance(node, nodes.Name)}
+            written = names_in(rule.pattern)
             if (
                 ("S" in written and written.isdisjoint(letters))
                 or any(isinstance(node, nodes.Call) and node.name == "shift" for node in walk(rule))

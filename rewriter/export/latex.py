@@ -25,7 +25,7 @@ from rewriter.notation import trees
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 from rewriter.syntax.parse.products import is_named
-from rewriter.syntax.trees import map_children, walk
+from rewriter.syntax.trees import map_children, names_in, walk
 
 _PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath,amssymb}
@@ -128,7 +128,7 @@ def _as_printed(tree: Node, block: Equations | Formula, *, is_lattice: bool) -> 
 
 def _named(name: str, whole: _Row) -> Iterator[_Row]:
     """A matrix cannot break across lines, so a wide one among factors gets a name of its own."""
-    used = {node.name for node in walk(whole.tree) if isinstance(node, nodes.Name)}
+    used = names_in(whole.tree)
     free = (
         each for k in count() for c in "ABCEFG" if (each := f"{c}{k or ''}") not in {*used, name}
     )

@@ -12,10 +12,10 @@ from typing import Protocol, TypeVar
 from rewriter import limits
 from rewriter.algebra.functions.function import ONE, Function
 from rewriter.algebra.work import Allowance
-from rewriter.budget import checkpoint
+from rewriter.budget import survived
 from rewriter.engine.run import active_engine
 from rewriter.engine.words import Letter
-from rewriter.errors import Cancelled, InputError, LimitError
+from rewriter.errors import InputError, LimitError
 from rewriter.operators.calculus import DERIVATIVE, Calculus
 from rewriter.operators.lazy_series import (
     BOTTOMLESS,
@@ -56,14 +56,8 @@ def highest_order(expansion: Iterable[LazySeries], degree: float) -> int | None:
 @contextmanager
 def if_quick() -> Iterator[None]:
     """An attempt that is given up, with no error, when it has done the work of one formula."""
-    try:
-        with Allowance(active_engine().max_steps):
-            yield
-    except Cancelled:
-        raise
-    except LimitError:
-        # If the time is up, that is more than a failed attempt.
-        checkpoint()
+    with survived(), Allowance(active_engine().max_steps):
+        yield
 
 
 def check_depth(depth: int) -> None:

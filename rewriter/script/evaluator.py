@@ -24,7 +24,7 @@ from rewriter.script.context import Context, function_names
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 from rewriter.syntax.resolve.names import GREEK
-from rewriter.syntax.trees import map_children, walk
+from rewriter.syntax.trees import map_children, names_in, walk
 
 # The names that people give to constants and functions, rather than to the values of a script.
 _PLAIN_SYMBOL = re.compile(rf"([a-z]|C(?=[0-9])|{'|'.join(sorted(GREEK))})[0-9]*")
@@ -100,7 +100,7 @@ class ScriptEvaluator(ComplexEvaluator):
         field = node.operand.operand if isinstance(node.operand, nodes.Derivative) else node.operand
         if not isinstance(field, nodes.Name) or field.name in self.context.variables:
             return False
-        names = {each.name for each in walk(*node.indices) if isinstance(each, nodes.Name)}
+        names = names_in(*node.indices)
         return bool(names - self.context.variables.keys())
 
     def wrapped(self, value: Value) -> values.Formula:

@@ -10,7 +10,7 @@ from typing import Any, Protocol, TypeVar
 
 from rewriter.errors import LimitError, Span
 from rewriter.limits import MAX_NESTING
-from rewriter.syntax.nodes import Name, Negation, Node, Number
+from rewriter.syntax.nodes import Call, Name, Negation, Node, Number
 
 # One pair of brackets usually holds a sum of products.
 _MAX_DEPTH = 2 * MAX_NESTING + 10
@@ -103,6 +103,14 @@ def walk(*roots: Node) -> Iterator[Node]:
         yield node
         if type(node) not in _LEAVES:
             pending.extend(reversed(children(node)))
+
+
+def names_in(*roots: Node) -> set[str]:
+    return {node.name for node in walk(*roots) if isinstance(node, Name)}
+
+
+def names_and_calls(*roots: Node) -> set[str]:
+    return {node.name for node in walk(*roots) if isinstance(node, Name | Call)}
 
 
 def map_children(node: N, change: Callable[[Node], Node]) -> N:

@@ -5,8 +5,7 @@ The bounds count work, not time, so that every run gives up in the same places.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import chain
 from typing import Any, TypeAlias
@@ -23,7 +22,7 @@ from sympy.polys.rings import PolyRing
 from rewriter import limits
 from rewriter.algebra.linear.elimination import echelon
 from rewriter.budget import checkpoint
-from rewriter.errors import Cancelled, LimitError
+from rewriter.errors import LimitError
 
 # An element of one of SymPy's polynomial rings over QQ, in lexicographic order.
 Polynomial: TypeAlias = Any
@@ -31,18 +30,6 @@ Exponents: TypeAlias = tuple[int, ...]
 
 _STEPS_BETWEEN_CHECKPOINTS = 2000
 _EXTRA = Dummy()
-
-
-@contextmanager
-def survived(note: Callable[[LimitError], object]) -> Iterator[None]:
-    """A limit on sizes ends only the block. The time limit, or a user, ends the whole search."""
-    try:
-        yield
-    except Cancelled:
-        raise
-    except LimitError as error:
-        checkpoint()
-        note(error)
 
 
 def used(*polynomials: Polynomial) -> list[int]:

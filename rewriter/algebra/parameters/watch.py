@@ -10,7 +10,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 from rewriter.algebra.linear.elimination import Columns, Row, echelon, nullspace
 from rewriter.algebra.parameters import ideals
-from rewriter.algebra.parameters.ideals import Polynomial, survived
+from rewriter.algebra.parameters.ideals import Polynomial
 from rewriter.algebra.parameters.loci import Locus, outermost
 from rewriter.algebra.parameters.minors import PolynomialRow, independent_rows, rank_drops
 from rewriter.algebra.scalars.algebraic import Algebraic, inverse
@@ -18,7 +18,7 @@ from rewriter.algebra.scalars.arithmetic import common_divisor
 from rewriter.algebra.scalars.parametric import Parametric
 from rewriter.algebra.scalars.rationals import Scalar, is_rational
 from rewriter.algebra.terms import add_multiple, pruned
-from rewriter.budget import checkpoint
+from rewriter.budget import checkpoint, survived
 from rewriter.errors import LimitError
 
 # Beyond this many columns, minors cost more than a look at the values where a pivot vanishes.

@@ -33,8 +33,7 @@ from rewriter.operators.matrix import Matrix
 from rewriter.operators.operands import Value
 from rewriter.operators.series import AnyOperator, Series
 from rewriter.operators.substitution import Subject
-from rewriter.syntax.nodes import Name
-from rewriter.syntax.trees import walk
+from rewriter.syntax.trees import names_in
 
 # Any stands for SymPy's classes, which are not typed.
 ExpressionLike: TypeAlias = "Expression | Text | int | Fraction | list[Any] | tuple[Any, ...] | Any"
@@ -449,7 +448,7 @@ def _fits(value: Expression | Operator, size: int, scope: Scope) -> bool:
         scope.require_order(value._scope.system.rows)
     scope, own = scope.merged(value._scope), value._scope.names
     if isinstance(value, Operator) and scope.names.is_lattice != own.is_lattice:
-        letters = {node.name for node in walk(value._matrix.tree()) if isinstance(node, Name)}
+        letters = names_in(value._matrix.tree())
         if letters & {D_X, *own.fixed}:
             raise InputError(MIXED_CALCULI)
     return scope.fits(value._functions(), value._scope)

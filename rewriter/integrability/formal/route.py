@@ -10,10 +10,9 @@ from math import floor
 from rewriter.algebra.functions.function import Vector
 from rewriter.algebra.linear.elimination import NullSpace
 from rewriter.algebra.monomials import T
-from rewriter.algebra.parameters.ideals import survived
 from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.algebra.work import Allowance
-from rewriter.budget import checkpoint, stage
+from rewriter.budget import checkpoint, stage, survived
 from rewriter.engine.run import active_engine
 from rewriter.errors import InputError
 from rewriter.integrability.formal.conditions import note_special_values

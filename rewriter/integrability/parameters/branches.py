@@ -17,11 +17,11 @@ from typing import Any, Generic, TypeAlias, TypeVar
 from rewriter import limits
 from rewriter.algebra.functions.function import Vector
 from rewriter.algebra.linear.elimination import Columns, NullSpace, independent, nullspace
-from rewriter.algebra.parameters.ideals import Polynomial, survived
+from rewriter.algebra.parameters.ideals import Polynomial
 from rewriter.algebra.parameters.loci import Locus, ParameterSpace, outermost
 from rewriter.algebra.parameters.watch import Watch
 from rewriter.algebra.scalars.rationals import Scalar
-from rewriter.budget import stage
+from rewriter.budget import stage, survived
 from rewriter.errors import InputError, LimitError
 from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.parameters.trivial import where_trivial

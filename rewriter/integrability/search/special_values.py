@@ -7,11 +7,11 @@ from dataclasses import replace
 from typing import Any
 
 from rewriter.algebra.linear.elimination import NullSpace
-from rewriter.algebra.parameters.ideals import survived
 from rewriter.algebra.parameters.loci import ParameterSpace
 from rewriter.algebra.scalars.arithmetic import roots_of
 from rewriter.algebra.scalars.parametric import parameter
 from rewriter.algebra.scalars.rationals import Scalar
+from rewriter.budget import survived
 from rewriter.integrability.checks.nonlocal_form import Named
 from rewriter.integrability.checks.properties import Failure
 from rewriter.integrability.model.kinds import Kind

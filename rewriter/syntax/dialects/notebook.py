@@ -11,7 +11,7 @@ from rewriter.limits import MAX_LIST_ITEMS
 from rewriter.syntax.dialects.package_calls import PACKAGE_FUNCTIONS, translate_call
 from rewriter.syntax.nodes import Call, Comparison, Equation, List, Name, Node, Number, Text
 from rewriter.syntax.parse.statements import Bare, has_time_derivative
-from rewriter.syntax.trees import check_depth, integer, map_children, walk
+from rewriter.syntax.trees import check_depth, integer, map_children, names_and_calls, walk
 
 
 def read_notebook(statements: list[Node]) -> list[Node]:
@@ -40,10 +40,6 @@ def _assigned(item: Node) -> str:
     return ""
 
 
-def _names(*roots: Node) -> set[str]:
-    return {node.name for node in walk(*roots) if isinstance(node, Name | Call)}
-
-
 def _needed(equations: Sequence[Node], items: Sequence[Node]) -> set[str]:
     """The names in the equations, and in the values that those names are given."""
     values: dict[str, list[Node]] = {}
@@ -51,10 +47,10 @@ def _needed(equations: Sequence[Node], items: Sequence[Node]) -> set[str]:
         if isinstance(item, Equation):
             values.setdefault(_assigned(item), []).append(item.right)
     used: set[str] = set()
-    new = _names(*equations)
+    new = names_and_calls(*equations)
     while new:
         used |= new
-        new = _names(*(value for name in new for value in values.get(name, ()))) - used
+        new = names_and_calls(*(value for name in new for value in values.get(name, ()))) - used
     return used
 
 
@@ -113,7 +109,7 @@ def _calls(items: Sequence[Node]) -> list[Node]:
             assigned[name] = replace(item, right=_bounded(value(item.right)))
         elif isinstance(item, Call) and _is_clearing(item):
             is_all = not item.arguments or not all(isinstance(n, Name) for n in item.arguments)
-            kept = () if is_all else assigned.keys() - _names(*item.arguments)
+            kept = () if is_all else assigned.keys() - names_and_calls(*item.arguments)
             assigned = {name: each for name, each in assigned.items() if name in kept}
         elif not isinstance(item, Name):
             message = "expected RecursionOperator[...], or a name for its equations"

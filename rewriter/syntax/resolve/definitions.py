@@ -12,7 +12,7 @@ from rewriter.syntax.nodes import Call, Equation, Name, Shift
 from rewriter.syntax.parse.words import USUAL_VARIABLES
 from rewriter.syntax.resolve.variables import derivatives_in, evolves
 from rewriter.syntax.resolve.vocabulary import is_symbol
-from rewriter.syntax.trees import walk
+from rewriter.syntax.trees import names_in, walk
 
 
 def split_definitions(
@@ -51,7 +51,7 @@ def auxiliary_fields(
         return ()
     uses = derivatives_in(*definitions.values())
     names = [use.name for use in uses if use.name and use.variable in USUAL_VARIABLES]
-    alone = {node.name for node in walk(*definitions.values()) if isinstance(node, Name)}
+    alone = names_in(*definitions.values())
     # In u - au_xx the function is u.
     names = [name[-1] if name[-1] in alone and not is_symbol(name) else name for name in names]
     return tuple(n for n in dict.fromkeys(names) if n not in fields and n not in definitions)

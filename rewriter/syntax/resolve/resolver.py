@@ -37,7 +37,15 @@ from rewriter.syntax.resolve.digits import Digits
 from rewriter.syntax.resolve.functions import Unbracketed, unclear_argument
 from rewriter.syntax.resolve.sites import no_field
 from rewriter.syntax.resolve.vocabulary import Vocabulary, is_symbol
-from rewriter.syntax.trees import enclose, integer, is_enclosed, map_children, quoted, walk
+from rewriter.syntax.trees import (
+    enclose,
+    integer,
+    is_enclosed,
+    map_children,
+    names_in,
+    quoted,
+    walk,
+)
 
 TRANSCENDENTAL = frozenset(
     {"exp", "log", "ln", "erf", "sign", "sgn"}
@@ -94,7 +102,7 @@ class Resolver:
         self.renaming = renaming
         self.roles = roles
         self._digits = digits
-        names = {node.name for node in walk(*roots) if isinstance(node, Name)}
+        names = names_in(*roots)
         symbols = set(filter(is_symbol, names)) - {"D", "I", "i", *renaming}
         if functions is None:
             symbols |= {name[0] for name in names if name == name[0] * 2} - set(renaming)
@@ -413,7 +421,7 @@ class Resolver:
         functions = self.vocabulary.functions
         if name in functions and is_symbol(name):
             # u(x + 1) is a shift.
-            inside = {each.name for each in walk(argument) if isinstance(each, Name)}
+            inside = names_in(argument)
             is_shift = not inside.isdisjoint(self.renaming) and inside.isdisjoint(functions)
             return not isinstance(argument, Name) and not is_shift
         is_formula = isinstance(argument, Sum | Negation | Product)

@@ -11,7 +11,7 @@ from rewriter.syntax.nodes import Call, Derivative, Equation, Name, Node, Number
 from rewriter.syntax.parse.products import is_named, split_power
 from rewriter.syntax.parse.words import GREEK, USUAL_VARIABLES, Counted
 from rewriter.syntax.resolve.vocabulary import is_symbol
-from rewriter.syntax.trees import walk, without_signs
+from rewriter.syntax.trees import names_and_calls, walk, without_signs
 
 _RESERVED = {"I": "the identity operator", "x": "the space variable", "t": "time"}
 
@@ -37,7 +37,7 @@ def find_variables(equations: Sequence[Equation], *, is_lattice: bool = False) -
     """The fields are the names that have a time derivative, in the order of the equations."""
     uses = _without_labels(derivatives_in(*equations))
     space, time = ("x", _lattice_time(uses)) if is_lattice else _independent(uses)
-    names = {node.name for node in walk(*equations) if isinstance(node, Name | Call)}
+    names = names_and_calls(*equations)
     evolving = [use for use in uses if use.variable == time]
     simple = {use.name for use in evolving}
     compound = [use for use in evolving if _is_compound(use, simple)]
