@@ -6,13 +6,8 @@ import re
 import pytest
 
 import rewriter
-from tests.syntax import (
-    samples,
-    test_displayed_formulas,
-    test_notations,
-    test_refusals,
-    test_spellings,
-)
+from tests.syntax import samples, test_notations, test_refusals, test_spellings
+from tests.syntax.dialects import test_displayed_formulas
 from tests.syntax.test_documented_forms import rows
 
 ROUNDS = 400
