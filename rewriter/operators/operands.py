@@ -8,8 +8,9 @@ from fractions import Fraction
 from functools import reduce
 from typing import TypeAlias
 
-from rewriter.algebra.functions.function import Function, Vector, vector_sum
+from rewriter.algebra.functions.function import Function, Vector
 from rewriter.algebra.functions.sizes import check_product, check_sum
+from rewriter.algebra.functions.vectors import vector_sum
 from rewriter.engine import formulas
 from rewriter.engine.tensors import NoCanonicalForm
 from rewriter.engine.words import D_X, Symbol, Word

@@ -21,9 +21,8 @@ from rewriter.algebra.functions.function import (
     Vector,
     dot,
     over_common_denominator,
-    vector_sum,
 )
-from rewriter.algebra.functions.vectors import vector_combination, vector_coordinates
+from rewriter.algebra.functions.vectors import vector_combination, vector_coordinates, vector_sum
 from rewriter.algebra.linear.elimination import nullspace
 from rewriter.algebra.monomials import Exponent, Monomial, Variable, factors, monomial
 from rewriter.algebra.scalars.arithmetic import divide

@@ -5,7 +5,8 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from functools import reduce
 
-from rewriter.algebra.functions.function import Function, Vector, vector_sum
+from rewriter.algebra.functions.function import Function, Vector
+from rewriter.algebra.functions.vectors import vector_sum
 from rewriter.engine.words import Letter, Symbol
 from rewriter.operators.calculus import Calculus
 from rewriter.operators.expansion import total_operator

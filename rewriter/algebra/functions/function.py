@@ -442,10 +442,6 @@ def split_time(packed: Monomial) -> tuple[Monomial, Monomial]:
     return monomial(time), packed * monomial((v, -e) for v, e in time)
 
 
-def vector_sum(vectors: Iterable[Sequence[Function]]) -> Vector:
-    return tuple(map(Function.sum, zip(*vectors, strict=True)))
-
-
 def dot(pairs: Iterable[tuple[Function, Function]]) -> Function:
     """The sum of the products. Common factors are cancelled only once, at the end."""
     sides = in_common_generators([f for pair in pairs if all(pair) for f in pair])

@@ -7,11 +7,8 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
-from rewriter.algebra.functions.function import (
-    Vector,
-    vector_sum,
-)
-from rewriter.algebra.functions.vectors import vector_coordinates, vector_multiple
+from rewriter.algebra.functions.function import Vector
+from rewriter.algebra.functions.vectors import vector_coordinates, vector_multiple, vector_sum
 from rewriter.algebra.linear.elimination import Row, echelon, independent
 from rewriter.algebra.monomials import leading_key
 from rewriter.algebra.scalars.arithmetic import substitute

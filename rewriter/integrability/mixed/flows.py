@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import takewhile
 
-from rewriter.algebra.functions.function import Vector, vector_sum
+from rewriter.algebra.functions.function import Vector
+from rewriter.algebra.functions.vectors import vector_sum
 from rewriter.algebra.linear.elimination import NullSpace, nullspace
 from rewriter.integrability.mixed.frames import Frame, frames, order_in_x
 from rewriter.integrability.mixed.solutions import (

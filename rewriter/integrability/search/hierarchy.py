@@ -10,7 +10,12 @@ from itertools import takewhile
 
 from rewriter.algebra.functions.function import ZERO, Function, Vector, dot
 from rewriter.algebra.functions.variational import split_total_derivative
-from rewriter.algebra.functions.vectors import vector_combination, vector_coordinates
+from rewriter.algebra.functions.vectors import (
+    length,
+    vector_combination,
+    vector_coordinates,
+    with_leading_one,
+)
 from rewriter.algebra.linear.elimination import echelon, independent, nullspace
 from rewriter.algebra.monomials import Exponent, T, degree, exponent_of, monomial
 from rewriter.budget import checkpoint, finish_rank, forget_ranks, offering, stage
@@ -25,11 +30,7 @@ from rewriter.integrability.solve.problem import (
     Solution,
     WeightedProblem,
 )
-from rewriter.integrability.weightless.problem import (
-    WeightlessProblem,
-    length,
-    with_leading_one,
-)
+from rewriter.integrability.weightless.problem import WeightlessProblem
 from rewriter.limits import MAX_OPTION
 from rewriter.operators.application import Image, apply
 from rewriter.operators.fraction import Exact

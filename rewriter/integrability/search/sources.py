@@ -6,6 +6,7 @@ from contextlib import suppress
 from functools import cached_property
 
 from rewriter.algebra.functions.function import Function, Vector
+from rewriter.algebra.functions.vectors import length
 from rewriter.algebra.linear.elimination import nullspace
 from rewriter.budget import stage
 from rewriter.errors import InputError
@@ -17,7 +18,7 @@ from rewriter.integrability.model.kinds import RECURSION, Side
 from rewriter.integrability.model.options import Options
 from rewriter.integrability.search.hierarchy import Member, find_seeds, hierarchy
 from rewriter.integrability.solve.problem import AnySolution, Problem
-from rewriter.integrability.weightless.problem import WeightlessProblem, length
+from rewriter.integrability.weightless.problem import WeightlessProblem
 
 # No image is taken of a longer symmetry, and no density after a longer one.
 _LONGEST_SOURCE = 600

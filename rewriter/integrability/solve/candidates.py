@@ -8,7 +8,8 @@ from fractions import Fraction
 from math import floor
 from typing import Any, NamedTuple
 
-from rewriter.algebra.functions.function import Vector, vector_sum
+from rewriter.algebra.functions.function import Vector
+from rewriter.algebra.functions.vectors import vector_multiple, vector_sum
 from rewriter.algebra.linear.elimination import Row
 from rewriter.algebra.monomials import Monomial, leading_key
 from rewriter.engine.word_text import word_tree
@@ -71,7 +72,7 @@ class Candidate:
         for index, value in values.items():
             if index >= len(self.local):
                 left, right = self.pairs[index - len(self.local)]
-                rights.setdefault(left, []).append(tuple(f.scaled(value) for f in right))
+                rights.setdefault(left, []).append(vector_multiple(right, value))
         return [Pair(left, vector_sum(summands)) for left, summands in rights.items()]
 
     def matrix(self, values: Row) -> Matrix:

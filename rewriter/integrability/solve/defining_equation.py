@@ -11,6 +11,7 @@ from functools import cache
 from typing import TypeAlias
 
 from rewriter.algebra.functions.function import ONE, Function, Vector
+from rewriter.algebra.functions.vectors import vector_multiple
 from rewriter.algebra.linear.elimination import NullSpace
 from rewriter.algebra.monomials import ORDER_TAG, Exponent, tag
 from rewriter.algebra.scalars.rationals import Scalar, common_denominator
@@ -223,4 +224,4 @@ def _graded(placed: Iterable[tuple[Function, int, Scalar]]) -> _Graded:
 
 def _without_denominators(vector: Vector) -> tuple[Vector, int]:
     scale = common_denominator(c for function in vector for c in function.terms.values())
-    return tuple(function.scaled(scale) for function in vector), scale
+    return vector_multiple(vector, scale), scale

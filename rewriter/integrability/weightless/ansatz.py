@@ -10,10 +10,8 @@ from itertools import accumulate, chain, islice, product
 from math import ceil, inf
 from typing import Any
 
-from rewriter.algebra.functions.function import (
-    Vector,
-    vector_sum,
-)
+from rewriter.algebra.functions.function import Vector
+from rewriter.algebra.functions.vectors import length, normalizer, vector_multiple, vector_sum
 from rewriter.algebra.linear.elimination import (
     NullSpace,
     Row,
@@ -30,7 +28,7 @@ from rewriter.integrability.solve.problem import Solution
 from rewriter.integrability.weightless.maps import Application
 from rewriter.integrability.weightless.material import Window
 from rewriter.integrability.weightless.samples import Product, partials_of
-from rewriter.integrability.weightless.spaces import QUICK, Spaces, by_slot, length, normalizer
+from rewriter.integrability.weightless.spaces import QUICK, Spaces, by_slot
 from rewriter.operators.matrix import Matrix, coordinates
 from rewriter.operators.operator import NormalForm
 
@@ -198,7 +196,7 @@ class OperatorAnsatz:
         scale = normalizer(list(local.values())) if local else 1
         rights: dict[Vector, list[Vector]] = {}
         for (left, right), value in ((pairs[k], c) for k, c in row.items() if k < len(pairs)):
-            rights.setdefault(left, []).append(tuple(f.scaled(value * scale) for f in right))
+            rights.setdefault(left, []).append(vector_multiple(right, value * scale))
         own = tuple(Pair(left, vector_sum(summands)) for left, summands in rights.items())
 
         def entry(i: int, j: int) -> NormalForm:

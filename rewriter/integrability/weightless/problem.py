@@ -15,6 +15,7 @@ from rewriter.algebra.functions.function import (
     Vector,
 )
 from rewriter.algebra.functions.variational import antiderivative
+from rewriter.algebra.functions.vectors import with_leading_one
 from rewriter.algebra.linear.elimination import (
     Columns,
     NullSpace,
@@ -38,9 +39,6 @@ from rewriter.integrability.weightless.spaces import (
     Coverage,
     Spaces,
 )
-from rewriter.integrability.weightless.spaces import gradient as gradient
-from rewriter.integrability.weightless.spaces import length as length
-from rewriter.integrability.weightless.spaces import with_leading_one as with_leading_one
 from rewriter.notation.text import function_text
 
 _MAX_RANK, _MAX_LATTICE_RANK = 4, 2

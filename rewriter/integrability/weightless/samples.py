@@ -13,7 +13,7 @@ from rewriter.algebra.functions.function import ONE, Function, Generator
 from rewriter.algebra.functions.roots import Radical
 from rewriter.algebra.linear.modular import Coincidence
 from rewriter.algebra.linear.residues import Residues
-from rewriter.algebra.monomials import Monomial, T, Variable, factors
+from rewriter.algebra.monomials import Monomial, T, Variable, factors, variables_in
 from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.integrability.model.system import Evolution
 from rewriter.operators.calculus import Calculus
@@ -158,7 +158,7 @@ class Sample:
         """Draw the last variable of each radicand again, at the points where it has no root."""
         by_last: dict[Variable, list[Function]] = {}
         for radical in sorted(radicals, key=lambda each: (each.depth, each)):
-            own = {v for packed in radical.argument.terms for v, _ in factors(packed)}
+            own = variables_in(radical.argument.terms)
             if free := [v for v in own if not getattr(v, "period", 0)]:
                 by_last.setdefault(max(free, key=_lateness), []).append(radical.argument)
         for last in sorted(by_last, key=_lateness):

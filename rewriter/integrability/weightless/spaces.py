@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -19,7 +19,7 @@ from rewriter.algebra.functions.function import (
     dot,
     in_common_generators,
 )
-from rewriter.algebra.functions.vectors import vector_coordinates
+from rewriter.algebra.functions.vectors import length, vector_coordinates, with_leading_one
 from rewriter.algebra.linear.elimination import (
     Columns,
     NullSpace,
@@ -27,9 +27,7 @@ from rewriter.algebra.linear.elimination import (
     echelon,
     independent,
 )
-from rewriter.algebra.monomials import T, factors
-from rewriter.algebra.scalars.arithmetic import divide, parameter_denominator
-from rewriter.algebra.scalars.rationals import Scalar
+from rewriter.algebra.monomials import T
 from rewriter.budget import checkpoint, stage
 from rewriter.errors import LimitError
 from rewriter.integrability.model.kinds import Kind, Side
@@ -87,7 +85,7 @@ class Spaces:
         """The derivatives by the outermost variables; for a density, those of its gradient."""
         least = rank
         if side is None:
-            vectors = [gradient(self.system, vector[0]) for vector in vectors]
+            vectors = [self.system.gradient(vector[0]) for vector in vectors]
             least = rank if self.material.is_lattice else 2 * rank - 1
         power_in = self.system.calculus.power_in
         variables = {v for vector in vectors for f in vector for v in f.variables() if v.is_jet}
@@ -121,7 +119,7 @@ class Spaces:
     ) -> list[Vector]:
         own = rank if self.material.is_lattice else ceil(rank / 2)
         gradients = (
-            gradient(self.system, f) for (f,) in self.at(None, own, work, nullspace, alternates)[0]
+            self.system.gradient(f) for (f,) in self.at(None, own, work, nullspace, alternates)[0]
         )
         return [each for each in gradients if self.material.order_of(each) == rank]
 
@@ -260,30 +258,9 @@ class Spaces:
         return [plain] if quotients <= plain else [plain, quotients]
 
 
-def gradient(system: Evolution, density: Function) -> Vector:
-    return tuple(system.calculus.euler(density, name) for name in system.fields)
-
-
 def by_slot(unknowns: Sequence[tuple[Any, Product]], row: Row) -> dict[Any, Function]:
     summands: dict[Any, list[tuple[Function, Function]]] = {}
     for index, value in row.items():
         slot, own = unknowns[index]
         summands.setdefault(slot, []).append((Function.constant(value), multiplied(own)))
     return {slot: dot(pairs) for slot, pairs in summands.items()}
-
-
-def normalizer(functions: Sequence[Function]) -> Scalar:
-    """The factor that makes the first coefficient 1, as far as no parameter then divides."""
-    scale = divide(1, next(filter(None, functions)).leading_coefficient)
-    return scale * parameter_denominator(c * scale for f in functions for c in f.terms.values())
-
-
-def with_leading_one(vector: Vector) -> Vector:
-    scale = normalizer(vector)
-    return tuple(function.scaled(scale) for function in vector)
-
-
-def length(functions: Iterable[Function]) -> int:
-    """The number of terms, and of the factors in them."""
-    parts = (part for function in functions for part in (function, *function.divisors))
-    return sum(1 + len(factors(packed)) for part in parts for packed in part.terms)
