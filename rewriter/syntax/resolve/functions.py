@@ -69,6 +69,11 @@ def with_calls(root: N, known: Collection[str], arbitrary: Collection[str]) -> N
                 # diff(f(u), u) is f'(u).
                 if variable == argument and name.rstrip("'") in arbitrary:
                     return replace(call, name=name + "'" * int(order), span=node.span)
+            case Derivative(Name(name)) if name in arbitrary:
+                message = (
+                    f"{name} is a function: write {name}(...), and its derivative {name}'(...)"
+                )
+                raise InputError(message, node.span)
         node = map_children(node, rebuilt)
         if not isinstance(node, Product):
             return node

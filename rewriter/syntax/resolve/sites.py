@@ -195,7 +195,7 @@ class Sites:
                     "S",
                     self.letter,
                 )
-                if self.letter and (is_square or is_plain):
+                if (is_square and not is_continuous) or (self.letter and is_plain):
                     raise no_field(node)
         if is_wrong:
             n = self.letter or "n"
@@ -248,6 +248,11 @@ def system_sites(
     names = {field_name(n) for n in walk(*moving) if not is_named(n, *SITE_LETTERS, "t")}
     fields = {*names, *map(field_name, moving)}.difference(arbitrary, ELEMENTARY, [""])
     fields |= {name[1:] for name in fields if name.startswith("i")} - {""}
+    # A name for an expression has sites too, unless it stands for a constant.
+    definitions = [each for each in equations if isinstance(each.left, Name | Index)]
+    used = {field_name(each.left): {*map(field_name, walk(each.right))} for each in definitions}
+    for _ in used:
+        fields |= {name for name in used if name and used[name] & fields}
 
     def is_field(name: str) -> bool:
         """Also the last factor of `au`."""
