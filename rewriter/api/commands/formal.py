@@ -153,4 +153,5 @@ def _failure(found: LawSurvey, holds_where: list[Branch]) -> Iterator[str]:
         yield f"The laws decide nothing where {where.text}."
     if system.parameters and found.is_complete and not found.undecided:
         other = "other " * bool(found.holds_where or found.untested)
-        yield f"For all {other}nonzero values of the parameters, some law fails."
+        lead = "For generic functions and all" if has_functions else "For all"
+        yield f"{lead} {other}nonzero values of the parameters, some law fails."

@@ -45,6 +45,7 @@ def absence(
     is_proof = test is not None and not verdict.open_values and is_decided
     if test is not None:
         has_parameters = bool(test.solutions[0].system.parameters)
+        later: list[str] = []
         flows = test.solutions[0].system.flows
         if any(isinstance(g, Arbitrary) for flow in flows for g in flow.generators):
             values = " for generic functions (`formal` gives conditions on them)"
@@ -52,8 +53,11 @@ def absence(
             values = " for generic parameters"
         else:
             other = "other " * (has_findings or bool(verdict.open_values))
-            values = f", with the later laws, for all {other}values" * has_parameters
-        conclusions.append(exclusion(test, values))
+            values = f" for all {other}values of the parameters" * has_parameters
+            later = [
+                "If this law holds at any of those values, a later one fails."
+            ] * has_parameters
+        conclusions += [exclusion(test, values), *later]
         conclusions += law_notes(test)
     for where, index in verdict.open_values:
         if index is not None:

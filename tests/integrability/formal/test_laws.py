@@ -182,3 +182,8 @@ def test_report_and_scripts_have_the_laws():
     case = in_groups("none")[0]
     assert run_json("report", case.text)["formal"]["obstruction"]["index"] == 1
     assert run("run", f"{case.text}\nassert formal().obstruction.index == 1").code == 0
+
+
+def test_what_fails_for_all_parameters_fails_for_generic_functions_only():
+    out = str(rewriter.formal("u_t = a*f(u)*u_x + u_3x", functions="f"))
+    assert "where f'''(u) = 0" in out and "For generic functions and all nonzero values" in out
