@@ -40,7 +40,7 @@ class Image:
     def complaint(self) -> str:
         """That the image is not local, or only that no local one was found, and why."""
         is_open = self.stop or (
-            self.calculus is DERIVATIVE and all(map(is_exact, self._integrands()))
+            self.calculus is DERIVATIVE and all(map(is_exact, self.integrands()))
         )
         claim = "no local image was found" if is_open else "the result is not local"
         return f"{claim}: {self.obstruction()}"
@@ -49,9 +49,9 @@ class Image:
         """Says which integrands remain."""
         if self.stop:
             return self.stop
-        return "; ".join(dict.fromkeys(map(self._reason, self._integrands())))
+        return "; ".join(dict.fromkeys(map(self._reason, self.integrands())))
 
-    def _integrands(self) -> list[Function]:
+    def integrands(self) -> list[Function]:
         return [split_last_function(tail)[1] for words in self.unresolved for _, tail in words]
 
     def _reason(self, integrand: Function) -> str:

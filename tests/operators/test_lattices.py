@@ -162,3 +162,19 @@ def test_a_site_anywhere_in_a_script_makes_s_the_shift():
     rewriter.run(f"{VOLTERRA.text}\nassert S*u != u*S\nv_t = v_2x\nassert verify(D_x)")
     with pytest.raises(InputError, match="site of the lattice"):
         rewriter.run(f"{VOLTERRA.text}\nlet n = 1")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "w = u^2; u_t = u*(w[n+1] - w)",
+        "u_t = u*(z(n+1) - z); z = w^2; w = u",
+        "u_t = u*(w[n+1] - w[n]); w[n] = u[n]^2",
+    ],
+)
+def test_a_defined_name_has_sites(text):
+    assert str(rewriter.system(text)).endswith("u_t = -u^3 + u*u[n+1]^2")
+
+
+def test_a_nonlocal_image_names_the_sum():
+    assert "With (S - 1)^-1 acting" in str(rewriter.apply("(S - 1)^-1", "u*u[n+1]"))

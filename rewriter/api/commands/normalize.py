@@ -9,6 +9,7 @@ from math import prod
 from typing import Unpack
 
 from rewriter import limits
+from rewriter.algebra.functions.function import ONE
 from rewriter.api.printable import Result
 from rewriter.api.registry import Settings
 from rewriter.api.settings import computing, whole_number
@@ -31,6 +32,7 @@ from rewriter.errors import LimitError
 from rewriter.export import json_data
 from rewriter.export.document import Document, Remark
 from rewriter.export.json_data import Json
+from rewriter.integrability.model.linearized import image_on
 from rewriter.operators import application
 from rewriter.operators.evaluation import new_allowance
 from rewriter.operators.series import Series
@@ -67,7 +69,8 @@ class ApplyResult(Result):
             return self.components._document()
         if self._image.stop:
             return list(map(Remark, self.notes))
-        lead = "With D_x^-1 acting on all that follows it in its term, the result is:"
+        integral = words_text([Word(ONE, (self._image.calculus.integral,))])
+        lead = f"With {integral} acting on all that follows it in its term, the result is:"
         return [
             *map(Remark, self.notes),
             Remark(lead),
@@ -141,7 +144,7 @@ def apply(
         sides = (acting._matrix.functions(), argument._vector)
         allowance.grant(5 * prod(sum(len(f.terms) for f in side) for side in sides))
         with allowance:
-            image = application.apply(acting._exact("apply"), argument._vector)
+            image = image_on(argument._scope.system, acting._exact("apply"), argument._vector)
     if image.is_local:
         return ApplyResult(
             status="ok", components=Expression(image.local, argument._scope), _image=image

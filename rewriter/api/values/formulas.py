@@ -24,11 +24,11 @@ from rewriter.export import json_data
 from rewriter.export.document import Document, Equations, Formula, vector_tree
 from rewriter.export.json_data import Json
 from rewriter.integrability.model.charts import Chart, on_coefficients
+from rewriter.integrability.model.linearized import image_on
 from rewriter.integrability.model.options import Options
 from rewriter.integrability.model.system import Evolution
 from rewriter.notation.text import to_text
 from rewriter.operators import evaluation, fraction, operands, series, substitution
-from rewriter.operators.application import apply
 from rewriter.operators.matrix import Matrix
 from rewriter.operators.operands import Value
 from rewriter.operators.series import AnyOperator, Series
@@ -258,7 +258,7 @@ class Operator(Arithmetic):
         with computing(settings, scope=self._scope.joined(own_scope(to))) as scope:
             argument = read_expression(to, scope)
             acting = read_operator(self, argument._scope)._exact("apply")
-            image = apply(acting, argument._vector)
+            image = image_on(argument._scope.system, acting, argument._vector)
         if not image.is_local:
             raise NotLocalError(image.complaint())
         return Expression(image.local, argument._scope)

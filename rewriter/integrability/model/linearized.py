@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, partial
 
 from rewriter.algebra.functions.function import ONE, Function, Vector
@@ -21,12 +22,22 @@ from rewriter.errors import InputError
 from rewriter.integrability.model.charts import Chart, on_coefficients
 from rewriter.integrability.model.rates import is_rate, rate
 from rewriter.integrability.model.system import Evolution
-from rewriter.operators.application import apply
+from rewriter.operators.application import Image, apply
 from rewriter.operators.conjugation import conjugated
 from rewriter.operators.fraction import Exact, derived, power, product, shortened, total
 from rewriter.operators.intertwining import defect
 from rewriter.operators.matrix import Matrix, combination, coordinates, linearization
 from rewriter.operators.series import expanded
+
+
+def image_on(system: Evolution | None, operator: Exact, vector: Vector) -> Image:
+    """The image on solutions, where the equations give u_xt and its like."""
+    image = apply(operator, vector)
+    if system is None or not system.is_mixed:
+        return image
+    if any(is_rate(v) for each in image.integrands() for v in each.variables()):
+        return replace(image, stop="time derivatives are not integrated by the equations")
+    return replace(image, local=tuple(map(system.relations().reduced, image.local)))
 
 
 class Linearized:

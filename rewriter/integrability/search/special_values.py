@@ -32,9 +32,8 @@ def where_it_holds(system: Evolution, kind: Kind, operator: Exact) -> list[Where
     def test(pair: tuple[Evolution, Exact], nullspace: NullSpace) -> Iterable[Scalar]:
         own, matrix = pair
         if residual := kind.residual(own, matrix):
-            note_exponent_gaps(residual.functions(), nullspace)
-            return _coefficients(residual)
-        return _obstruction(failure(kind, matrix, own), [matrix])
+            return _coefficients(residual, nullspace)
+        return _obstruction(failure(kind, matrix, own), [matrix], nullspace)
 
     with survived(lambda _: None):
         return [each.where for each in _branches(system, operator).passing(test)]
@@ -49,7 +48,8 @@ def where_it_passes(
     branches = Branches(
         ParameterSpace(given), lambda locus: [m.map_scalars(locus.restrict) for m in operators]
     )
-    return [each.where for each in branches.passing(lambda own, _: _obstruction(test(own), own))]
+    found = branches.passing(lambda own, nullspace: _obstruction(test(own), own, nullspace))
+    return [each.where for each in found]
 
 
 def special_fits(
@@ -87,12 +87,16 @@ def _branches(
     return Branches(space, lambda on: (system_on(on, system), operator.map_scalars(on.restrict)))
 
 
-def _obstruction(fault: Failure | None, operators: Sequence[Exact]) -> Iterable[Scalar]:
+def _obstruction(
+    fault: Failure | None, operators: Sequence[Exact], nullspace: NullSpace
+) -> Iterable[Scalar]:
     """A zero operator passes every test, and is not wanted."""
-    return _coefficients(fault.value) if fault else [] if all(operators) else [1]
+    return _coefficients(fault.value, nullspace) if fault else [] if all(operators) else [1]
 
 
-def _coefficients(value: Exact | Named) -> Iterable[Scalar]:
+def _coefficients(value: Exact | Named, nullspace: NullSpace) -> Iterable[Scalar]:
+    functions = value.components if isinstance(value, Named) else value.functions()
+    note_exponent_gaps(functions, nullspace)
     if isinstance(value, Named):
         return [c for f in value.components for c in f.terms.values()]
     if isinstance(value, Compound):

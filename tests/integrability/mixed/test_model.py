@@ -150,3 +150,10 @@ def test_a_saved_operator_keeps_its_definitions():
     assert str(rewriter.apply(saved, "u_x").components) == "0"
     with pytest.raises(rewriter.InputError, match="as it was saved"):
         rewriter.operator(saved | {"definitions": ["m"]})
+
+
+def test_an_image_is_taken_on_solutions():
+    assert str(rewriter.apply("D_x", "u_t", system=SINE_GORDON).components) == "sin(u)"
+    # The integral is u_x*u_t + cos(u), so it must not be called nonlocal.
+    image = rewriter.apply("D_x^-1*u_2x", "u_t", system=SINE_GORDON)
+    assert "No local image was found" in str(image)

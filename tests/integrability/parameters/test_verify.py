@@ -47,3 +47,5 @@ def test_an_exponent_has_special_values_too():
     assert "It holds where p = 1." in out
     out = run("verify", power, "--operator", CANDIDATE, "--unknowns", "c2,c3").out
     assert "Solution where p = 1, verified: c2 = 2/3, c3 = 1/3" in out
+    out = run("check", "hereditary", "D_x^2 + u^p + u_x/2*D_x^-1", "--constants", "p").out
+    assert "It holds where p = 1." in out
