@@ -31,6 +31,7 @@ from rewriter.export.json_data import Json
 from rewriter.integrability.formal.law_survey import LawSurvey, law_survey
 from rewriter.integrability.formal.laws import default_count
 from rewriter.integrability.formal.spectrum import NotApplicable
+from rewriter.integrability.parameters.coincidences import has_unexamined_relations
 from rewriter.limits import MAX_LAW_INDEX
 
 _CONDITIONS_SHOWN = 4
@@ -151,7 +152,8 @@ def _failure(found: LawSurvey, holds_where: list[Branch]) -> Iterator[str]:
         yield f"The laws hold up to index {test.count} where {each._where}."
     for where in found.untested:
         yield f"The laws decide nothing where {where.text}."
-    if system.parameters and found.is_complete and not found.undecided:
+    is_examined = found.is_complete and not has_unexamined_relations(system)
+    if system.parameters and is_examined and not found.undecided:
         other = "other " * bool(found.holds_where or found.untested)
         lead = "For generic functions and all" if has_functions else "For all"
         yield f"{lead} {other}nonzero values of the parameters, some law fails."

@@ -12,6 +12,7 @@ from rewriter.export.document import Block, Remark
 from rewriter.export.json_data import Json
 from rewriter.integrability.formal.lattice_fraction import highest_denominator, lattice_order
 from rewriter.integrability.formal.route import FRACTION_DEGREE, FRACTION_ORDER
+from rewriter.integrability.parameters.coincidences import has_unexamined_relations
 from rewriter.integrability.search.methods import Remainder
 from rewriter.integrability.search.products import FACTOR_ORDER
 
@@ -49,7 +50,7 @@ def absence(
         flows = test.solutions[0].system.flows
         if any(isinstance(g, Arbitrary) for flow in flows for g in flow.generators):
             values = " for generic functions (`formal` gives conditions on them)"
-        elif not is_decided:
+        elif not is_decided or has_unexamined_relations(test.solutions[0].system):
             values = " for generic parameters"
         else:
             other = "other " * (has_findings or bool(verdict.open_values))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from itertools import combinations
 
-from rewriter.algebra.functions.elementary import Exponential, Logarithm
+from rewriter.algebra.functions.elementary import Cosine, Exponential, Logarithm, Sine
 from rewriter.algebra.functions.function import Function
 from rewriter.algebra.linear.elimination import NullSpace
 from rewriter.algebra.monomials import Monomial, as_scalar, factors, monomial, prime_of
@@ -41,8 +41,10 @@ def note_exponent_gaps(functions: Iterable[Function], nullspace: NullSpace) -> N
 def has_unexamined_relations(system: Evolution) -> bool:
     """Whether special parameters could relate its functions, like a = 2 in sqrt(u^2 + a*u + 1)."""
     generators = {g for flow in system.flows for g in flow.generators}
+    # exp(a*u) meets cosh(u) at a = 1, and cos(u) at a = i.
+    has_waves = any(isinstance(g, Sine | Cosine) for g in generators)
     return any(
-        any(len(h.argument.terms) > 1 for h in g.argument.generators)
+        has_waves or any(len(h.argument.terms) > 1 for h in g.argument.generators)
         if isinstance(g, Exponential)
         else True
         for g in generators

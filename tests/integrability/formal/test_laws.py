@@ -187,3 +187,12 @@ def test_report_and_scripts_have_the_laws():
 def test_what_fails_for_all_parameters_fails_for_generic_functions_only():
     out = str(rewriter.formal("u_t = a*f(u)*u_x + u_3x", functions="f"))
     assert "where f'''(u) = 0" in out and "For generic functions and all nonzero values" in out
+
+
+@pytest.mark.parametrize("command", [rewriter.formal, rewriter.find])
+@pytest.mark.parametrize("factor", ["exp(a*u) + exp(-a*u) - 2*cosh(u)", "(u + 1)^a - u^3"])
+def test_no_proof_covers_values_at_which_functions_may_cancel(command, factor):
+    # These are integrable at a = 1 and a = 3.
+    out = str(command(f"u_t = u_3x + ({factor})*u_x"))
+    assert "for generic parameters" in out and "were not examined" in out
+    assert "for all" not in out.lower()
