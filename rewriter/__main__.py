@@ -6,7 +6,7 @@ from rewriter.cli import main
 
 # Imports and expansions make millions of objects and almost no cycles. At Python's usual pace
 # the collector would take up to a third of the time.
-_ALLOCATIONS_BETWEEN_COLLECTIONS = 200_000
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 700_000
 
 
 def launch() -> int:
