@@ -168,6 +168,7 @@ def test_maxima_has_no_meaning_for_any_name_that_is_kept(tmp_path):
     assert maxima(tmp_path, steps) == [str(len(names))] * 2
 
 
+@pytest.mark.slow
 @needs("mathics")
 @pytest.mark.parametrize(
     "cases",
@@ -255,6 +256,7 @@ def test_maxima_reads_what_every_command_writes(tmp_path):
     assert maxima(tmp_path, steps) == [str(k) for k in range(len(CASES))]
 
 
+@pytest.mark.slow
 @needs("mathics")
 def test_mathics_reads_what_every_command_writes(tmp_path):
     steps = [(program, "reached") for program in to_the_end("wolfram", "reached = {};")]

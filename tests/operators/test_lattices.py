@@ -178,3 +178,10 @@ def test_a_defined_name_has_sites(text):
 
 def test_a_nonlocal_image_names_the_sum():
     assert "With (S - 1)^-1 acting" in str(rewriter.apply("(S - 1)^-1", "u*u[n+1]"))
+
+
+def test_a_defined_name_is_shifted_with_its_value():
+    system = rewriter.system("w = u^2; u_t = u*(w[n+1] - w)")
+    named = rewriter.operator("w[n+1]*S")
+    assert named == rewriter.operator("u[n+1]^2*S", system=system)
+    assert named != rewriter.operator("u^2*S", system=system)

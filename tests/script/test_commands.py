@@ -1,5 +1,7 @@
 """Each command as a function of scripts, with its options as keywords."""
 
+import re
+
 import pytest
 
 import rewriter
@@ -50,7 +52,7 @@ CALLS = [
 def test_a_call_prints_what_the_command_prints(system, call, words):
     expected = run(*words.split(), *([system] if system else []))
     assert expected.code < 2
-    out = expected.out.replace("--max-rank or --max-explicit", "max_rank= or max_explicit=")
+    out = re.sub(r"--max-(\w+)", r"max_\1=", expected.out)
     assert printed(f"{system}print {call}") == out.splitlines()
 
 

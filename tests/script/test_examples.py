@@ -8,6 +8,8 @@ from tests.cases import in_groups
 from tests.script.catalogue import EXAMPLES, LISTED, OUT_OF_REACH, PAGE, entry, page, ran
 from tests.support import ROOT, run
 
+pytestmark = pytest.mark.slow
+
 
 def by_name(paths):
     return pytest.mark.parametrize("path", paths, ids=lambda path: path.stem)

@@ -36,7 +36,7 @@ def test_statements_share_their_state():
         ('print "open', "never closed"),
         ("assert A == 2", "<repl>, line 2, column 8: assertion failed"),
         ("let A = u^999999", "stopped: <repl>, line 2"),
-        ("u_t = sin(u)", "sin"),
+        ("u_t = arcsin(u)", "arcsin"),
         ('include "gone.rw"', "there is no file"),
         ("let A = \0", "not a text file"),
         ("+ 1", "the statement before this line has run"),

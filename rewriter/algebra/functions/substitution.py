@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from rewriter.algebra.functions import roots
@@ -18,3 +18,13 @@ def substituted(function: Function, image: Callable[[Variable], Function | None]
         return None if value is None else partial(roots.power, value)
 
     return function.rebuilt(power_image)
+
+
+def with_values(function: Function, values: Mapping[str, Function]) -> Function:
+    """Each name replaced by its value, in its derivatives and shifts too."""
+    if not any(variable.name in values for variable in function.variables()):
+        return function
+    return substituted(
+        function,
+        lambda v: values[v.name].diff(v.order).shifted(v.shift) if v.name in values else None,
+    )

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from rewriter.algebra.functions.function import Function
 from rewriter.algebra.functions.relations import Relations
-from rewriter.algebra.functions.substitution import substituted
+from rewriter.algebra.functions.substitution import with_values
 from rewriter.engine.words import word
 from rewriter.operators.operator import NormalForm
 
@@ -33,12 +33,7 @@ class Chart:
 
     def expanded(self, function: Function) -> Function:
         """In terms of the fields alone."""
-        known = self.definitions
-        if not any(variable.name in known for variable in function.variables()):
-            return function
-        return substituted(
-            function, lambda v: known[v.name].diff(v.order) if v.name in known else None
-        )
+        return with_values(function, self.definitions)
 
 
 def on_coefficients(change: Callable[[Function], Function]) -> Callable[[NormalForm], NormalForm]:

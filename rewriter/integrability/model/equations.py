@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import count
 
 from rewriter.algebra.functions.function import ONE, ZERO, Function
-from rewriter.algebra.functions.substitution import substituted
+from rewriter.algebra.functions.substitution import with_values
 from rewriter.algebra.functions.variational import directional_derivative
 from rewriter.algebra.monomials import factors
 from rewriter.engine import formulas
@@ -214,15 +214,6 @@ def _time_orders(
     return orders
 
 
-def _replaced(function: Function, values: dict[str, Function]) -> Function:
-    if not any(variable.name in values for variable in function.variables()):
-        return function
-    return substituted(
-        function,
-        lambda v: values[v.name].diff(v.order).shifted(v.shift) if v.name in values else None,
-    )
-
-
 def _first_order(
     solved: dict[str, tuple[int, Function]],
     orders: dict[str, int],
@@ -261,7 +252,7 @@ def _first_order(
                 f"The equation for {rate(field, orders[field])} became a first-order system, "
                 f"with {definitions}."
             )
-    return {name: _replaced(flow, rates) for name, flow in flows.items()}, mixed, notes
+    return {name: with_values(flow, rates) for name, flow in flows.items()}, mixed, notes
 
 
 def _new_names() -> Iterator[str]:
