@@ -88,10 +88,17 @@ def within(system: SystemLike | None, settings: Settings, *values: object) -> It
     with computing(settings, scope=own_scope(system, *values)) as scope:
         if system is not None:
             scope = read(system, scope)._scope
-        elif len(values) > 1 and any(as_tree(v, scope)[1].is_lattice for v in values):
+        elif len(values) > 1 and any(_has_sites(value, scope) for value in values):
             # A site in one of them makes S the shift in all.
             scope = replace(scope, is_lattice=True)
         yield scope
+
+
+def _has_sites(value: object, scope: Scope) -> bool:
+    """A formula that was read before is not printed and parsed again: it can be very long."""
+    if isinstance(value, Expression | Operator):
+        return value._scope.names.is_lattice
+    return as_tree(value, scope)[1].is_lattice
 
 
 def operator(
