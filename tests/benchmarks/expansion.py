@@ -49,5 +49,5 @@ def _terms(columns, size, scale):
             while key % ORDER_TAG == 0:
                 key, order = key // ORDER_TAG, order + 1
             tag = next(tag for tag in places if key % tag == 0)
-            powers = {jet_name(*variable): e for variable, e in factors(key // tag)}
+            powers = {jet_name(v.name, v.order): e for v, e in factors(key // tag)}
             yield *places[tag], order, unknown, powers, Fraction(coefficient, scale)

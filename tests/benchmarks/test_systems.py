@@ -7,6 +7,7 @@ import pytest
 
 from tests import oracle
 from tests.benchmarks import peers
+from tests.benchmarks.expansion import expand_with_rewriter
 from tests.benchmarks.systems import gelfand_dickey, vector_nls
 from tests.cases import BY_NAME, matrix_text, right_sides
 
@@ -91,3 +92,9 @@ def test_peers_agree_on_a_system():
 def test_size_of_the_drinfeld_sokolov_wilson_equation():
     result = peers.expand_with_form(WILSON.right_sides, peers.local_candidate(WILSON.weights, 6))
     assert result.fingerprint.terms == 1616
+
+
+@needs_form
+def test_our_expansion_is_the_peers():
+    work = WILSON.right_sides, peers.local_candidate(WILSON.weights, 2)
+    assert expand_with_rewriter(*work).fingerprint == peers.expand_with_form(*work).fingerprint
