@@ -253,7 +253,7 @@ def result_fields(
     known = absence(outcome.verdict, understood._scope, bool(findings), not undecided)
     covered = searched(problem, kind, outcome.ranks)
     if outcome.verdict and not known.has_run_ansatz and problem.weights is None:
-        orders = tuple(map(Fraction, range(1, outcome.verdict.order + 1)))
+        orders = tuple(Fraction(k) for k in outcome.verdict.orders if k <= outcome.verdict.order)
         covered = Searched(orders, "any local functions that are free of t")
     if outcome.has_remainder and known.is_proof and not known.has_run_ansatz:
         notes.append("To search operators that depend on t, use --max-explicit.")

@@ -79,9 +79,12 @@ def absence(
 
 
 def _methods(verdict: Remainder, scope: Scope) -> Iterator[str]:
+    # A fixed rank is one order; any other search starts at 1.
+    extent = "up to" if 1 in verdict.orders else "of"
+    fraction_orders = [each for each in verdict.orders if each <= FRACTION_ORDER]
     if verdict.order:
         yield (
-            f"operators up to order {verdict.order} from the formal series, with any local "
+            f"operators {extent} order {verdict.order} from the formal series, with any local "
             "coefficients and terms G*D_x^-1*g, where g is the gradient of a canonical density or "
             "a simple cosymmetry"
         )
@@ -91,10 +94,10 @@ def _methods(verdict: Remainder, scope: Scope) -> Iterator[str]:
             f"the formal series of order {order} whose constants of summation are zero, as A*B^-1 "
             f"with B up to order {highest_denominator(order)}"
         )
-    elif verdict.has_tried_fractions:
+    elif verdict.has_tried_fractions and fraction_orders:
         yield (
-            f"powers of the formal series up to order {FRACTION_ORDER} as B^-1*A, with such an A "
-            f"and a differential B up to order {FRACTION_DEGREE}"
+            f"powers of the formal series {extent} order {fraction_orders[-1]} as B^-1*A, with "
+            f"such an A and a differential B up to order {FRACTION_DEGREE}"
         )
     if verdict.has_tried_products and not verdict.has_weights:
         yield f"ratios of two Hamiltonian operators of that form, up to order {FACTOR_ORDER}"

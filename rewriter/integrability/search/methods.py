@@ -40,12 +40,13 @@ class Remainder:
     """What is known of the values for which no operator was found.
 
     `failure` is the test that fails for generic values. All but the `open_values` fail some law.
-    `order` is the highest of the closed forms that were searched.
+    `orders` are those that were asked for; closed forms were searched up to `order` among them.
     """
 
     failure: LawTest | None
     open_values: tuple[OpenValues, ...]
     has_run_ansatz: bool
+    orders: tuple[int, ...]
     order: int
     has_tried_fractions: bool
     has_tried_products: bool
@@ -159,6 +160,7 @@ class Methods:
             laws if laws and laws.failures else None,
             tuple(OpenValues(where, study.passed_index) for where, study in open_values),
             has_run_ansatz=self.has_run_ansatz,
+            orders=tuple(route.orders),
             order=min(study.reached for study in studies),
             has_tried_fractions=all(study.has_tried_fractions for study in studies),
             has_tried_products=self.has_run_products,

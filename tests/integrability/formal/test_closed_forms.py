@@ -102,6 +102,19 @@ def test_a_hierarchy_is_made_with_the_square_of_such_a_fraction():
     assert oracle.is_symmetry(text, str(result.symmetries[2].components))
 
 
+def test_none_at_a_fixed_rank_does_not_speak_of_lower_ones():
+    system = "u_t = u_3x - u_x^3/8 + exp(u)*u_x"
+    assert rewriter.find(system).rank == 2
+    result = rewriter.find(system, rank=3)
+    assert not result and result.to_json()["searched"]["ranks"] == ["3"]
+    assert "operators of order 3" in str(result) and "up to order" not in str(result)
+
+
+def test_none_names_only_the_fractions_within_the_highest_rank():
+    result = rewriter.find("u_t = u_4x + v^2; v_t = v_4x/5", max_rank=1)
+    assert "powers of the formal series up to order 1 as" in str(result)
+
+
 def test_the_lowest_order_may_need_a_cosymmetry_that_is_not_canonical():
     assert rewriter.find(BY_NAME["Landau-Lifshitz, uniaxial"].text).rank == 1
 
