@@ -64,7 +64,7 @@ class RationalPoint:
         self._monomial = cache(self._product)
         for root, unknown in unknowns.items():
             slope = root.argument.partials()[unknown]
-            rest = root.argument - slope * Function({monomial([(unknown, 1)]): 1})
+            rest = root.argument - slope * Function.variable(*unknown)
             wanted = _drawn(seed, root) ** degree - self._sum(rest)
             self._values[unknown] = arithmetic.divide(wanted, self._sum(slope))
 
@@ -114,7 +114,7 @@ def _rational_points(
     exponents = (e for f in functions for packed in f.terms for _, e in factors(packed))
     degree = lcm(*(e.denominator for e in exponents))
     poles = {divisor for function in functions for divisor in function.divisors}
-    poles.update(Function({monomial([(v, 1)]): 1}) for v in unknowns.values())
+    poles.update(Function.variable(*v) for v in unknowns.values())
     for seed in count():
         with suppress(ZeroDivisionError):
             point = RationalPoint(unknowns, degree, seed)

@@ -102,16 +102,13 @@ class SeriesStudy:
         if solutions and (not self.is_timeless or (self.laws and self.laws.failures)):
             with stage("factor in t"):
                 solutions = with_drift(solutions, default_count(self.system))
-        return SeriesSearch(solutions, self._cosymmetries) if solutions else None
+        return SeriesSearch(solutions, lambda: self._low_cosymmetries) if solutions else None
 
     @cached_property
     def _low_cosymmetries(self) -> Sequence[Vector]:
         problem = WeightlessProblem(self.system, Options(max_explicit=0))
         # For one field, the gradient of a density of order 1 has order 2.
         return problem.low_order(Side.COSYMMETRY, 2 if self.system.size == 1 else 1)
-
-    def _cosymmetries(self) -> Sequence[Vector]:
-        return self._low_cosymmetries
 
     def closed_forms(self, orders: Sequence[int]) -> tuple[Derived, ...]:
         def attempt(search: SeriesSearch) -> tuple[Derived, ...]:

@@ -67,12 +67,12 @@ class Methods:
 
     def run(self) -> bool:
         """Whether values remain that have no operator, and that no law excludes."""
-        problem, series = self.problem, [self._closed_forms]
+        problem = self.problem
         laws = partial(self._laws, is_quick=False)
         if _prefers_ansatz(problem):
-            methods: list[Callable[[], bool]] = [self._ansatz, laws, *series]
+            methods: list[Callable[[], bool]] = [self._ansatz, laws, self._closed_forms]
         else:
-            methods = [*series, laws, self._ansatz]
+            methods = [self._closed_forms, laws, self._ansatz]
         # Where a lattice's fraction has the lowest order that there can be, it comes first.
         methods.insert(0 if is_lowest_order(problem.system) else len(methods), self._fractions)
         steps: list[Callable[[], bool]] = [
@@ -135,11 +135,11 @@ class Methods:
 
         earlier = len(self.branches.found)
         has_remainder = self.branches.first(search, lambda own: [s.matrix for s in own])
-        # An operator with a parameter in an exponent replaces those for its special values.
         found, new = self.branches.found, self.branches.found[earlier:]
         if new and not self.ranks:
             highest = max(each.outcome[0].rank for each in new)
             self.ranks += (Fraction(k) for k in self.route.orders if k <= highest)
+        # An operator with a parameter in an exponent replaces those for its special values.
         found[:earlier] = (
             old for old in found[:earlier] if not any(_replaces(n, old) for n in new)
         )
