@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from rewriter.algebra.functions.function import ONE, Function, Vector, dot
@@ -28,7 +28,8 @@ class Evolution:
     Then u_t and its first k - 1 derivatives are free variables, which F may hold too.
     `carriers` are the names whose time derivatives were written, if a definition is among them:
     operators act on those. `notes` say how the input was transformed; `space` and `time` are x
-    and t as written.
+    and t as written. `positive` are the factors under roots, logarithms and symbolic powers, which
+    reading the system took to be positive.
     """
 
     fields: tuple[str, ...]
@@ -41,6 +42,7 @@ class Evolution:
     orders: tuple[int, ...] = ()
     definitions: tuple[tuple[str, Function], ...] = ()
     carriers: tuple[str, ...] = ()
+    positive: tuple[Function, ...] = field(default=(), compare=False)
 
     @property
     def size(self) -> int:
