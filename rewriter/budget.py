@@ -6,8 +6,8 @@ They live in context variables, so deep code can consult them and threads do not
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from contextvars import Context, ContextVar, copy_context
 from dataclasses import dataclass, field
 from types import NoneType
@@ -19,9 +19,10 @@ _HEARTBEAT_SECONDS = 0.1
 _RANKS_LISTED = 24
 # The time for putting together what a stopped computation has.
 _GRACE_SECONDS = 2
+_INCOMPLETE = "Not all that was finished could be put together within the limits."
 
 # What cuts a computation short. Each carries what was finished as its `partial`.
-STOPS = (LimitError, KeyboardInterrupt)
+STOPS = (LimitError, KeyboardInterrupt, MemoryError)
 
 _Outcome = TypeVar("_Outcome")
 _Presented = TypeVar("_Presented")
@@ -46,7 +47,6 @@ class Budget:
 
     timeout: float | None = None
     progress: Callable[[Progress], object] | None = None
-    finished_ranks: list[str] = field(default_factory=list)
     started: float = field(default_factory=time.monotonic)
     last_report: float = 0.0
     # A call with limits of its own, in a script for one, stays under those around it.
@@ -63,7 +63,7 @@ class Budget:
     @contextmanager
     def active(self) -> Iterator[None]:
         if (outer := _budget.get()) is not None and outer is not self:
-            self.outer, self.finished_ranks = outer, outer.finished_ranks
+            self.outer = outer
         token = _budget.set(self)
         try:
             yield
@@ -71,19 +71,10 @@ class Budget:
         finally:
             _budget.reset(token)
 
-    def finished(self) -> str:
-        """A sentence for the message of a search that was cut short."""
-        ranks = self.finished_ranks
-        if not ranks:
-            return "No rank was finished."
-        if len(ranks) > _RANKS_LISTED:
-            return f"Finished ranks: {', '.join(ranks[:3])}, ..., {ranks[-1]} ({len(ranks)} ranks)."
-        return f"Finished ranks: {', '.join(ranks)}."
-
     def _stop_if_cancelled(self) -> None:
         """It stays cancelled, even if some part catches the error and carries on."""
         if self.is_cancelled:
-            raise Cancelled(f"cancelled. {self.finished()}")
+            raise Cancelled(with_ranks("cancelled", _ranks.get()))
 
     def check(self, message: str) -> None:
         self._stop_if_cancelled()
@@ -91,9 +82,10 @@ class Budget:
             self.outer.check("" if self.progress else message)
         now = time.monotonic()
         if self.timeout is not None and now - self.started > self.timeout:
-            raise LimitError(f"the time limit of {self.timeout:g} s was reached. {self.finished()}")
+            cause = f"the time limit of {self.timeout:g} s was reached"
+            raise LimitError(with_ranks(cause, _ranks.get()))
         if self.progress and (message or now - self.last_report > _HEARTBEAT_SECONDS):
-            answer = self._reported(Progress(_stage.get(), message, tuple(self.finished_ranks)))
+            answer = self._reported(Progress(_stage.get(), message, tuple(_ranks.get() or ())))
             self.last_report, self.is_cancelled = time.monotonic(), answer is False
             self._stop_if_cancelled()
 
@@ -105,6 +97,8 @@ class Budget:
 
 _budget: ContextVar[Budget | None] = ContextVar("budget", default=None)
 _stage: ContextVar[str] = ContextVar("stage", default="")
+# Those that the search has finished. None outside a search by ranks.
+_ranks: ContextVar[list[str] | None] = ContextVar("ranks", default=None)
 
 
 def checkpoint(message: str = "") -> None:
@@ -122,16 +116,60 @@ def note(message: str) -> None:
     (budget.on_note if budget and budget.on_note else checkpoint)(message)
 
 
+@contextmanager
+def counting_ranks() -> Iterator[None]:
+    """The block searches rank by rank. What cuts it short tells `ranks_at` how far it came."""
+    if _ranks.get() is not None:
+        yield
+        return
+    ranks: list[str] = []
+    token = _ranks.set(ranks)
+    try:
+        yield
+    except STOPS as stop:
+        vars(stop)["_ranks"] = ranks
+        raise
+    finally:
+        _ranks.reset(token)
+
+
 def finish_rank(rank: object) -> None:
-    budget = _budget.get()
-    if budget is not None and str(rank) not in budget.finished_ranks:
-        budget.finished_ranks.append(str(rank))
+    ranks = _ranks.get()
+    if ranks is not None and str(rank) not in ranks:
+        ranks.append(str(rank))
 
 
 def forget_ranks() -> None:
-    """A new search starts under the same budget."""
-    if (budget := _budget.get()) is not None:
-        budget.finished_ranks.clear()
+    """A new search starts in the same command."""
+    if ranks := _ranks.get():
+        ranks.clear()
+
+
+def ranks_at(stop: BaseException) -> Sequence[str] | None:
+    """The ranks that were finished, or None if it was no search by ranks that it cut short."""
+    return getattr(stop, "_ranks", None)
+
+
+def with_ranks(cause: str, ranks: Sequence[str] | None) -> str:
+    """The message of a stop."""
+    if ranks is None:
+        return cause
+    if not ranks:
+        return f"{cause}. No rank was finished."
+    if len(ranks) > _RANKS_LISTED:
+        first = ", ".join(ranks[:3])
+        return f"{cause}. Finished ranks: {first}, ..., {ranks[-1]} ({len(ranks)} ranks)."
+    return f"{cause}. Finished ranks: {', '.join(ranks)}."
+
+
+def as_limit(stop: KeyboardInterrupt | MemoryError) -> LimitError:
+    """Python's own stop as an error of this package, with all that it carries."""
+    if isinstance(stop, MemoryError):
+        error = LimitError(with_ranks("out of memory", ranks_at(stop)))
+    else:
+        error = Cancelled(with_ranks(str(stop) or "interrupted", ranks_at(stop)))
+    vars(error).update(vars(stop))
+    return error
 
 
 @contextmanager
@@ -148,8 +186,10 @@ def offering(so_far: Callable[[Any], object], inner: type = NoneType) -> Iterato
         token = _budget.set(Budget(_GRACE_SECONDS, is_grace=True))
         try:
             vars(stop)["partial"] = None
-            with suppress(RewriterError):
-                vars(stop)["partial"] = so_far(offer if isinstance(offer, inner) else None)
+            vars(stop)["partial"] = so_far(offer if isinstance(offer, inner) else None)
+        except (RewriterError, MemoryError):
+            if isinstance(stop, LimitError) and _INCOMPLETE not in stop.message:
+                stop.message = f"{stop.message.rstrip('.')}. {_INCOMPLETE}"
         finally:
             _budget.reset(token)
         raise
@@ -194,7 +234,11 @@ def survived(on_limit: Callable[[LimitError], object] | None = None) -> Iterator
     except Cancelled:
         raise
     except LimitError as error:
-        checkpoint()
+        try:
+            checkpoint()
+        except LimitError as timeout:
+            timeout.partial = error.partial
+            raise
         if on_limit:
             on_limit(error)
 

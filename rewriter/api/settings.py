@@ -20,7 +20,7 @@ from rewriter.api.registry import (
     options_of,
 )
 from rewriter.api.values.scope import Scope
-from rewriter.budget import Budget, note, offering
+from rewriter.budget import Budget, counting_ranks, note, offering
 from rewriter.engine.rule_text import undeclared_warning
 from rewriter.engine.ruleset import RuleSet
 from rewriter.engine.run import Engine, Observer, active_engine
@@ -50,7 +50,8 @@ def computing(
         else nullcontext()
     )
     outer = active_engine()
-    with budget:
+    ranks = counting_ranks() if "rank" in allowed.__optional_keys__ else nullcontext()
+    with ranks, budget:
         scope = scope or Scope()
         constants = scope.constants | set(name_list(settings.get("constants"), "constants"))
         arbitrary = scope.arbitrary | set(name_list(settings.get("functions"), "functions"))

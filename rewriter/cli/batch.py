@@ -37,7 +37,8 @@ def run_batch(command: Command, options: dict[str, Any], reporter: Reporter) -> 
         records = batch(systems, on_result=show, **options)
     except KeyboardInterrupt:
         advice = " The same command goes on from here." if "output" in options else ""
-        raise KeyboardInterrupt(f"{len(fresh)} system(s) were finished.{advice}") from None
+        message = f"interrupted. {len(fresh)} system(s) were finished.{advice}"
+        raise KeyboardInterrupt(message) from None
     counts = Counter(record["status"] for record in records)
     summary = ", ".join(f"{counts[status]} {status}" for status in sorted(counts))
     earlier = (

@@ -14,11 +14,11 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 from rewriter.api.registry import Command
-from rewriter.budget import Budget, is_stopping
+from rewriter.budget import Budget, as_limit, is_stopping
 from rewriter.cli.arguments import keywords, parse
 from rewriter.cli.outputs import require_writable
 from rewriter.cli.terminal import Reporter, emit
-from rewriter.errors import Cancelled, InputError, LimitError, NotLocalError, RewriterError
+from rewriter.errors import InputError, LimitError, NotLocalError, RewriterError
 from rewriter.export.errors import error_document
 
 if TYPE_CHECKING:
@@ -40,25 +40,22 @@ _HANDLERS = {
 def main(words: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if words is None else words
     wants_json = "--format=json" in words or ("--format", "json") in pairwise(words)
-    format_name, budget = "json" if wants_json else "text", Budget()
+    format_name = "json" if wants_json else "text"
     try:
         try:
             command, options = parse(words)
             format_name = options["format"]
-            return _run(command, options, budget)
+            return _run(command, options)
         except SystemExit:
             # The help may go to a closed pipe too.
             print(end="", flush=True)
             raise
         except RewriterError as error:
-            return _report(error, budget, format_name)
-        except MemoryError:
-            return _report(LimitError(f"out of memory. {budget.finished()}"), budget, format_name)
+            return _report(error, format_name)
+        except MemoryError as error:
+            return _report(as_limit(error), format_name)
         except KeyboardInterrupt as interruption:
-            finished = str(interruption) or budget.finished()
-            stop = Cancelled(f"interrupted. {finished}")
-            stop.partial = getattr(interruption, "partial", None)
-            _report(stop, budget, format_name)
+            _report(as_limit(interruption), format_name)
             return _INTERRUPTED
     except BrokenPipeError:
         # Python flushes both streams again at exit, and would complain then.
@@ -67,10 +64,9 @@ def main(words: Sequence[str] | None = None) -> int:
         return _CLOSED_PIPE
 
 
-def _run(command: Command, options: dict[str, Any], budget: Budget) -> int:
+def _run(command: Command, options: dict[str, Any]) -> int:
     reporter = Reporter(options.pop("verbose", False))
-    budget.progress = reporter if reporter.is_wanted else None
-    budget.on_note = reporter.note
+    budget = Budget(progress=reporter if reporter.is_wanted else None, on_note=reporter.note)
     require_writable(options.get("output"))
     if (
         str(options.get("output")).lower().endswith(".json")
@@ -148,12 +144,12 @@ def _alarm(budget: Budget) -> Iterator[None]:
         signal.signal(signal.SIGALRM, previous)
 
 
-def _report(error: RewriterError, budget: Budget, format_name: Any) -> int:
+def _report(error: RewriterError, format_name: Any) -> int:
     is_limit = isinstance(error, LimitError)
     print(f"{'stopped' if is_limit else 'error'}: {error}", file=sys.stderr)
     # The output file stays as it was: it may hold a whole result.
     if format_name == "json":
-        emit(json.dumps(error_document(error, budget.finished_ranks), indent=2))
+        emit(json.dumps(error_document(error), indent=2))
     elif error.partial is not None and error.partial.status != "none":
         with suppress(RewriterError):
             emit(error.partial.format(format_name))

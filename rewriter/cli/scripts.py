@@ -7,6 +7,7 @@ import sys
 from typing import Any
 
 from rewriter.api.registry import Command
+from rewriter.budget import STOPS
 from rewriter.cli.program import time_limit
 from rewriter.cli.terminal import Reporter, emit
 from rewriter.errors import InputError, RewriterError
@@ -34,7 +35,7 @@ def run(command: Command, options: dict[str, Any], reporter: Reporter) -> int:
     try:
         with time_limit(settings.pop("timeout", None)):
             result = reporter.result = run_scripts(scripts, settings, show, note)
-    except (RewriterError, KeyboardInterrupt) as error:
+    except (RewriterError, *STOPS) as error:
         # What was streamed is not printed again with the error.
         partial = getattr(error, "partial", None)
         if format_name != "json" and (is_streamed or not getattr(partial, "output", "")):

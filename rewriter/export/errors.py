@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
+from rewriter.budget import ranks_at
 from rewriter.errors import LimitError, RewriterError
 from rewriter.export.formats import SCHEMA
 
 
-def error_document(error: RewriterError, finished_ranks: Sequence[str] = ()) -> dict[str, Any]:
+def error_document(error: RewriterError) -> dict[str, Any]:
     is_limit = isinstance(error, LimitError)
     partial = {} if error.partial is None else error.partial.to_json()
     # A status would speak of the whole result.
@@ -24,7 +24,7 @@ def error_document(error: RewriterError, finished_ranks: Sequence[str] = ()) -> 
         **({"source": error.span.source.name} if error.span else {}),
         "line": error.line,
         "column": error.column,
-        **({"finished_ranks": list(finished_ranks)} if is_limit else {}),
+        **({"finished_ranks": list(ranks_at(error) or ())} if is_limit else {}),
         **({"partial": partial} if is_limit and partial else {}),
         **script,
     }

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from rewriter.api.commands.find import find
-from rewriter.budget import Budget
-from rewriter.errors import InputError, LimitError, RewriterError, Source
+from rewriter.budget import Budget, as_limit
+from rewriter.errors import InputError, RewriterError, Source
 from rewriter.export.errors import error_document
 from rewriter.export.json_data import Json
 from rewriter.syntax.files import read_file
@@ -36,23 +36,22 @@ class Job:
     def record(self, document: Json) -> Json:
         return {"schema": document["schema"], "name": self.name, "key": self.key, **document}
 
-    def failed(self, error: RewriterError, finished_ranks: Iterable[str] = ()) -> Json:
+    def failed(self, error: RewriterError) -> Json:
         own = {"own_rules": True} if self.has_own_rules else {}
-        return self.record(error_document(error, list(finished_ranks)) | own)
+        return self.record(error_document(error) | own)
 
 
 def screen(job: Job) -> Json:
     """The result of `find` as a record. Whatever happens to the system is part of the record."""
     if isinstance(job.system, RewriterError):
         return job.failed(job.system)
-    budget = Budget(job.timeout)
     try:
-        with budget.active():
+        with Budget(job.timeout).active():
             return job.record(find(job.system, **job.options).to_json())
     except RewriterError as error:
-        return job.failed(error, budget.finished_ranks)
-    except MemoryError:
-        return job.failed(LimitError("out of memory"), budget.finished_ranks)
+        return job.failed(error)
+    except MemoryError as error:
+        return job.failed(as_limit(error))
 
 
 def make_jobs(

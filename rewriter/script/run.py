@@ -9,6 +9,7 @@ from typing import Unpack
 from rewriter.api.printable import Printable, Result
 from rewriter.api.registry import Settings, Text
 from rewriter.api.settings import computing, source_of
+from rewriter.budget import STOPS
 from rewriter.errors import InputError, RewriterError, Span
 from rewriter.export.document import Block, Document, Formula, Remark
 from rewriter.export.formats import Format
@@ -112,7 +113,7 @@ def run_scripts(
                 except AssertionFailed as failure:
                     failed.append(failure.with_traceback(None))
                     on_note(str(failure))
-    except (RewriterError, KeyboardInterrupt) as error:
+    except (RewriterError, *STOPS) as error:
         vars(error)["partial"] = result()
         raise
     return result()

@@ -106,7 +106,8 @@ class Session:
                     raise LimitError("calls or includes are nested too deeply") from None
                 except STOPS as stop:
                     # What the statement had finished is printed, since it has no other way out.
-                    if partial := vars(stop).pop("partial", None):
+                    partial = vars(stop).pop("partial", None)
+                    if partial is not None and not values.is_empty(partial):
                         self._show(Printed(statement.span, (partial,), ("",)))
                     raise
 

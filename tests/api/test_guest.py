@@ -232,7 +232,7 @@ def test_an_exception_from_the_callback_reaches_the_caller():
 
 def test_the_callback_may_use_the_package():
     inner = []
-    with pytest.raises(rewriter.Cancelled, match="No rank was finished"):
+    with pytest.raises(rewriter.Cancelled, match="^cancelled$"):
         rewriter.normalize(
             "D_x*u", max_steps=1, progress=lambda _: bool(inner.append(rewriter.find(KDV)))
         )

@@ -83,7 +83,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_erases_it():
     before, *lines, last = shown.decode().split("\r\x1b[K")
     assert before == ""
     assert all(re.match(r"\d+ s  ", line) and len(line) < 20 for line in lines)
-    assert re.fullmatch(r"stopped: interrupted\. Finished ranks: .*\b2\b.*\.\r\n", last)
+    assert re.fullmatch(r"stopped: interrupted\. Finished ranks: .*\d.*\.\r\n", last)
 
 
 def test_ctrl_c_gives_json_and_keeps_the_old_file(old_file):

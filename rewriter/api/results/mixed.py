@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from typing import Any
 
 from rewriter.api.commands.lists import Symmetry, as_symmetries
 from rewriter.api.commands.weights import Searched
@@ -13,7 +14,7 @@ from rewriter.api.results.findings import Finding, FindResult, HierarchyResult
 from rewriter.api.results.structures import StructureFinding, StructuresResult, operator_on
 from rewriter.api.results.wording import DEGENERATE, WORDING
 from rewriter.api.values.formulas import System
-from rewriter.budget import is_stopping, stage
+from rewriter.budget import forget_ranks, is_stopping, offering, stage
 from rewriter.export.json_data import Json
 from rewriter.integrability.mixed.frames import described_frames, order_in_x
 from rewriter.integrability.mixed.operators import Route, Shared
@@ -26,7 +27,7 @@ from rewriter.integrability.search.hierarchy import Member
 from rewriter.notation.text import function_text
 from rewriter.operators.series import order_of
 
-_Branch = Found[Evolution, Shared]
+_Branch = Found[Any, Shared]
 
 
 def mixed_result(understood: System, kind: Kind, route: Route) -> FindResult:
@@ -41,16 +42,29 @@ def mixed_result(understood: System, kind: Kind, route: Route) -> FindResult:
 def mixed_hierarchy(understood: System, count: int, route: Route) -> HierarchyResult:
     fields = _fields(understood, RECURSION, route)
     listed: list[Symmetry] = []
-    for branch in () if is_stopping() else branches_of(route):
-        case = branch.outcome.case
-        made = chains.hierarchy(case.problem, *case.seeded, count)
-        own = _symmetries(understood, branch, made.members)
-        listed += own
-        if len(own) < count:
-            note = f"The operator gives only {len(own)} of the {count} local symmetries."
+    for branch in branches_of(route):
+        if not is_stopping():
+            _extend_hierarchy(branch.outcome, count)
+        members = branch.outcome.members
+        listed += as_symmetries(members, understood, branch.where)
+        if len(members) < count and not is_stopping():
+            note = f"The operator gives only {len(members)} of the {count} local symmetries."
             fields["notes"] += (branch.where.qualified(note),)
             fields["status"] = "fails"
     return HierarchyResult(symmetries=tuple(listed), **fields)
+
+
+def _extend_hierarchy(shared: Shared, count: int) -> None:
+    """One member at a time, so that a stop keeps those that are finished."""
+
+    def keep(made: chains.Hierarchy | None) -> None:
+        for member in made.members if made else ():
+            shared.members.extend(_carried(shared, [member]))
+
+    with offering(keep, chains.Hierarchy):
+        made = chains.hierarchy(shared.case.problem, *shared.case.seeded, count)
+    forget_ranks()
+    keep(made)
 
 
 def branches_of(route: Route) -> list[_Branch]:
@@ -69,6 +83,8 @@ def _fields(understood: System, kind: Kind, route: Route) -> Json:
         *route.notes,
         *(b.where.qualified(n) for b, own in found for n in _notes(kind, b, own)),
     ]
+    if route.unfinished_order is not None:
+        notes.append("The finished ranks count by the weights of the symmetry, and not as here.")
     if route.has_remainder:
         notes += (f"The symmetry {_text(each)} gave no operator." for each in route.barren)
         notes += ["No such symmetry was found."] * (not findings and not route.barren)
@@ -98,7 +114,7 @@ def _findings(understood: System, kind: Kind, branch: _Branch) -> Iterator[Findi
             operator_on(where, matrix.adjoint() if kind == CONJUGATE else matrix, scope),
             Fraction(order_of(matrix if kind.is_skew else solution.matrix)),
             chains.gap(seeds, solution.rank) or None,
-            _symmetries(understood, branch, seeds),
+            as_symmetries(_carried(branch.outcome, seeds), understood, where),
             constants(where.conditions, scope),
             constants(where.nonzero, scope),
             where.text,
@@ -106,17 +122,14 @@ def _findings(understood: System, kind: Kind, branch: _Branch) -> Iterator[Findi
         )
 
 
-def _symmetries(
-    understood: System, branch: _Branch, members: Iterable[Member]
-) -> tuple[Symmetry, ...]:
-    """Those that are local symmetries of the given system too."""
+def _carried(shared: Shared, members: Iterable[Member]) -> list[Member]:
+    """Those that are local symmetries of the given system too, in its fields."""
     with stage("in terms of the fields"):
-        carried = [
+        return [
             Member(Fraction(order_in_x(each.components)), vector)
             for each in members
-            if (vector := branch.outcome.flow.symmetry(each.components))
+            if (vector := shared.flow.symmetry(each.components))
         ]
-    return as_symmetries(carried, understood, branch.where)
 
 
 def _notes(kind: Kind, branch: _Branch, findings: list[Finding]) -> Iterator[str]:
@@ -140,7 +153,12 @@ def _text(evolution: Evolution) -> str:
 
 
 def _searched(system: Evolution, route: Route) -> Searched:
-    orders = route.orders
-    span = f"orders {orders[0]} to {orders[-1]}" if orders[1:] else f"order {orders and orders[0]}"
-    span = f"local symmetries of {span}" if orders else "no local symmetry"
+    orders, spans = route.orders, []
+    if orders:
+        spans.append(
+            f"of orders {orders[0]} to {orders[-1]}" if orders[1:] else f"of order {orders[0]}"
+        )
+    if route.unfinished_order is not None:
+        spans.append(f"in part of order {route.unfinished_order}")
+    span = f"local symmetries {' and '.join(spans)}" if spans else "no local symmetry"
     return Searched((), described_frames(system), _symmetries=span)

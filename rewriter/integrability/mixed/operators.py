@@ -9,18 +9,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
+from typing import Any
 
 from rewriter.algebra.linear.elimination import NullSpace, nullspace
-from rewriter.budget import forget_ranks, offering, stage
+from rewriter.algebra.parameters.loci import Locus
+from rewriter.budget import forget_ranks, offering, presented, stage
 from rewriter.integrability.checks.triviality import is_real
 from rewriter.integrability.mixed.flows import Flow, flows, orders_in_reach
 from rewriter.integrability.model.kinds import RECURSION, Kind
 from rewriter.integrability.model.options import Options
 from rewriter.integrability.model.system import Evolution
-from rewriter.integrability.parameters.branches import Found, system_branches
+from rewriter.integrability.parameters.branches import Branches, Found, parameter_space, system_on
 from rewriter.integrability.parameters.where import OpenCase, assumptions
-from rewriter.integrability.search.structures import find_family
-from rewriter.integrability.search.survey import Case, survey
+from rewriter.integrability.search.hierarchy import Member
+from rewriter.integrability.search.structures import Family, find_family
+from rewriter.integrability.search.survey import Case, Survey, survey
 from rewriter.integrability.solve.problem import Problem, Solution
 from rewriter.integrability.weightless.problem import problem_of
 from rewriter.operators.fraction import Exact
@@ -30,22 +33,28 @@ from rewriter.operators.operator import IDENTITY, NormalForm
 
 @dataclass(frozen=True)
 class Shared:
-    """A symmetry, and those of its operators on the momenta that the system has too."""
+    """A symmetry, and those of its operators on the momenta that the system has too.
+
+    `members` are those of the system's hierarchy, as far as it has been made.
+    """
 
     flow: Flow
     case: Case
+    members: list[Member] = field(default_factory=list)
 
 
 @dataclass
 class Route:
     """What a search found, the orders that it finished, and the symmetries that led nowhere."""
 
-    found: Sequence[Found[Evolution, Shared]]
+    found: Sequence[Found[Any, Shared]]
     notes: list[str]
     orders: list[int] = field(default_factory=list)
     barren: list[Evolution] = field(default_factory=list)
     has_remainder: bool = True
     undecided: tuple[OpenCase, ...] = ()
+    # The order in which the search was stopped, if some operator comes from it.
+    unfinished_order: int | None = None
 
 
 def shared_operators(system: Evolution, kind: Kind, options: Options) -> Route:
@@ -53,23 +62,40 @@ def shared_operators(system: Evolution, kind: Kind, options: Options) -> Route:
 
     For conjugate operators they are the recursion operators, whose adjoints those are.
     """
-    branches = system_branches(system)
-    route = Route(branches.found, assumptions(branches.space))
+    branches = Branches(parameter_space(system), lambda locus: (locus, system_on(locus, system)))
+    route = Route((), assumptions(branches.space))
 
-    def search(own: Evolution, nullspace: NullSpace, order: int) -> Shared | None:
-        for flow in flows(own, order, nullspace):
+    def search(subject: tuple[Locus, Evolution], nullspace: NullSpace, order: int) -> Shared | None:
+        locus, special = subject
+
+        def branch(shared: Shared | None) -> Found[Any, Shared] | None:
+            if shared is None:
+                return None
+            found = Found(locus, subject, shared)
+            found.note_poles(matrices(shared))
+            return found
+
+        for flow in flows(special, order, nullspace):
             if flow.evolution not in route.barren:
-                problem = problem_of(flow.evolution, options)
-                case = _structures(flow, problem, kind) if kind.is_skew else _case(flow, problem)
-                if case is not None:
-                    return Shared(flow, case)
+                with offering(branch, Shared):
+                    shared = _shared(flow, kind, options)
+                if shared is not None:
+                    return shared
                 route.barren.append(flow.evolution)
+        forget_ranks()
         return None
 
     def matrices(shared: Shared | None) -> list[Exact]:
         return [each.matrix for each in shared.case.operators] if shared else []
 
-    with offering(lambda _: route if route.orders or route.found else None):
+    def so_far(unfinished: Found[Any, Shared] | None) -> Route | None:
+        found = [*branches.found, unfinished] if unfinished else branches.found
+        if len(found) == len(route.found):
+            return route if route.orders else None
+        has_remainder = all(each.locus.conditions for each in found)
+        return replace(route, found=found, has_remainder=has_remainder, unfinished_order=order)
+
+    with offering(so_far, Found):
         for order in orders_in_reach(system, options):
             with stage(f"symmetries of order {order}"):
                 route.has_remainder = branches.first(
@@ -78,15 +104,25 @@ def shared_operators(system: Evolution, kind: Kind, options: Options) -> Route:
                     Fraction(order),
                 )
             route.orders.append(order)
-            route.undecided = branches.undecided
-            forget_ranks()
+            route.found, route.undecided = tuple(branches.found), branches.undecided
             if not route.has_remainder:
                 break
     return route
 
 
-def _case(flow: Flow, problem: Problem) -> Case | None:
-    case = next((each for each in survey(problem).cases if not each.where.conditions), None)
+def _shared(flow: Flow, kind: Kind, options: Options) -> Shared | None:
+    """A search that is cut short offers what its finished ranks have, if the system shares it."""
+    forget_ranks()
+    problem = problem_of(flow.evolution, options)
+    if kind.is_skew:
+        return presented(
+            Family, partial(find_family, problem, kind), partial(_structures, flow, problem)
+        )
+    return presented(Survey, partial(survey, problem), partial(_recursions, flow))
+
+
+def _recursions(flow: Flow, outcome: Survey) -> Shared | None:
+    case = next((each for each in outcome.cases if not each.where.conditions), None)
     if case is None:
         return None
     with stage("verification on the given equation"):
@@ -98,19 +134,19 @@ def _case(flow: Flow, problem: Problem) -> Case | None:
             rows = nullspace(own.residual_columns(basis, *RECURSION.directions))
             mixtures = filter(is_real, (combination(basis, row) for row in rows))
             kept = [Solution(each, case.operators[0].rank, ()) for each in mixtures]
-    return replace(case, operators=tuple(kept)) if kept else None
+    return Shared(flow, replace(case, operators=tuple(kept))) if kept else None
 
 
-def _structures(flow: Flow, problem: Problem, kind: Kind) -> Case | None:
+def _structures(flow: Flow, problem: Problem, family: Family) -> Shared | None:
     """The Jacobi identity and closedness do not depend on the equation."""
-    generic = (each for each in find_family(problem, kind).structures if not each.where.conditions)
+    generic = (each for each in family.structures if not each.where.conditions)
     with stage("verification on the given equation"):
         kept = tuple(
             Solution(each.matrix, each.rank, ())
             for each in generic
-            if not flow.frame.own.residual(each.matrix, *kind.directions)
+            if not flow.frame.own.residual(each.matrix, *family.kind.directions)
         )
-    return Case(problem, kept) if kept else None
+    return Shared(flow, Case(problem, kept)) if kept else None
 
 
 def _units(size: int) -> list[Matrix]:

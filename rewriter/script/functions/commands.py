@@ -15,7 +15,7 @@ from rewriter.api.registry import FORMULAS, FUNCTIONS, SYSTEM, Command, Option, 
 from rewriter.api.settings import computing, name_list
 from rewriter.api.values.formulas import System, read_operator
 from rewriter.api.values.systems import read
-from rewriter.budget import Progress, forget_ranks
+from rewriter.budget import Progress
 from rewriter.engine.formulas import located
 from rewriter.errors import InputError
 from rewriter.script import values
@@ -41,7 +41,6 @@ def call(evaluator: ScriptEvaluator, node: nodes.Call) -> object:
         options["progress"] = _logger(evaluator.context)
     # The arguments are worked out under the call's own rules, constants and limits.
     shared: Any = {key: options.pop(key) for key in Settings.__optional_keys__ if key in options}
-    forget_ranks()
     with computing(shared, scope=evaluator.context.scope) as scope:
         context = replace(evaluator.context, rules=scope.rules, constants=scope.constants)
         context.arbitrary = scope.arbitrary
