@@ -46,6 +46,13 @@ class _Deferred(Node):
     inner: Node = field(kw_only=True)
 
 
+@dataclass(frozen=True, slots=True)
+class _Argument(Node):
+    """A resolved part that is brought to normal form before it is used, as `let` would do."""
+
+    inner: Node = field(kw_only=True)
+
+
 class ScriptEvaluator(ComplexEvaluator):
     """`evaluate` takes trees as parsed. `value`, which is for formulas, takes resolved ones.
 
@@ -128,10 +135,30 @@ class ScriptEvaluator(ComplexEvaluator):
                 return self._time_derivative(operand, self._order(order), node)
             case nodes.Call("D_t", (operand,), ()):
                 return self._time_derivative(operand, 1, node)
-        value, system = super().value(node), self.context.system
+            case _Argument():
+                value = self.value(node.inner)
+                if not isinstance(value, list) or not any(tail for _, tail in value):
+                    return value
+                with self.arithmetic(node):
+                    return _unwrapped(self.wrapped(value))
+        value, system = super().value(self._with_argument(node)), self.context.system
         if system and system._system.orders and isinstance(value, Function):
             return system._system.relations().reduced(value)
         return value
+
+    def _with_argument(self, node: Node) -> Node:
+        """Where a function is wanted, an operator that only multiplies will do."""
+        match node:
+            case nodes.Derivative(part) | nodes.Reciprocal(part) | nodes.Power(_, part):
+                pass
+            case nodes.Call(name, (part,)) if formulas.is_function_name(name, self.names):
+                pass
+            case _:
+                return node
+        if isinstance(part, nodes.Name | nodes.Number):
+            return node
+        argument = _Argument(inner=part, span=part.span)
+        return map_children(node, lambda child: argument if child is part else child)
 
     def name(self, node: nodes.Name) -> Value:
         if node.name in self.context.variables or node.name in values.LITERALS:
@@ -219,6 +246,10 @@ class ScriptEvaluator(ComplexEvaluator):
                 )
         if isinstance(node, nodes.Index):
             return replace(node, indices=tuple(map(self._with_numbers, node.indices)))
+        time = self.context.system._system.time if self.context.system else "t"
+        if isinstance(node, nodes.Call) and node.name in ("D_t", f"D_{time}"):
+            # Or D_t(D_x + u) would be read as a product of operators.
+            return map_children(node, lambda each: _Deferred(inner=each, span=each.span))
         return map_children(node, self._hidden)
 
     def _with_numbers(self, site: Node) -> Node:
