@@ -14,6 +14,7 @@ import rewriter
 from rewriter import limits
 from rewriter.api.registry import COMMANDS, TEXTS, Command, Option, Settings
 from rewriter.cli.outputs import require_no_input
+from rewriter.cli.streams import emit
 from rewriter.errors import InputError, Source
 from rewriter.export.formats import FORMATS
 
@@ -42,6 +43,10 @@ _TRACING = (
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message.replace(_SHIELD, '')}\nSee `{self.prog} --help`.")
+
+    def _print_message(self, message: str, file: object = None) -> None:
+        """The help and the version. argparse would hide a failure to write them."""
+        emit(message.removesuffix("\n"))
 
 
 def build_parser() -> argparse.ArgumentParser:

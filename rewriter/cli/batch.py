@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import json
 import os
-import sys
 from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from rewriter.api.registry import Command
 from rewriter.cli.arguments import source
-from rewriter.cli.terminal import Reporter, emit
+from rewriter.cli.terminal import Reporter
 from rewriter.errors import InputError
 from rewriter.screening.batch import batch
 
@@ -29,9 +28,9 @@ def run_batch(command: Command, options: dict[str, Any], reporter: Reporter) -> 
         fresh.append(record["key"])
         if "output" in options:
             own = "  (own rules)" if record.get("own_rules") else ""
-            print(f"{record['status']:5}  {record['name']}{own}", file=sys.stderr)
+            reporter.say(f"{record['status']:5}  {record['name']}{own}")
         else:
-            emit(json.dumps(record))
+            reporter.show(json.dumps(record))
 
     try:
         records = batch(systems, on_result=show, **options)
@@ -44,7 +43,7 @@ def run_batch(command: Command, options: dict[str, Any], reporter: Reporter) -> 
     earlier = (
         f" ({len(records) - len(fresh)} from an earlier run)" if len(fresh) < len(records) else ""
     )
-    print(f"{len(records)} system(s): {summary}{earlier}", file=sys.stderr)
+    reporter.say(f"{len(records)} system(s): {summary}{earlier}")
     return 0
 
 

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from rewriter.cli.streams import emit, is_terminal
 from rewriter.errors import InputError
 from rewriter.script.repl.entries import NAME
 from rewriter.syntax.files import MAX_INPUT_BYTES, decode
@@ -56,6 +57,10 @@ def line_editor(names: Callable[[], Iterable[str]]) -> LineReader:
 
 def _typed_line(prompt: str) -> str:
     try:
-        return input(prompt)
+        if is_terminal(sys.stdout) and sys.stderr is not None:
+            return input(prompt)
+        # There is no line editing here, and `input` fails on a stream that is full or closed.
+        emit(prompt, end="")
+        return piped_line(prompt)
     except UnicodeDecodeError:
         raise InputError(f"this line is not in {sys.stdin.encoding}") from None

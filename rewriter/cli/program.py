@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
 import signal
 import sys
 import threading
@@ -17,7 +16,8 @@ from rewriter.api.registry import Command
 from rewriter.budget import Budget, as_limit, is_stopping
 from rewriter.cli.arguments import keywords, parse
 from rewriter.cli.outputs import require_writable
-from rewriter.cli.terminal import Reporter, emit
+from rewriter.cli.streams import OutputFailed, emit, remark
+from rewriter.cli.terminal import Reporter
 from rewriter.errors import InputError, LimitError, NotLocalError, RewriterError
 from rewriter.export.errors import error_document
 
@@ -46,10 +46,6 @@ def main(words: Sequence[str] | None = None) -> int:
             command, options = parse(words)
             format_name = options["format"]
             return _run(command, options)
-        except SystemExit:
-            # The help may go to a closed pipe too.
-            print(end="", flush=True)
-            raise
         except RewriterError as error:
             return _report(error, format_name)
         except MemoryError as error:
@@ -58,14 +54,14 @@ def main(words: Sequence[str] | None = None) -> int:
             _report(as_limit(interruption), format_name)
             return _INTERRUPTED
     except BrokenPipeError:
-        # Python flushes both streams again at exit, and would complain then.
-        for stream in (sys.stdout, sys.stderr):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
         return _CLOSED_PIPE
+    except OutputFailed as error:
+        remark(f"error: {error}")
+        return 2
 
 
 def _run(command: Command, options: dict[str, Any]) -> int:
-    reporter = Reporter(options.pop("verbose", False))
+    reporter = Reporter(options.pop("verbose", False), options.get("output"))
     budget = Budget(progress=reporter if reporter.is_wanted else None, on_note=reporter.note)
     require_writable(options.get("output"))
     if (
@@ -78,14 +74,16 @@ def _run(command: Command, options: dict[str, Any]) -> int:
         if command.name not in _HANDLERS:
             budget.timeout = _timeout(options.pop("timeout", None))
             with budget.active(), _alarm(budget):
-                return print_result(command.function, command, keywords(command, options), reporter)
-        handler = resolve_name(f"rewriter.cli.{_HANDLERS[command.name]}")
-        with budget.active():
-            options = keywords(command, options)
-            with _tracing(command, options, reporter):
-                return int(handler(command, options, reporter))
+                code = print_result(command.function, command, keywords(command, options), reporter)
+        else:
+            handler = resolve_name(f"rewriter.cli.{_HANDLERS[command.name]}")
+            with budget.active():
+                options = keywords(command, options)
+                with _tracing(command, options, reporter):
+                    code = int(handler(command, options, reporter))
     finally:
         reporter.clear()
+    return code if reporter.failure is None else 2
 
 
 def _tracing(
@@ -104,11 +102,9 @@ def print_result(
     function: Callable[..., Result], command: Command, options: dict[str, Any], reporter: Reporter
 ) -> int:
     with _tracing(command, options, reporter):
-        format_name, path = options.pop("format"), options.pop("output", None)
+        format_name, _ = options.pop("format"), options.pop("output", None)
         result = reporter.result = function(**options)
-    text = result.format(format_name)
-    reporter.clear()
-    emit(text, path)
+    reporter.deliver(result.format(format_name), format_name)
     if format_name != "json" and result._has_own_rules() and len(result._whole_document()) == 1:
         reporter.note("your own rules are in force")
     return 0 if result else 1
@@ -146,7 +142,7 @@ def _alarm(budget: Budget) -> Iterator[None]:
 
 def _report(error: RewriterError, format_name: Any) -> int:
     is_limit = isinstance(error, LimitError)
-    print(f"{'stopped' if is_limit else 'error'}: {error}", file=sys.stderr)
+    remark(f"{'stopped' if is_limit else 'error'}: {error}")
     # The output file stays as it was: it may hold a whole result.
     if format_name == "json":
         emit(json.dumps(error_document(error), indent=2))

@@ -13,7 +13,7 @@ from rewriter.api.settings import computing
 from rewriter.api.values.scope import Scope
 from rewriter.cli.keyboard import line_editor, piped_line
 from rewriter.cli.program import time_limit
-from rewriter.cli.terminal import Reporter, emit
+from rewriter.cli.terminal import Reporter
 from rewriter.errors import InputError, LimitError, RewriterError, Source
 from rewriter.script.assertions import AssertionFailed
 from rewriter.script.repl.directives import Directives
@@ -48,15 +48,17 @@ class _Repl:
         self, scope: Scope, reporter: Reporter, format_name: Any, timeout: float | None
     ) -> None:
         self._reporter, self._format, self._timeout = reporter, format_name, timeout
-        self._session = Session(scope, self._show, self._note)
-        self._directives = Directives(self._session, self._say)
+        self._session = Session(scope, self._show, reporter.say)
+        self._directives = Directives(self._session, reporter.show)
         self._is_typed = sys.stdin.isatty()
         self._is_over = False
 
     def converse(self) -> None:
         read = line_editor(self._directives.names) if self._is_typed else piped_line
         if self._is_typed:
-            self._note(f"rewriter {rewriter.__version__}. Type :help for help, or :quit to leave.")
+            self._reporter.say(
+                f"rewriter {rewriter.__version__}. Type :help for help, or :quit to leave."
+            )
         entries = Entries()
         while not self._is_over:
             try:
@@ -66,7 +68,7 @@ class _Repl:
                     except EOFError:
                         self._is_over, line = True, ""
                         if self._is_typed:
-                            print()
+                            self._reporter.show("")
                     for entry in entries.add(line):
                         with self._errors_noted():
                             self._enter(entry)
@@ -75,7 +77,7 @@ class _Repl:
                 if not self._is_typed:
                     raise
                 entries.close()
-                self._note("\ninterrupted")
+                self._reporter.say("\ninterrupted")
 
     def _enter(self, entry: Source) -> None:
         if entry.text.strip() in _GOODBYES:
@@ -93,7 +95,7 @@ class _Repl:
                 require_whole(entry)
                 self._session.run(entry)
         if self._is_typed and len(context.systems) > known:
-            self._note(self._directives.system())
+            self._reporter.say(self._directives.system())
         self._reporter.clear()
 
     @contextmanager
@@ -101,20 +103,14 @@ class _Repl:
         try:
             yield
         except AssertionFailed as failure:
-            self._note(str(failure))
+            self._reporter.say(str(failure))
         except RewriterError as error:
-            self._note(f"{'stopped' if isinstance(error, LimitError) else 'error'}: {error}")
+            self._reporter.say(
+                f"{'stopped' if isinstance(error, LimitError) else 'error'}: {error}"
+            )
         except MemoryError:
-            self._note("stopped: out of memory")
+            self._reporter.say("stopped: out of memory")
 
     def _show(self, printed: Printed) -> None:
         alone = RunResult(status="ok", assertions=0, _printed=(printed,), _failed=())
-        self._say(alone.format(self._format))
-
-    def _say(self, text: str) -> None:
-        self._reporter.clear()
-        emit(text)
-
-    def _note(self, text: str) -> None:
-        self._reporter.clear()
-        print(text, file=sys.stderr, flush=True)
+        self._reporter.show(alone.format(self._format))

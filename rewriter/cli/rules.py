@@ -9,7 +9,7 @@ from typing import Any
 from rewriter.api.commands.rules import check_rules, list_rules
 from rewriter.api.registry import Command
 from rewriter.cli.program import print_result, time_limit
-from rewriter.cli.terminal import Reporter, emit
+from rewriter.cli.terminal import Reporter
 from rewriter.errors import InputError
 
 
@@ -21,8 +21,8 @@ def rules(command: Command, options: dict[str, Any], reporter: Reporter) -> int:
         raise InputError("--max-exponent goes with --check")
     with time_limit(options.pop("timeout", None)):
         if wants_source and options["format"] != "json":
-            _, path = options.pop("format"), options.pop("output", None)
-            emit(list_rules(**options).source, path)
+            format_name, _ = options.pop("format"), options.pop("output", None)
+            reporter.deliver(list_rules(**options).source, format_name)
             return 0
         function = check_rules if wants_check else list_rules
         return print_result(function, command, options, reporter)

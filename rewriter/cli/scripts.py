@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import re
-import sys
 from typing import Any
 
 from rewriter.api.registry import Command
 from rewriter.budget import STOPS
 from rewriter.cli.program import time_limit
-from rewriter.cli.terminal import Reporter, emit
+from rewriter.cli.terminal import Reporter
 from rewriter.errors import InputError, RewriterError
 from rewriter.script.run import run_scripts
 
@@ -25,16 +24,11 @@ def run(command: Command, options: dict[str, Any], reporter: Reporter) -> int:
 
     def show(text: str) -> None:
         if is_streamed:
-            reporter.clear()
-            emit(text)
-
-    def note(text: str) -> None:
-        reporter.clear()
-        print(text, file=sys.stderr)
+            reporter.show(text)
 
     try:
         with time_limit(settings.pop("timeout", None)):
-            result = reporter.result = run_scripts(scripts, settings, show, note)
+            result = reporter.result = run_scripts(scripts, settings, show, reporter.say)
     except (RewriterError, *STOPS) as error:
         # What was streamed is not printed again with the error.
         partial = getattr(error, "partial", None)
@@ -49,5 +43,5 @@ def run(command: Command, options: dict[str, Any], reporter: Reporter) -> int:
     ):
         reporter.note("your own rules are in force")
     if not is_streamed:
-        emit(result.format(format_name), path)
+        reporter.deliver(result.format(format_name), format_name)
     return 0 if result else 1

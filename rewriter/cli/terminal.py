@@ -1,7 +1,8 @@
-"""Standard output and error: results and progress."""
+"""What a command shows: its progress, its notes and its result."""
 
 from __future__ import annotations
 
+import json
 import os
 import sys
 import time
@@ -9,7 +10,9 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from rewriter.budget import Progress
+from rewriter.cli.streams import are_joined, emit, is_terminal, remark
 from rewriter.errors import InputError
+from rewriter.export.errors import error_document
 from rewriter.export.files import write_whole
 
 if TYPE_CHECKING:
@@ -22,15 +25,20 @@ _ERASE_LINE = "\r\x1b[K"
 class Reporter:
     """The verbose log, and on a terminal a line that says what a long run is doing."""
 
-    def __init__(self, verbose: bool) -> None:
+    def __init__(self, verbose: bool, path: str | None) -> None:
+        """`path` is that of `--output`."""
         self._verbose = verbose
-        is_terminal = sys.stderr is not None and sys.stderr.isatty()
-        self._can_redraw = is_terminal and os.environ.get("TERM") != "dumb"
+        self._path = None if path == "-" else path
+        # If the reader of such a log has left, nobody waits for the result.
+        self._shares_output = self._path is None and are_joined()
+        self._can_redraw = is_terminal(sys.stderr) and os.environ.get("TERM") != "dumb"
         self._started = time.monotonic()
         self._line = ""
         self._noted: set[str] = set()
         # What the command gave, with which the page of its trace opens.
         self.result: Printable | None = None
+        # Why a file was not written. The command goes on, and ends with this error's code.
+        self.failure: InputError | None = None
 
     @property
     def is_wanted(self) -> bool:
@@ -39,44 +47,55 @@ class Reporter:
     def __call__(self, progress: Progress) -> None:
         elapsed = time.monotonic() - self._started
         if self._verbose and progress.message:
-            self.clear()
-            print(f"[{progress.stage or 'search'}] {progress.message}", file=sys.stderr)
+            self.say(f"[{progress.stage or 'search'}] {progress.message}")
         elif self._can_redraw and elapsed > _QUIET_SECONDS:
             # A line that wraps could not be erased.
             line = f"{elapsed:.0f} s  {progress.stage}"[: _columns() - 1]
             if line != self._line:
                 self._line = line
                 shown = "".join(c if c.isprintable() else " " for c in line)
-                print(_ERASE_LINE + shown, end="", file=sys.stderr, flush=True)
+                remark(_ERASE_LINE + shown, end="")
 
     def note(self, text: str) -> None:
         if text not in self._noted:
             self._noted.add(text)
-            self.clear()
-            print(f"note: {text}", file=sys.stderr)
+            self.say(f"note: {text}")
+
+    def say(self, text: str) -> None:
+        self.clear()
+        remark(text, needs_reader=self._shares_output)
+
+    def show(self, text: str) -> None:
+        self.clear()
+        emit(text)
+
+    def fail(self, error: InputError) -> None:
+        self.failure = error
+        self.say(f"error: {error}")
+
+    def deliver(self, text: str, format_name: str) -> None:
+        """The result goes to its file, or to standard output if there is none or that fails."""
+        self.clear()
+        is_saved = False
+        if self._path is not None:
+            try:
+                write_whole(self._path, text + "\n")
+                is_saved = True
+            except InputError as error:
+                self.fail(error)
+        if self.failure is not None and format_name == "json":
+            document = error_document(self.failure) | {"result": json.loads(text)}
+            emit(json.dumps(document, indent=2))
+        elif not is_saved:
+            emit(text)
 
     def restart(self) -> None:
         self._started = time.monotonic()
 
     def clear(self) -> None:
         if self._line:
-            print(_ERASE_LINE, end="", file=sys.stderr, flush=True)
+            remark(_ERASE_LINE, end="")
             self._line = ""
-
-
-def emit(text: str, path: str | None = None) -> None:
-    if path is not None and path != "-":
-        write_whole(path, text + "\n")
-        return
-    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
-    try:
-        print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        # Python would try to write the rest at exit, and fail again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        raise InputError(f"cannot write the output: {error.strerror}") from None
 
 
 def _columns() -> int:

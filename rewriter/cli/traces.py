@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import Context
@@ -60,7 +59,7 @@ def tracing(
         raise
     chosen = output.finish(is_stopped=False)
     if command.name == "find" and wishes.why is not None and not chosen.counts:
-        print(_FROM_THE_SOLVE, file=sys.stderr)
+        reporter.say(_FROM_THE_SOLVE)
 
 
 def _check(wishes: Wishes, command: Command, options: dict[str, Any]) -> None:
@@ -105,17 +104,22 @@ class _Output:
         if wishes.why is not None and not is_stopped:
             chosen = chosen.why(wishes.why)
         for path in wishes.trace_file:
-            chosen.save(path, self._reporter.result)
+            try:
+                chosen.save(path, self._reporter.result)
+            except InputError as error:
+                self._reporter.fail(error)
         if wishes.shows_steps and not self._is_streamed:
-            self._print(chosen.format())
+            self._reporter.say(chosen.format())
         elif wishes.shows_steps or wishes.trace_counts:
-            self._print(text.counts_text(chosen.counts))
+            self._reporter.say(text.counts_text(chosen.counts))
         if wishes.trace_counts and len(chosen.stages) > 1:
-            self._print(text.stages_text(chosen._excerpts()))
+            self._reporter.say(text.stages_text(chosen._excerpts()))
         for stage in wishes.trace_stage:
             if not self.trace.filter(stage=stage).counts:
                 stages = "".join(f"\n  {name}" for name in self.trace.stages) or " none"
-                self._print(f"No rule fired in a stage {stage!r}. The stages with steps:{stages}")
+                self._reporter.say(
+                    f"No rule fired in a stage {stage!r}. The stages with steps:{stages}"
+                )
         return chosen
 
     def _print_new(self) -> None:
@@ -124,8 +128,4 @@ class _Output:
         numbered = map(self._numbering, new)
         for excerpt in filtered(numbered, self._wishes.rules, self._wishes.trace_stage):
             if excerpt.is_shown:
-                self._print(text.excerpt_text(excerpt))
-
-    def _print(self, lines: str) -> None:
-        self._reporter.clear()
-        print(lines, file=sys.stderr)
+                self._reporter.say(text.excerpt_text(excerpt))

@@ -79,7 +79,8 @@ def _finished(
         for job in jobs:
             try:
                 future = executor.submit(work, job)
-            except RuntimeError as error:
+            except Exception as error:
+                # Each kind of executor has an error of its own for being closed.
                 future = Future()
                 future.set_exception(error)
             futures[future] = job

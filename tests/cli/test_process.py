@@ -133,10 +133,10 @@ def test_a_closed_pipe_is_quiet(words):
     assert (code, err) == (141, "")
 
 
-def test_a_log_into_a_closed_pipe_ends_the_run():
-    with started(*ENDLESS, "-v") as process:
-        wait_for_rank(process, 1)
-        process.stderr.close()
+def test_a_log_into_the_closed_pipe_of_the_result_ends_the_run():
+    with started(*ENDLESS, "-v", stderr=subprocess.STDOUT) as process:
+        assert any(line.startswith("[rank 1]") for line in process.stdout)
+        process.stdout.close()
         assert process.wait(120) == 141
 
 

@@ -141,6 +141,29 @@ def test_a_dask_cluster():
     assert [record["status"] for record in records] == STATUSES
 
 
+def test_a_closed_executor_loses_no_finished_system(tmp_path):
+    class ClosedClientError(Exception):
+        """As in Dask, it is no RuntimeError."""
+
+    class Closing(ThreadPoolExecutor):
+        is_open = True
+
+        def submit(self, work, job):
+            if not self.is_open:
+                raise ClosedClientError("the client is closed")
+            self.is_open = False
+            return super().submit(work, job)
+
+    output = tmp_path / "results.jsonl"
+    with Closing() as executor:
+        first, *others = rewriter.batch(SYSTEMS, executor=executor, output=output)
+    assert first["status"] == STATUSES[0]
+    assert {each["message"] for each in others} == {
+        "not run: ClosedClientError: the client is closed"
+    }
+    assert len(output.read_text().splitlines()) == 1
+
+
 def test_futures_that_the_executor_cancels_are_errors():
     class Closing(ThreadPoolExecutor):
         """It holds its first job back, and shuts down with the second still waiting."""
