@@ -60,6 +60,8 @@ class Formula:
     comment: str = ""
     # It need not be set beside a lattice's equations.
     is_lattice: bool = False
+    # Text shows only the start of such a formula if it is long: what counts is that it is not zero.
+    may_be_cut: bool = False
 
     def tree(self) -> Node:
         return vector_tree(self.value) if isinstance(self.value, tuple) else self.value.tree()

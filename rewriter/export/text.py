@@ -1,4 +1,4 @@
-"""Documents as plain text, in which every formula reads back as the same value."""
+"""Documents as plain text, in which every formula that is not cut reads back as the same value."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 
 _WIDTH = 90
+_LONGEST_UNCUT, _SHOWN_IF_CUT = 1500, 300
 
 
 def render(document: Document) -> str:
@@ -28,7 +29,18 @@ def _block(block: Block) -> str:
             return "\n".join("  " + " = ".join(map(function_text, e)) for e in system.equalities())
     lead = f"  {block.name} = "
     comment = f"  # {block.comment}" if block.comment else ""
-    return lead + _formula(block, len(lead)) + comment
+    text = _formula(block, len(lead))
+    if block.may_be_cut and len(text) > _LONGEST_UNCUT:
+        return lead + _cut(text)
+    return lead + text + comment
+
+
+def _cut(text: str) -> str:
+    """The first terms. The dots keep them from being read back as the whole."""
+    start = text[:_SHOWN_IF_CUT]
+    end = max(start.rfind(" + "), start.rfind(" - "))
+    whole = f"{len(text):,} characters in all; --format json gives it whole"
+    return f"{start[:end] if end > 0 else start} ...  # {whole}"
 
 
 def _formula(formula: Formula, indent: int) -> str:

@@ -71,14 +71,16 @@ def hierarchy(
             with offering(lambda own: made.extend([own] if own else []), chains.Hierarchy):
                 made.append(chains.hierarchy(case.problem, *case.seeded, wanted))
         members: list[Symmetry] = []
+        sampled: list[int] = []
         for case, own in zip(outcome.cases, made, strict=False):
+            sampled += (k for k, each in enumerate(own.members, len(members)) if each.is_sampled)
             members += as_symmetries(own.members, understood, case.where)
             notes = [_break_note(each) for each in own.breaks]
             if (given := len(own.members)) < wanted and not is_stopping():
                 fields["status"] = "fails"
                 notes.append(f"The operator gives only {given} of the {wanted} symmetries.")
             fields["notes"] += tuple(map(case.where.qualified, notes))
-        return HierarchyResult(symmetries=tuple(members), **fields)
+        return HierarchyResult(symmetries=tuple(members), _sampled=tuple(sampled), **fields)
 
     with stated(system, settings, FindSettings) as (understood, options):
         if understood._system.is_mixed:

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Unpack
 
-from rewriter.algebra.functions.elementary import Arbitrary
 from rewriter.api.printable import Result
 from rewriter.api.registry import Settings
+from rewriter.api.results.claims import Claim, reach
 from rewriter.api.results.conditions import Branch, Undecided, as_branch, as_undecided
 from rewriter.api.results.laws import (
+    NOT_EXAMINED,
     CanonicalLaw,
     FailedLaw,
     as_law,
@@ -31,10 +32,8 @@ from rewriter.export.json_data import Json
 from rewriter.integrability.formal.law_survey import LawSurvey, law_survey
 from rewriter.integrability.formal.laws import default_count
 from rewriter.integrability.formal.spectrum import NotApplicable
-from rewriter.integrability.parameters.coincidences import has_unexamined_relations
 from rewriter.limits import MAX_LAW_INDEX
-
-_CONDITIONS_SHOWN = 4
+from rewriter.notation.text import function_text
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -50,7 +49,13 @@ class FormalResult(Result):
     obstruction: FailedLaw | None
     holds_where: tuple[Branch, ...] = ()
     undecided: tuple[Undecided, ...] = ()
-    _verdict: tuple[str, ...] = ()
+    # The sentences of the verdict, in order. Those that assert a failure are claims.
+    _verdict: tuple[Claim | str, ...] = ()
+    _required: tuple[str, ...] = ()
+
+    def _sentences(self) -> Iterator[str]:
+        for each in self._verdict:
+            yield from each.sentences() if isinstance(each, Claim) else [each]
 
     def _document(self) -> Document:
         return [*system_blocks(self.system), *self._blocks()]
@@ -69,7 +74,7 @@ class FormalResult(Result):
             )
         if self.obstruction is not None:
             blocks += self.obstruction._document()
-        return [*blocks, *map(Remark, (*self._verdict, *self.notes))]
+        return [*blocks, *map(Remark, (*self._sentences(), *self.notes))]
 
     def _data(self) -> Json:
         return json_data.system_data(self.system._system) | self._own_data()
@@ -81,7 +86,9 @@ class FormalResult(Result):
             "obstruction": self.obstruction and self.obstruction._data(),
             "holds_where": [each._data() for each in self.holds_where],
             "undecided": [each._data() for each in self.undecided],
-            "verdict": " ".join(self._verdict),
+            "required": list(self._required),
+            "claims": [each.data() for each in self._verdict if isinstance(each, Claim)],
+            "verdict": " ".join(self._sentences()),
         }
 
 
@@ -117,7 +124,7 @@ def _result(understood: System, found: LawSurvey) -> FormalResult:
         condition = Expression((found.sufficient,), scope)
         holds_where.append(Branch((condition,), zero_text(found.sufficient)))
     undecided = as_undecided(found.undecided, scope)
-    verdict = _failure(found, holds_where) if test.failures else _success(found)
+    verdict = _failure(understood, found, holds_where) if test.failures else _success(found)
     return FormalResult(
         status="fails" if test.failures else "holds",
         notes=tuple(law_notes(test)),
@@ -127,6 +134,7 @@ def _result(understood: System, found: LawSurvey) -> FormalResult:
         holds_where=tuple(holds_where),
         undecided=undecided,
         _verdict=(*verdict, *(each._text() for each in undecided)),
+        _required=tuple(map(function_text, found.required)),
     )
 
 
@@ -138,22 +146,19 @@ def _success(found: LawSurvey) -> Iterator[str]:
         yield f"From index {last + 1} on they are undecided: they need a flux that was not found."
 
 
-def _failure(found: LawSurvey, holds_where: list[Branch]) -> Iterator[str]:
+def _failure(system: System, found: LawSurvey, holds_where: list[Branch]) -> Iterator[Claim | str]:
     test = found.generic
-    system = test.solutions[0].system
-    has_functions = any(isinstance(g, Arbitrary) for flow in system.flows for g in flow.generators)
-    free = ["parameters"] * bool(system.parameters) + ["functions"] * has_functions
-    yield exclusion(test, f" for generic {' and '.join(free)}" * bool(free))
+    yield exclusion(test, reach(system, covers_all_values=False))
     if found.required:
-        listed = "; ".join(map(zero_text, found.required[:_CONDITIONS_SHOWN]))
-        more = len(found.required) - _CONDITIONS_SHOWN
-        yield f"This law holds only if {listed}{f'; and {more} more' * (more > 0)}."
+        lead = "For generic parameters, this" if system.parameters else "This"
+        yield f"{lead} law holds only if {'; '.join(map(zero_text, found.required))}."
     for each in holds_where:
         yield f"The laws hold up to index {test.count} where {each._where}."
     for where in found.untested:
         yield f"The laws decide nothing where {where.text}."
-    is_examined = found.is_complete and not has_unexamined_relations(system)
-    if system.parameters and is_examined and not found.undecided:
-        other = "other " * bool(found.holds_where or found.untested)
-        lead = "For generic functions and all" if has_functions else "For all"
-        yield f"{lead} {other}nonzero values of the parameters, some law fails."
+    if found.covers_all_values:
+        listed = [as_branch(each, system._scope) for each in (*found.holds_where, *found.untested)]
+        others = reach(system, covers_all_values=True, exceptions=listed)
+        yield Claim("some law fails", "exact", others)
+    elif system.parameters:
+        yield NOT_EXAMINED

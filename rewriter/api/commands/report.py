@@ -170,9 +170,11 @@ class _Study:
 
         def keep(result: Any) -> None:
             notes = [each._text() for each in result.undecided]
-            if isinstance(result, FindResult) and result and result._has_remainder:
-                notes.append("None was found for other values of the parameters.")
             if isinstance(result, FindResult):
+                if (not result or result._has_remainder) and (
+                    values := result._reach().phrase("any")
+                ):
+                    notes.append(f"None was found {values}.")
                 notes += (f"Also {each}." for each in result._absence.methods)
             notes += (note for note in result.notes if not note.startswith("To widen"))
             notes += ["Stopped there."] * is_stopping()

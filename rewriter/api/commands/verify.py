@@ -32,7 +32,7 @@ from rewriter.export.json_data import Json
 from rewriter.integrability.checks.degeneracy import is_degenerate, is_singular
 from rewriter.integrability.model.kinds import Kind, KindName, kind_named
 from rewriter.integrability.model.system import Evolution
-from rewriter.integrability.parameters.coincidences import has_unexamined_relations
+from rewriter.integrability.parameters.coincidences import has_parameters_in_arguments
 from rewriter.integrability.search.special_values import special_fits, where_it_holds
 from rewriter.integrability.search.structures import failure
 from rewriter.integrability.search.unknowns import Fit, Fits, proves_something, solve_unknowns
@@ -88,7 +88,7 @@ class VerifyResult(Result):
         if self.residual:
             return [
                 Remark("The defining equation fails:"),
-                Formula("residual", self.residual._matrix),
+                Formula("residual", self.residual._matrix, may_be_cut=True),
                 *(Remark(f"It holds where {each._where}.") for each in self.holds_where),
             ]
         wording = WORDING[self.kind]
@@ -230,7 +230,7 @@ def verify(
         obstruction=obstruction_of(fault, scope),
         holds_where=tuple(branches),
         _is_complete=(selection is None or selection.is_complete)
-        and not has_unexamined_relations(core),
+        and not has_parameters_in_arguments([*core.flows, *candidate._functions()]),
         _verdicts=verdicts,
         _degenerate=degenerate,
     )

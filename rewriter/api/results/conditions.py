@@ -24,6 +24,7 @@ class Undecided:
     rank: Fraction
     reason: str
     _where: str = field(default="", repr=False, compare=False)
+    _is_limit: bool = field(default=True, repr=False, compare=False)
 
     def _text(self) -> str:
         place = f" where {self._where}" if self._where else ""
@@ -50,7 +51,13 @@ def as_branch(where: Where, scope: Scope) -> Branch:
 
 def as_undecided(cases: Iterable[OpenCase], scope: Scope) -> tuple[Undecided, ...]:
     return tuple(
-        Undecided(constants(each.where.conditions, scope), each.rank, each.reason, each.where.text)
+        Undecided(
+            constants(each.where.conditions, scope),
+            each.rank,
+            each.reason,
+            each.where.text,
+            each.is_limit,
+        )
         for each in cases
     )
 
@@ -60,8 +67,8 @@ def undecided_blocks(undecided: Iterable[Undecided]) -> list[Block]:
 
 
 def require_decided(undecided: Sequence[Undecided], what: str) -> None:
-    """With nothing found and branches left open, the status `none` would claim too much."""
-    if undecided:
+    """With nothing found and branches left open at a limit, the status is `limit`, not `none`."""
+    if any(each._is_limit for each in undecided):
         listed = " ".join(each._text() for each in undecided)
         raise LimitError(
             f"no {what} found, but not all values of the parameters were decided. {listed} "

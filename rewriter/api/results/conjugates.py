@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from rewriter.api.commands.lists import symmetry_formulas
 from rewriter.api.results.conditions import expression_on, texts
 from rewriter.api.results.findings import Finding, FindResult, result_fields
-from rewriter.api.results.wording import WORDING
 from rewriter.api.values.formulas import Expression, System
 from rewriter.budget import is_stopping
 from rewriter.export.document import Block, Formula, Remark
@@ -56,12 +55,6 @@ class ConjugateResult(FindResult):
                 blocks += (Formula(f"rho{n}", rho._vector) for n, rho in enumerate(own, start))
         return blocks
 
-    def _none_found(self, values: str = "") -> list[Block]:
-        if self._absence.is_proof and not self._absence.has_run_ansatz:
-            said = f"No conjugate recursion operator found{values}: its adjoint is excluded."
-            return [Remark(said), *self._absence.blocks()]
-        return WORDING["conjugate"].none_found(self.searched, values) + self._absence.blocks()
-
     def _data(self) -> Json:
         data = super()._data()
         for entry, own in zip(data["operators"], self._generated, strict=True):
@@ -86,5 +79,5 @@ def _densities(understood: System, case: Case) -> Iterator[Expression]:
     count = 0 if is_stopping() else max(least, len(case.seeded[1]) + 1)
     made = hierarchy(case.problem, *case.seeded, count, Side.COSYMMETRY)
     for member in made.members:
-        if density := potential(case.problem, member.components):
+        if not member.is_sampled and (density := potential(case.problem, member.components)):
             yield expression_on(case.where, (density,), understood._scope)

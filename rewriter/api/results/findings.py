@@ -15,7 +15,9 @@ from rewriter.api.commands.weights import (
     searched,
     widening,
 )
+from rewriter.api.results.claims import Claim, Evidence, Reach, reach
 from rewriter.api.results.conditions import (
+    Branch,
     Undecided,
     as_undecided,
     constants,
@@ -38,11 +40,6 @@ from rewriter.integrability.search import hierarchy as chains
 from rewriter.integrability.search.survey import Case, Survey
 from rewriter.integrability.solve.problem import Problem
 from rewriter.operators.matrix import Matrix
-
-_FORM = (
-    "sums of terms P*D_x^n and G*D_x^-1*g, where G is a symmetry, g is a cosymmetry, and P, G and "
-    "g are"
-)
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,7 +96,10 @@ class FindResult(WeightsResult):
 
     @property
     def obstruction(self) -> FailedLaw | None:
-        """If no operator was found, the canonical law that proves that there is none free of t."""
+        """If no operator was found, the canonical law that proves that there is none free of t.
+
+        It is None if the proof leaves any nonzero values of the parameters open.
+        """
         return self._absence.failure if self._absence.is_proof and not self.findings else None
 
     @property
@@ -132,9 +132,7 @@ class FindResult(WeightsResult):
 
     def _outcome(self) -> list[Block]:
         if not self.findings:
-            return self._none_found(
-                ", for any nonzero parameters" if self.system.parameters else ""
-            )
+            return self._none_found()
         branches = [list(group) for _, group in groupby(self.findings, lambda each: each._where)]
         is_split = any(each.conditions for each in self.findings)
         blocks: list[Block] = []
@@ -151,10 +149,9 @@ class FindResult(WeightsResult):
         verdicts = [each.holds_under_built_in_rules for each in self.findings]
         blocks += verdict_blocks(WORDING[self._kind].letter, verdicts)
         if self._has_remainder:
-            blocks += [
-                Heading("All other values"),
-                *self._none_found(", where decided" * bool(self.undecided)),
-            ]
+            is_generic = self._reach().parameters == "generic"
+            blocks.append(Heading("Other values" if is_generic else "All other values"))
+            blocks += self._none_found()
         return blocks
 
     def _branch(self, findings: Sequence[Finding], operators: int, seeds: int) -> list[Block]:
@@ -174,26 +171,44 @@ class FindResult(WeightsResult):
                 blocks += symmetry_formulas("seed", each.seeds, seeds + 1, with_conditions=False)
         return blocks
 
-    def _none_found(self, values: str = "") -> list[Block]:
-        own, absence = self.searched, self._absence
-        lines = [f"No recursion operator found at {own._ranks_text()}{values}."]
-        if not absence.has_run_ansatz and not absence.methods:
-            lines = [f"No recursion operator found{values}: a canonical law ended the search."]
-        if absence.has_run_ansatz:
-            lines.append(f"Searched: {own._in_letters(_FORM)} {own.coefficients}.")
-        lines = own._none_text("recursion operator", values) if own._symmetries else lines
-        doubt = [] if absence.is_proof else ["This is no proof that the system is not integrable."]
-        return [*map(Remark, lines), *absence.blocks(), *map(Remark, doubt)]
+    def _reach(self) -> Reach:
+        """That of the search, for the values at which it found nothing."""
+        covers_all = self._absence.covers_all_values and not self.undecided
+        return reach(self.system, covers_all_values=covers_all, exceptions=_branches(self.findings))
+
+    def _search_claim(self) -> Claim:
+        wording, searched, absence = WORDING[self._kind], self.searched, self._absence
+        statement = f"No {wording.title} found"
+        if absence.proof and not absence.has_run_ansatz and not absence.methods:
+            return Claim(f"{statement} that is free of t", "search", self._reach())
+        if not searched._symmetries:
+            statement += f" at {searched._ranks_text()}"
+        bounds = [wording.bounds(searched)] if absence.has_run_ansatz else []
+        return Claim(statement, "search", self._reach(), (*bounds, *absence.methods))
+
+    def _claims(self) -> list[Claim]:
+        if self.findings and not self._has_remainder:
+            return []
+        return [self._search_claim(), *filter(None, [self._absence.proof])]
+
+    def _none_found(self) -> list[Block]:
+        blocks = [*self._search_claim().blocks(), *self._absence.blocks()]
+        if not self._absence.is_ended_by_a_law:
+            blocks.append(Remark(f"This is no proof that {WORDING[self._kind].absence}."))
+        return blocks
 
     def _data(self) -> Json:
         found = [finding._data() for finding in self.findings]
         first = {key: found[0][key] for key in ("rank", "gap", "seeds")} if found else {}
+        methods = (f"Searched: {each}." for each in self._absence.methods)
+        verdict = " ".join([*methods, *self._absence.conclusions()])
         return {
             **super()._data(),
             **first,
             "operators": found,
             **({} if found else {"obstruction": self.obstruction and self.obstruction._data()}),
-            **self._absence.data(),
+            **({"verdict": verdict} if verdict else {}),
+            "claims": [each.data() for each in self._claims()],
             "searched": self.searched._data(),
             "undecided": [each._data() for each in self.undecided],
         }
@@ -204,18 +219,43 @@ class HierarchyResult(FindResult):
     """The status is `fails` if an operator gives fewer local symmetries than were asked for."""
 
     symmetries: tuple[Symmetry, ...]
+    # The places of those that were too long for the exact test.
+    _sampled: tuple[int, ...] = ()
 
     def _branch(self, findings: Sequence[Finding], operators: int, seeds: int) -> list[Block]:
         blocks = super()._branch(findings, operators, seeds)
         places = [k for k, each in enumerate(self.symmetries) if each._where == findings[0]._where]
         if places:
-            own = [self.symmetries[k] for k in places]
-            blocks.append(Remark("Symmetries, verified:"))
-            blocks += symmetry_formulas("G", own, places[0] + 1, with_conditions=False)
+            claims = self._tests(places)
+            is_exact = all(each.evidence == "exact" for each in claims)
+            blocks.append(Remark("Symmetries, verified:" if is_exact else "Symmetries:"))
+            listed = [self.symmetries[k] for k in places]
+            blocks += symmetry_formulas("G", listed, places[0] + 1, with_conditions=False)
+            if not is_exact:
+                blocks += (block for claim in claims for block in claim.blocks())
         return blocks
+
+    def _tests(self, places: Sequence[int]) -> list[Claim]:
+        """How the symmetries at these places were tested."""
+        groups: dict[Evidence, list[str]] = {}
+        for k in places:
+            evidence: Evidence = "random points" if k in self._sampled else "exact"
+            groups.setdefault(evidence, []).append(f"G{k + 1}")
+        return [
+            Claim(f"{', '.join(names)} passed the test of a symmetry", evidence)
+            for evidence, names in groups.items()
+        ]
+
+    def _claims(self) -> list[Claim]:
+        return [*self._tests(range(len(self.symmetries))), *super()._claims()]
 
     def _data(self) -> Json:
         return super()._data() | {"symmetries": [each._data() for each in self.symmetries]}
+
+
+def _branches(findings: Sequence[Finding]) -> list[Branch]:
+    conditions = {each._where: each.conditions for each in findings}
+    return [Branch(each) for each in conditions.values()]
 
 
 def with_verdict(finding: Finding, system: System, kind: str) -> Finding:
@@ -250,12 +290,12 @@ def result_fields(
     undecided = as_undecided(outcome.undecided, understood._scope)
     if not findings:
         require_decided(undecided, f"{wording.title} was")
-    known = absence(outcome.verdict, understood._scope, bool(findings), not undecided)
+    known = absence(outcome.verdict, understood, _branches(findings))
     covered = searched(problem, kind, outcome.ranks)
     if outcome.verdict and not known.has_run_ansatz and problem.weights is None:
         orders = tuple(Fraction(k) for k in outcome.verdict.orders if k <= outcome.verdict.order)
         covered = Searched(orders, "any local functions that are free of t")
-    if outcome.has_remainder and known.is_proof and not known.has_run_ansatz:
+    if outcome.has_remainder and known.is_ended_by_a_law and not known.has_run_ansatz:
         notes.append("To search operators that depend on t, use --max-explicit.")
     elif outcome.has_remainder:
         notes += bounded_powers(problem, (case.where for case in outcome.cases))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from rewriter.algebra.functions.function import Function
 from rewriter.algebra.scalars.arithmetic import roots_of
+from rewriter.api.results.claims import Claim, Reach
 from rewriter.api.results.conditions import expression_on
 from rewriter.api.results.obstructions import Obstruction
 from rewriter.api.values.formulas import Expression
@@ -14,9 +15,13 @@ from rewriter.export.document import Block, Document, Formula, Remark
 from rewriter.export.json_data import Json
 from rewriter.integrability.formal.laws import Law, LawTest
 from rewriter.integrability.formal.yamilov import LatticeEigenfunction
-from rewriter.integrability.parameters.coincidences import has_unexamined_relations
 from rewriter.integrability.parameters.where import Where
 from rewriter.notation.text import function_text, scalar_text
+
+NOT_EXAMINED = (
+    "Not all special values of the parameters could be listed. Others, such as values at which "
+    "roots or functions become related, were not examined."
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,9 +65,9 @@ class FailedLaw(Obstruction):
     def _document(self) -> Document:
         return [
             Remark(f"The canonical law of {_place(self)} fails. Its density is"),
-            Formula("rho", self.density._vector),
+            Formula("rho", self.density._vector, may_be_cut=True),
             Remark("and the variational derivative of D_t rho, which should be zero, is"),
-            Formula("obstruction", self.value._vector),
+            Formula("obstruction", self.value._vector, may_be_cut=True),
         ]
 
     def _data(self) -> Json:
@@ -93,32 +98,32 @@ def failed_law(test: LawTest, scope: Scope) -> FailedLaw | None:
     )
 
 
-def exclusion(test: LawTest, values: str = "") -> str:
+def exclusion(test: LawTest, reach: Reach) -> Claim:
     """What a failure proves."""
     solution = test.solutions[0]
-    is_system, letter = solution.system.size > 1, "D_x"
+    operator = "recursion operator"
+    if solution.system.size > 1:
+        operator = f"nondegenerate {operator}"
+    letter = "D_x"
     if isinstance(solution, LatticeEigenfunction):
         letter = "S^-1" if solution.direction > 0 else "S"
-    return (
-        f"This proves that{values} there is no {'nondegenerate ' * is_system}recursion operator "
-        f"that is free of t, of any order, whose series in {letter} has local coefficients."
+    statement = (
+        f"there is no {operator} that is free of t, of any order, "
+        f"whose series in {letter} has local coefficients"
     )
+    return Claim(statement, "proof", reach)
 
 
 def law_notes(test: LawTest) -> list[str]:
-    """What the reader needs to know about the names and the reach of these laws."""
+    """What the reader needs to know about the names in these laws."""
     solution = test.solutions[0]
-    notes = [
+    if isinstance(solution, LatticeEigenfunction):
+        return []
+    return [
         f"Here {root.name} is a root: {root.name}^{len(root.lower)} = "
         f"{scalar_text(root.value ** len(root.lower))}."
-        for root in (() if isinstance(solution, LatticeEigenfunction) else solution.spectrum.named)
+        for root in solution.spectrum.named
     ]
-    if test.failures and has_unexamined_relations(solution.system):
-        notes.append(
-            "Values of the parameters at which the system's roots or functions become related to "
-            "each other were not examined."
-        )
-    return notes
 
 
 def zero_text(function: Function) -> str:

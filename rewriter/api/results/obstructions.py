@@ -44,14 +44,14 @@ class Obstruction(Printable):
         if isinstance(self.value, Operator):
             if self.condition != "skew-adjoint":
                 meaning += " One coefficient of its series is this operator, on a test vector:"
-            return [Remark(meaning), Formula("obstruction", self.value._matrix)]
+            return [Remark(meaning), Formula("obstruction", self.value._matrix, may_be_cut=True)]
         first, second = (
             names[0] if len(names) == 1 else f"[{', '.join(names)}]"
             for names in self.test_functions
         )
         return [
             Remark(f"{meaning} On test functions {first} and {second} it leaves:"),
-            Formula("obstruction", self.value._vector),
+            Formula("obstruction", self.value._vector, may_be_cut=True),
             *definition_blocks(self.nonlocal_variables),
         ]
 

@@ -15,6 +15,7 @@ from rewriter.api.results.conditions import (
 )
 from rewriter.api.results.findings import Finding, FindResult, weights_blocks
 from rewriter.api.results.own_rules import verdict_blocks
+from rewriter.api.results.verdicts import Absence
 from rewriter.api.results.wording import WORDING, selection_notes
 from rewriter.api.values.formulas import Expression, Operator, System
 from rewriter.api.values.scope import Scope
@@ -63,8 +64,7 @@ class StructuresResult(FindResult):
     def _outcome(self) -> list[Block]:
         wording = WORDING[self._kind]
         if not self.findings:
-            values = ", for any nonzero parameters" if self.system.parameters else ""
-            return wording.none_found(self.searched, values)
+            return self._none_found()
         lead = f"{wording.heading} at {self.searched._ranks_text()}, verified"
         blocks: list[Block] = [
             Remark(f"{lead} (defining equation, skew-adjointness, {wording.last}):"),
@@ -77,7 +77,7 @@ class StructuresResult(FindResult):
                 Remark("The ratio of the first two is a recursion operator, with H2 = R*H1:"),
                 Formula("R", self.ratio._matrix),
             ]
-        return [*blocks, wording.bounds(self.searched)]
+        return [*blocks, Remark(f"Searched: {wording.bounds(self.searched)}.")]
 
     def _data(self) -> Json:
         found = None if self.ratio is None else json_data.operator_data(self.ratio._matrix)
@@ -98,6 +98,8 @@ def structures_result(understood: System, family: Family) -> StructuresResult:
     notes += bounded_powers(problem, (each.where for each in structures))
     has_ratio = kind == HAMILTONIAN and structures[1:] and not is_stopping()
     quotient = ratio(*structures[:2]) if has_ratio else None
+    selections = filter(None, (level.selection for level in family.levels))
+    covers_all = problem.weights is not None and all(each.is_complete for each in selections)
     return StructuresResult(
         status="found" if findings else "none",
         notes=(*notes, widening(problem)),
@@ -108,6 +110,7 @@ def structures_result(understood: System, family: Family) -> StructuresResult:
         undecided=undecided,
         ratio=operator_on(structures[1].where, quotient, scope) if quotient else None,
         _kind=kind.name,
+        _absence=Absence(covers_all_values=covers_all),
     )
 
 

@@ -2,79 +2,90 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from rewriter.algebra.functions.elementary import Arbitrary
-from rewriter.api.results.laws import FailedLaw, exclusion, failed_law, law_notes
+from rewriter.api.results.claims import Claim, reach
+from rewriter.api.results.conditions import Branch, as_branch
+from rewriter.api.results.laws import NOT_EXAMINED, FailedLaw, exclusion, failed_law, law_notes
+from rewriter.api.values.formulas import System
 from rewriter.api.values.scope import Scope
 from rewriter.export.document import Block, Remark
-from rewriter.export.json_data import Json
 from rewriter.integrability.formal.lattice_fraction import highest_denominator, lattice_order
 from rewriter.integrability.formal.route import FRACTION_DEGREE, FRACTION_ORDER
-from rewriter.integrability.parameters.coincidences import has_unexamined_relations
 from rewriter.integrability.search.methods import Remainder
 from rewriter.integrability.search.products import FACTOR_ORDER
 
 
 @dataclass(frozen=True, slots=True)
 class Absence:
-    """`failure` is that of generic values. It `is_proof` if no values are left open."""
+    """`failure` is the law that fails for generic values, and `proof` is what follows from it.
+
+    The search `covers_all_values` if no special one can have an operator within its bounds.
+    `methods` are the bounds of what was tried beside the ansatz.
+    """
 
     failure: FailedLaw | None = None
-    is_proof: bool = False
+    proof: Claim | None = None
+    has_open_values: bool = True
+    covers_all_values: bool = False
     has_run_ansatz: bool = True
     methods: tuple[str, ...] = ()
-    conclusions: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
+
+    @property
+    def is_ended_by_a_law(self) -> bool:
+        return self.proof is not None and not self.has_open_values
+
+    @property
+    def is_proof(self) -> bool:
+        """Whether the laws exclude all values for which no operator was found."""
+        if self.proof is None or self.has_open_values:
+            return False
+        return self.proof.reach.parameters != "generic"
+
+    def conclusions(self) -> list[str]:
+        return [*(self.proof.sentences() if self.proof else ()), *self.remarks]
 
     def blocks(self) -> list[Block]:
-        searched = [Remark(f"Searched: {each}.") for each in self.methods]
         law = self.failure._document() if self.failure else []
-        return [*searched, *law, *map(Remark, self.conclusions)]
-
-    def data(self) -> Json:
-        said = " ".join([*(f"Searched: {each}." for each in self.methods), *self.conclusions])
-        return {"verdict": said} if said else {}
+        if law and not self.has_run_ansatz and not self.methods:
+            law = [Remark("A canonical law ended the search."), *law]
+        return [*law, *map(Remark, self.conclusions())]
 
 
-def absence(
-    verdict: Remainder | None, scope: Scope, has_findings: bool, is_decided: bool
-) -> Absence:
+def absence(verdict: Remainder | None, system: System, found: Sequence[Branch]) -> Absence:
+    """`found` are the values that have an operator."""
     if verdict is None:
         return Absence()
-    test, conclusions = verdict.failure, []
-    is_proof = test is not None and not verdict.open_values and is_decided
+    test, scope = verdict.failure, system._scope
+    proof, remarks = None, []
     if test is not None:
-        has_parameters = bool(test.solutions[0].system.parameters)
-        later: list[str] = []
-        flows = test.solutions[0].system.flows
-        if any(isinstance(g, Arbitrary) for flow in flows for g in flow.generators):
-            values = " for generic functions (`formal` gives conditions on them)"
-        elif not is_decided or has_unexamined_relations(test.solutions[0].system):
-            values = " for generic parameters"
-        else:
-            other = "other " * (has_findings or bool(verdict.open_values))
-            values = f" for all {other}values of the parameters" * has_parameters
-            later = [
-                "If this law holds at any of those values, a later one fails."
-            ] * has_parameters
-        conclusions += [exclusion(test, values), *later]
-        conclusions += law_notes(test)
+        listed = [*found, *(as_branch(each.where, scope) for each in verdict.open_values)]
+        covers_all = verdict.laws_cover_all_values
+        proof = exclusion(test, reach(system, covers_all_values=covers_all, exceptions=listed))
+        if proof.reach.parameters == "all":
+            remarks.append("At any of those values where this law does not fail, another one does.")
+        elif proof.reach.parameters == "generic":
+            remarks.append(NOT_EXAMINED)
+        if proof.reach.has_generic_functions:
+            remarks.append("`formal` gives conditions on the functions.")
+        remarks += law_notes(test)
     for where, index in verdict.open_values:
         if index is not None:
             said = f"The canonical laws hold up to index {index}"
-            conclusions.append(where.qualified(f"{said}: this is a candidate for integrability."))
+            remarks.append(where.qualified(f"{said}: this is a candidate for integrability."))
         elif test is not None:
-            conclusions.append(where.qualified("The canonical laws decide nothing."))
-    conclusions += (
-        f"A search from the formal series ended early: {each}." for each in verdict.limits
-    )
+            remarks.append(where.qualified("The canonical laws decide nothing."))
+    remarks += (f"A search from the formal series ended early: {each}." for each in verdict.limits)
     return Absence(
-        None if test is None else failed_law(test, scope),
-        is_proof,
-        verdict.has_run_ansatz,
-        tuple(_methods(verdict, scope)),
-        tuple(conclusions),
+        failure=None if test is None else failed_law(test, scope),
+        proof=proof,
+        has_open_values=bool(verdict.open_values),
+        covers_all_values=verdict.search_covers_all_values,
+        has_run_ansatz=verdict.has_run_ansatz,
+        methods=tuple(_methods(verdict, scope)),
+        remarks=tuple(remarks),
     )
 
 

@@ -6,9 +6,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from rewriter.api.commands.weights import Searched
-from rewriter.export.document import Block, Remark
 from rewriter.integrability.search.selection import Selection
 
+_RECURSION_FORM = (
+    "sums of terms P*D_x^n and G*D_x^-1*g, where G is a symmetry, g is a cosymmetry, and P, G and "
+    "g are"
+)
 DEGENERATE = (
     "The operator is degenerate: as a matrix of operators it is singular, or becomes so when a "
     "constant is added. This is evidence for only a part of the system."
@@ -33,18 +36,17 @@ class Wording:
     def form(self) -> str:
         return f"sums of local terms and of {self.nonlocal_terms}"
 
-    def bounds(self, searched: Searched) -> Block:
-        if searched._symmetries:
-            return Remark(searched._none_text(self.title, "")[1])
-        form = searched._in_letters(self.form)
-        return Remark(f"Searched: {form}. Coefficients are {searched.coefficients}.")
+    @property
+    def absence(self) -> str:
+        """What a search that finds nothing does not show."""
+        return "the system is not integrable" if self.letter == "R" else "there is none"
 
-    def none_found(self, searched: Searched, values: str) -> list[Block]:
-        return [
-            Remark(f"No {self.title} found at {searched._ranks_text()}{values}."),
-            self.bounds(searched),
-            Remark("This is no proof that there is none."),
-        ]
+    def bounds(self, searched: Searched) -> str:
+        if searched._symmetries:
+            return f"the operators of {searched._symmetries}, made of {searched.coefficients}"
+        if self.letter == "R":
+            return f"{searched._in_letters(_RECURSION_FORM)} {searched.coefficients}"
+        return f"{searched._in_letters(self.form)}. Coefficients are {searched.coefficients}"
 
 
 WORDING = {

@@ -1,68 +1,114 @@
-"""For which parameters, or arbitrary functions, a canonical law that fails could hold."""
+"""For which arbitrary functions a canonical law that fails could hold."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import combinations, count
+from itertools import count
+from math import prod
 
 from rewriter.algebra.functions import roots
 from rewriter.algebra.functions.elementary import Arbitrary
-from rewriter.algebra.functions.function import ZERO, Function, Generator, PowerImage, Vector
-from rewriter.algebra.linear.elimination import NullSpace
+from rewriter.algebra.functions.function import ONE, Function, Generator, PowerImage
+from rewriter.algebra.functions.vectors import vector_coordinates
+from rewriter.algebra.linear.elimination import independent
 from rewriter.algebra.monomials import Monomial, Variable, factors, monomial
 from rewriter.algebra.scalars import arithmetic
-from rewriter.algebra.scalars.algebraic import Algebraic, Root
 from rewriter.algebra.scalars.parametric import parameter
-from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.algebra.terms import Terms
-from rewriter.integrability.formal.laws import Law, LawTest
+from rewriter.budget import checkpoint, survived
+from rewriter.integrability.formal.laws import Law
 from rewriter.integrability.model.system import Evolution
-from rewriter.integrability.parameters.coincidences import exponent_gaps
 
 _MOST_DERIVATIVES = 4
-
-
-def note_special_values(test: LawTest, nullspace: NullSpace) -> None:
-    """Show the null space routine all that a failure takes to be nonzero."""
-    system = test.solutions[0].system
-    if not system.parameters:
-        return
-    own = {r for f in system.flows for c in f.coefficients() for r in arithmetic.roots_of(c)}
-    nonzero: list[Vector] = [law.obstruction for law in test.failures]
-    nonzero += ((f,) for law in test.failures for f in exponent_gaps(law.obstruction))
-    used = [f for law in test.laws for f in (law.density, law.flux or ZERO)]
-    for solution in test.solutions:
-        nonzero.append((solution.eigenvalue,))
-        used += [solution.speed**-1, *solution.functions()]
-    for first, second in combinations(test.solutions, 2):
-        nonzero.append((first.eigenvalue - second.eigenvalue,))
-    parts = {part for f in used for c in f.coefficients() for _, part in _coordinates(c, own)}
-    divisors = {arithmetic.common_divisor([part]) for part in parts}
-    nonzero += ((Function.constant(each),) for each in sorted(divisors, key=repr))
-    for vector in dict.fromkeys(nonzero):
-        terms = ((i, m, c) for i, f in enumerate(vector) for m, c in f.terms.items())
-        nullspace([{(i, m, k): part for i, m, c in terms for k, part in _coordinates(c, own)}])
+# A condition that could only be derived from more multiples of the others than this is kept.
+_MOST_MULTIPLES = 2000
 
 
 def function_conditions(law: Law) -> list[Function]:
-    """The expressions in arbitrary functions that must all vanish for the law, shortest first."""
-    generators = {g for f in law.obstruction for g in f.generators if isinstance(g, Arbitrary)}
-    inside = {v for each in generators for v in each.argument.variables()}
+    """The expressions in arbitrary functions that must all vanish for the law, shortest first.
+
+    They are the obstruction's coefficients in the variables on which those functions do not
+    depend. Those that were seen to follow from the others are left out.
+    """
+    inside = _tied_variables({g for function in law.obstruction for g in function.generators})
     groups: dict[tuple[int, Monomial], Terms] = {}
-    for place, component in enumerate(law.obstruction if generators else ()):
+    for place, component in enumerate(law.obstruction if inside else ()):
         for packed, c in component.terms.items():
-            own = [(v, e) for v, e in factors(packed) if inside & set(_variables_of(v))]
-            rest = packed * monomial((v, -e) for v, e in own)
-            groups.setdefault((place, rest), {})[monomial(own)] = c
-    found = [_without_common_factors(_at_one_site(Function(terms))) for terms in groups.values()]
-    if not all(any(isinstance(g, Arbitrary) for g in each.generators) for each in found):
+            tied = [(v, e) for v, e in factors(packed) if inside.intersection(_variables_of(v))]
+            rest = packed * monomial((v, -e) for v, e in tied)
+            groups.setdefault((place, rest), {})[monomial(tied)] = c
+    found = {_essential_part(_at_one_site(Function(terms))) for terms in groups.values()}
+    if not all(map(_has_arbitrary_function, found)):
         return []
-    return sorted(
-        set(found),
-        key=lambda f: (len(f.terms), max(len(g.head) for g in f.generators), f.spelling()),
-    )
+    kept = sorted(found, key=lambda f: (len(f.terms), _order(f), f.spelling()))
+    for condition in reversed(list(kept)):
+        others = [each for each in kept if each is not condition]
+        if _follows(condition, others):
+            kept = others
+    return kept
+
+
+def _tied_variables(generators: set[Generator]) -> set[Variable]:
+    """The arguments of arbitrary functions, and the variables that share a generator with them."""
+    tied = {v for g in generators if isinstance(g, Arbitrary) for v in _variables_of(g)}
+    for _ in generators:
+        tied = tied.union(*(vs for vs in map(_variables_of, generators) if tied.intersection(vs)))
+    return tied
+
+
+def _follows(condition: Function, others: Sequence[Function]) -> bool:
+    """Whether it is a sum of multiples of the others and of their derivatives."""
+    known, layer = set(others), set(others)
+    highest = max(map(_order, [condition, *others]))
+    for _ in range(highest):
+        derivatives = (slope for each in layer for slope in each.partials().values())
+        layer = {_essential_part(each) for each in derivatives if _order(each) <= highest} - known
+        known |= layer
+    multiples: set[Function] = set()
+    reached, waiting = set(condition.terms), set(condition.terms)
+    while waiting and len(multiples) <= _MOST_MULTIPLES:
+        checkpoint()
+        new = {m for packed in waiting for each in known for m in _multiples_with(packed, each)}
+        multiples |= new
+        columns = vector_coordinates([(each,) for each in (*multiples, condition)])
+        if len(multiples) not in independent(columns):
+            return True
+        waiting = {packed for each in new for packed in each.terms} - reached
+        reached |= waiting
+    return False
+
+
+def _multiples_with(packed: Monomial, condition: Function) -> Iterator[Function]:
+    """Its multiples that have this term. An arbitrary function may be zero, so none divides."""
+    for term in condition.terms:
+        factor = packed * monomial((v, -e) for v, e in factors(term))
+        if all(e > 0 for v, e in factors(factor) if _has_arbitrary_function(_as_function(v))):
+            yield condition * Function({factor: 1})
+
+
+def _essential_part(condition: Function) -> Function:
+    """Each factor that holds an arbitrary function, once, and any constant that can vanish."""
+    with survived():
+        unit, parts = roots.factored(condition)
+        needed = (part for part, times in parts if times > 0 and _has_arbitrary_function(part))
+        condition = prod(needed, start=ONE).scaled(unit)
+    scale = arithmetic.divide(1, condition.leading_coefficient)
+    return condition.scaled(scale) if arithmetic.common_divisor([scale]) == 1 else condition
+
+
+def _has_arbitrary_function(function: Function) -> bool:
+    return any(isinstance(each, Arbitrary) for each in function.generators)
+
+
+def _order(function: Function) -> int:
+    """That of the highest derivative of an arbitrary function."""
+    return max((each.head.count("'") for each in function.generators), default=0)
+
+
+def _as_function(variable: Variable) -> Function:
+    return Function({monomial([(variable, 1)]): 1})
 
 
 def polynomial_cases(
@@ -93,7 +139,7 @@ def _at_one_site(condition: Function) -> Function:
     derived = condition
     for _ in range(_MOST_DERIVATIVES):
         fields = [v for v in derived.variables() if v.is_jet]
-        if not any(isinstance(each, Arbitrary) for each in derived.generators):
+        if not _has_arbitrary_function(derived):
             break
         if len(sites := {v.shift for v in fields}) <= 1:
             return derived.shifted(-min(sites, default=0))
@@ -103,30 +149,3 @@ def _at_one_site(condition: Function) -> Function:
 
 def _variables_of(variable: Variable) -> list[Variable]:
     return variable.argument.variables() if isinstance(variable, Generator) else [variable]
-
-
-def _without_common_factors(function: Function) -> Function:
-    first, *others = (dict(factors(packed)) for packed in function.terms)
-    shared = (
-        (v, -min(e, *(powers.get(v, 0) for powers in others), e))
-        for v, e in first.items()
-        if not isinstance(v, Arbitrary) or (others and e < 0)
-    )
-    function *= Function({monomial(shared): 1}) ** 1
-    scale = function.leading_coefficient
-    is_nonzero = arithmetic.common_divisor([arithmetic.divide(1, scale)]) == 1
-    return function.scaled(arithmetic.divide(1, scale)) if is_nonzero else function
-
-
-def _coordinates(value: Scalar, kept: Collection[Root]) -> Iterator[tuple[Hashable, Scalar]]:
-    """The parts of a scalar over the roots that only the eigenvalues have brought in."""
-    if not isinstance(value, Algebraic) or set(kept) >= arithmetic.roots_of(value):
-        yield (), value
-        return
-    merged: dict[Hashable, Scalar] = {}
-    for k, coefficient in enumerate(value.coefficients):
-        is_kept = value.root in kept
-        for key, part in _coordinates(coefficient, kept):
-            place = key if is_kept or not k else (value.root.name, k, key)
-            merged[place] = merged.get(place, 0) + part * (value.root.value**k if is_kept else 1)
-    yield from ((key, part) for key, part in merged.items() if part)

@@ -97,6 +97,13 @@ class Eigenfunction:
             self._power(-1),
         ]
 
+    def inverses(self) -> list[Function]:
+        """These have poles where the eigenvalue is zero or repeated, or the basis is singular."""
+        gauge = self.spectrum.gauge
+        rows = (*gauge.matrix, *gauge.inverse) if gauge else ()
+        steps = [f for row in self._inverse for f in row.values()]
+        return [self.speed**-1, *steps, *(f for row in rows for f in row)]
+
     def poles(self) -> set[Function]:
         steps = (f for row in self._inverse for f in row.values())
         return {d for f in (*self.system.flows, *steps, *self.functions()) for d in f.divisors}

@@ -11,6 +11,7 @@ from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.budget import offering
 from rewriter.integrability.formal import conditions
 from rewriter.integrability.formal.laws import LawTest, canonical_laws, formal_solutions
+from rewriter.integrability.formal.special_values import note_special_values
 from rewriter.integrability.formal.spectrum import NotApplicable
 from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.parameters.branches import system_branches
@@ -22,7 +23,8 @@ class LawSurvey:
     """The test for generic parameters and functions, and where a test that fails would hold.
 
     `untested` are values to which it does not apply. All of `required` must vanish for the first
-    law that fails, and all laws hold if `sufficient` does.
+    law that fails, and all laws hold if `sufficient` does. If it `covers_all_values`, some law
+    provably fails at all values of the parameters that are not listed.
     """
 
     generic: LawTest
@@ -32,6 +34,7 @@ class LawSurvey:
     required: tuple[Function, ...] = ()
     sufficient: Function | None = None
     is_complete: bool = True
+    covers_all_values: bool = False
 
 
 def law_survey(system: Evolution, count: int) -> LawSurvey:
@@ -68,6 +71,7 @@ def _passes(system: Evolution, count: int) -> bool:
 
 def _with_parameters(found: LawSurvey, system: Evolution, count: int) -> LawSurvey:
     untested: list[Evolution] = []
+    are_listed: list[bool] = []
 
     def failing(own: Evolution, nullspace: NullSpace) -> list[Scalar]:
         try:
@@ -76,7 +80,7 @@ def _with_parameters(found: LawSurvey, system: Evolution, count: int) -> LawSurv
             untested.append(own)
             return []
         if test.failures:
-            conditions.note_special_values(test, nullspace)
+            are_listed.append(note_special_values(test, nullspace))
         elif test.undecided:
             untested.append(own)
         return [1] if test.failures else []
@@ -88,4 +92,5 @@ def _with_parameters(found: LawSurvey, system: Evolution, count: int) -> LawSurv
         holds_where=tuple(each.where for each in passing if each.subject not in untested),
         untested=tuple(each.where for each in passing if each.subject in untested),
         undecided=branches.undecided,
+        covers_all_values=all(are_listed) and not branches.undecided,
     )

@@ -15,7 +15,6 @@ from rewriter.algebra.work import Allowance
 from rewriter.budget import checkpoint, stage, survived
 from rewriter.engine.run import active_engine
 from rewriter.errors import InputError
-from rewriter.integrability.formal.conditions import note_special_values
 from rewriter.integrability.formal.eigenfunction import Eigenfunction, MissingFlux
 from rewriter.integrability.formal.lattice_fraction import lattice_fraction, lattice_order
 from rewriter.integrability.formal.laws import (
@@ -26,6 +25,7 @@ from rewriter.integrability.formal.laws import (
     formal_solutions,
 )
 from rewriter.integrability.formal.recursion import SeriesSearch
+from rewriter.integrability.formal.special_values import note_special_values
 from rewriter.integrability.formal.spectrum import NotApplicable
 from rewriter.integrability.formal.time_factor import with_drift
 from rewriter.integrability.model.kinds import Side
@@ -181,6 +181,8 @@ class SeriesRoute:
         # The laws speak of the built-in rules, and of operators that are free of t.
         self.has_laws = active_engine().rules.is_built_in
         self.can_exclude = self.has_laws and not problem.max_explicit
+        # Whether each failure came with all the values at which it may not hold.
+        self.has_listed_special_values = True
         top = _MAX_ORDER if options.max_rank is None else floor(options.max_rank)
         self.orders = list(range(1, top + 1))
         if (options.rank, options.gap, options.rank_shift) != (None, None, None):
@@ -201,7 +203,7 @@ class SeriesRoute:
         test = self.study(problem.system).test_laws(is_quick=False) if self.has_laws else None
         if test is None or not test.failures:
             return []
-        note_special_values(test, nullspace)
+        self.has_listed_special_values &= note_special_values(test, nullspace)
         return [1]
 
     def hopeless(self, problem: Problem, nullspace: NullSpace, *, is_quick: bool) -> list[Scalar]:

@@ -30,7 +30,7 @@ class LatticeEigenfunction:
         if system.size > 1 or max(map(abs, slopes), default=0) != 1:
             raise NotApplicable("a lattice must be one equation in u[n+1], u and u[n-1]")
         self.system, self.direction = system, 1 if 1 in slopes else -1
-        self.eigenvalue, self.speed = slopes[self.direction], ONE
+        self.eigenvalue = slopes[self.direction]
         self._first_density = by_parity(_logarithm, self.eigenvalue)
         self._middle = slopes.get(0, ZERO)
         self._across = slopes.get(-self.direction, ZERO) * self.eigenvalue.shifted(-self.direction)
@@ -40,6 +40,10 @@ class LatticeEigenfunction:
 
     def functions(self) -> list[Function]:
         return [self.eigenvalue, self._middle, self._across]
+
+    def inverses(self) -> list[Function]:
+        """The recurrence divides by nothing."""
+        return []
 
     def _balance(self, index: int) -> Balance:
         exact, density = ZERO, self._density(index)

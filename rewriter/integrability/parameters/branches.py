@@ -7,8 +7,8 @@ search runs again there. Without parameters it runs once.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import chain
@@ -22,7 +22,7 @@ from rewriter.algebra.parameters.loci import Locus, ParameterSpace, outermost
 from rewriter.algebra.parameters.watch import Watch
 from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.budget import stage, survived
-from rewriter.errors import InputError, LimitError
+from rewriter.errors import InputError, LimitError, RewriterError
 from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.parameters.trivial import where_trivial
 from rewriter.integrability.parameters.where import OpenCase, Where, described, solved_text
@@ -81,7 +81,7 @@ class Branches(Generic[Subject]):
 
     @property
     def undecided(self) -> tuple[OpenCase, ...]:
-        """The loci on which the work outgrew a limit."""
+        """The loci on which the work was given up."""
         return tuple(self._open.values())
 
     @property
@@ -220,8 +220,8 @@ class Branches(Generic[Subject]):
                 with self._attempt(locus, rank), stage(f"where {solved_text(locus)}"):
                     try:
                         subject = self.on(locus)
-                    except (ZeroDivisionError, InputError):
-                        continue  # A user's operator is not defined there.
+                    except ZeroDivisionError:
+                        continue  # The system, or a user's operator, is not defined there.
                     exceptions = visit(locus, subject, Watch(locus))
             if exceptions is not None and locus.dimension and locus not in self._open:
                 with self._attempt(locus, rank, is_for_parts=True), stage("special values"):
@@ -229,16 +229,20 @@ class Branches(Generic[Subject]):
                     waiting += parts
                     seen.update(parts)
 
-    def _attempt(
-        self, locus: Locus, rank: Fraction, is_for_parts: bool = False
-    ) -> AbstractContextManager[None]:
-        """A limit on sizes leaves the locus undecided, and the search goes on."""
+    @contextmanager
+    def _attempt(self, locus: Locus, rank: Fraction, is_for_parts: bool = False) -> Iterator[None]:
+        """A limit on sizes, or a function that cannot be written, leaves the locus undecided."""
 
-        def note(error: LimitError) -> None:
+        def note(error: RewriterError) -> None:
             reason = f"for special values, {error.message}" if is_for_parts else error.message
-            self._open.setdefault(locus, OpenCase(described(locus), rank, reason))
+            is_limit = isinstance(error, LimitError)
+            self._open.setdefault(locus, OpenCase(described(locus), rank, reason, is_limit))
 
-        return survived(note)
+        try:
+            with survived(note):
+                yield
+        except InputError as error:
+            note(error)
 
 
 def system_branches(system: Evolution) -> Branches[Evolution]:

@@ -41,11 +41,15 @@ ANYWHERE = Where()
 
 @dataclass(frozen=True, slots=True)
 class OpenCase:
-    """Values for which the work was given up, from this rank on."""
+    """Values for which the work was given up, from this rank on.
+
+    Unless that `is_limit`, the values make functions that cannot be written, such as exp(b).
+    """
 
     where: Where
     rank: Fraction
     reason: str
+    is_limit: bool = True
 
 
 def described(locus: Locus, nonzero: Iterable[Polynomial] = ()) -> Where:

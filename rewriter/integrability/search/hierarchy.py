@@ -18,7 +18,8 @@ from rewriter.algebra.functions.vectors import (
 )
 from rewriter.algebra.linear.elimination import echelon, independent, nullspace
 from rewriter.algebra.monomials import Exponent, T, degree, exponent_of, monomial
-from rewriter.budget import checkpoint, finish_rank, forget_ranks, offering, stage
+from rewriter.algebra.work import Allowance
+from rewriter.budget import checkpoint, finish_rank, forget_ranks, offering, stage, survived
 from rewriter.engine.words import word
 from rewriter.errors import LimitError
 from rewriter.integrability.model.kinds import Side
@@ -33,20 +34,26 @@ from rewriter.integrability.solve.problem import (
 from rewriter.integrability.weightless.problem import WeightlessProblem
 from rewriter.limits import MAX_OPTION
 from rewriter.operators.application import Image, apply
-from rewriter.operators.fraction import Exact
+from rewriter.operators.fraction import Exact, degree_of
 from rewriter.operators.matrix import Matrix
 from rewriter.operators.operator import NormalForm
 
 _LONGEST_CHECKED_WHOLE = 300
 _MOST_DIVISORS_CHECKED_WHOLE = 6
+# The exact test of a long image may take this many units of algebra/work.py: some 0.3 s.
+_EXACT_TEST_WORK = 3_000_000
 
 
 @dataclass(frozen=True, slots=True)
 class Member:
-    """A symmetry or a cosymmetry; its rank is the weight of its first component, or its order."""
+    """A symmetry or a cosymmetry; its rank is the weight of its first component, or its order.
+
+    One that `is_sampled` has passed its equation only at random points, modulo a prime.
+    """
 
     rank: Fraction
     components: Vector
+    is_sampled: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -237,10 +244,12 @@ def hierarchy(
                 with stage(f"member {len(members) + 1}"):
                     image = apply(operator.matrix, member.components)
                     local = _with_constants(problem, side, operator, image)
-                    if local is None:
+                    holds = local is not None and _exact_verdict(problem, side, local, member)
+                    if local is None or holds is False:
                         breaks.append(Break(member, image))
                         continue
-                member = Member(problem.rank_of(local, member.rank + operator.rank), local)
+                rank = problem.rank_of(local, member.rank + operator.rank)
+                member = Member(rank, local, is_sampled=holds is None)
             peers = [other.components for other in members if other.rank == member.rank]
             if peers and problem.weights is None:
                 peers += (other.components for other in members if other.rank < member.rank)
@@ -249,6 +258,30 @@ def hierarchy(
                 finish_rank(member.rank)
                 heapq.heappush(waiting, (position + stride, chain, member, True))
     return Hierarchy(tuple(members), tuple(breaks))
+
+
+def _exact_verdict(problem: Problem, side: Side, image: Vector, source: Member) -> bool | None:
+    """For an image that `_solves` has passed. None if the exact test would take too long."""
+    if not _is_for_sampling(problem, image):
+        return True
+    if not source.is_sampled:
+        with survived(), Allowance.of(_EXACT_TEST_WORK):
+            return not any(side.residual(problem.system, image))
+    return None
+
+
+def _is_long(image: Vector) -> bool:
+    return sum(len(f.terms) for f in image) > _LONGEST_CHECKED_WHOLE
+
+
+def _is_for_sampling(problem: Problem, image: Vector) -> bool:
+    has_many_divisors = sum(sum(f.divisors.values()) for f in image) > _MOST_DIVISORS_CHECKED_WHOLE
+    return problem.weights is None and (_is_long(image) or has_many_divisors)
+
+
+def has_unlisted_tail(operator: AnySolution) -> bool:
+    """Whether it has integrals or inverses that are not given as terms G*D_x^-1*g."""
+    return not operator.pairs and bool(degree_of(operator.matrix))
 
 
 def _with_constants(
@@ -282,13 +315,13 @@ def _solves(problem: Problem, side: Side, operator: AnySolution, image: Vector) 
     of c(t)*G over the operator's terms G*D_x^-1*g. So in a long image, the terms that reach only
     higher degrees than those G need no check. Without weights, random points show the c(t).
     """
-    system, is_long = problem.system, sum(len(f.terms) for f in image) > _LONGEST_CHECKED_WHOLE
-    if isinstance(problem, WeightlessProblem):
-        is_long |= sum(sum(f.divisors.values()) for f in image) > _MOST_DIVISORS_CHECKED_WHOLE
-        if is_long and problem.seems_to_solve(side, image):
+    system = problem.system
+    if _is_for_sampling(problem, image):
+        assert isinstance(problem, WeightlessProblem)
+        if problem.seems_to_solve(side, image):
             return True
     is_graded = all(f.is_plain for f in (*image, *system.flows, *operator.matrix.functions()))
-    if not is_graded or not is_long:
+    if not is_graded or not _is_long(image) or has_unlisted_tail(operator):
         return not any(side.residual(system, image))
     lefts = (f for left, _ in operator.pairs for f in left)
     highest = max((degree(packed) for f in lefts for packed in f.terms), default=0)

@@ -124,7 +124,8 @@ def _first_symmetries(problem: Problem, operator: AnySolution) -> list[Member]:
     system, seeds = problem.system, find_seeds(problem, operator)
     # Brackets of quotients grow too fast for more than the seeds.
     count = _FIRST_SYMMETRIES * (not any(flow.divisors for flow in system.flows))
-    members = list(hierarchy(problem, operator, seeds, max(count, len(seeds))).members)
+    made = hierarchy(problem, operator, seeds, max(count, len(seeds)))
+    members = [each for each in made.members if not each.is_sampled]
     listed = vector_coordinates([*(each.components for each in members), system.flows])
     if len(members) in independent(listed) and not any(
         Side.SYMMETRY.residual(system, system.flows)

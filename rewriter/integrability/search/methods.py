@@ -40,11 +40,15 @@ class Remainder:
     """What is known of the values for which no operator was found.
 
     `failure` is the test that fails for generic values. All but the `open_values` fail some law.
+    That is known of all values if `laws_cover_all_values`, and else of generic ones. Likewise
+    `search_covers_all_values` says that no special value can have an operator within the bounds.
     `orders` are those that were asked for; closed forms were searched up to `order` among them.
     """
 
     failure: LawTest | None
     open_values: tuple[OpenValues, ...]
+    laws_cover_all_values: bool
+    search_covers_all_values: bool
     has_run_ansatz: bool
     orders: tuple[int, ...]
     order: int
@@ -64,6 +68,8 @@ class Methods:
         self.problem = branches.general
         self.route = SeriesRoute(self.problem)
         self.has_run_ansatz = self.has_run_products = False
+        # Only the ansatz with weights finds every special value at which it has a solution.
+        self.may_miss_values = False
 
     def run(self) -> bool:
         """Whether values remain that have no operator, and that no law excludes."""
@@ -92,6 +98,7 @@ class Methods:
         if problem.weights is None and not problem.max_explicit and general.reached:
             return True  # The closed forms cover all that it could find.
         self.has_run_ansatz = True
+        self.may_miss_values |= problem.weights is None
         checkpoint("method: an ansatz for each rank")
         has_remainder = _search(self.branches, self.kind, self.ranks, self.notes)
         self._reweighted(has_remainder)
@@ -131,6 +138,7 @@ class Methods:
 
         def search(problem: Problem, nullspace: NullSpace) -> tuple[Derived, ...]:
             found = method(problem, nullspace)
+            self.may_miss_values |= bool(problem.system.parameters) and not found
             return found if self.kind == RECURSION else tuple(map(_conjugate, found))
 
         earlier = len(self.branches.found)
@@ -156,9 +164,12 @@ class Methods:
         left = branches.remaining(route.fails_a_law) if has_open_values else []
         open_values = tuple((each.where, route.study(each.subject.system)) for each in left)
         studies = [study for _, study in open_values] or [route.general]
+        are_listed = route.has_listed_special_values and not branches.undecided
         return Remainder(
             laws if laws and laws.failures else None,
             tuple(OpenValues(where, study.passed_index) for where, study in open_values),
+            laws_cover_all_values=are_listed,
+            search_covers_all_values=are_listed and not (has_open_values and self.may_miss_values),
             has_run_ansatz=self.has_run_ansatz,
             orders=tuple(route.orders),
             order=min(study.reached for study in studies),

@@ -22,7 +22,7 @@ from rewriter.integrability.parameters.where import (
     assumptions,
     solved_text,
 )
-from rewriter.integrability.search.hierarchy import Member, find_seeds
+from rewriter.integrability.search.hierarchy import Member, find_seeds, has_unlisted_tail
 from rewriter.integrability.search.listings import without_poles
 from rewriter.integrability.search.methods import Methods, Remainder
 from rewriter.integrability.solve.problem import AnySolution, Derived, Problem
@@ -137,7 +137,7 @@ def _posed(
 def _weight(problem: Problem, operator: AnySolution, kind: Kind) -> Fraction | None:
     """That of the heaviest term, for an operator that the problem's ansatz could have held."""
     matrix, weights = operator.matrix, problem.weights
-    if weights is None or not isinstance(matrix, Matrix) or _has_unlisted_tail(operator):
+    if weights is None or not isinstance(matrix, Matrix) or has_unlisted_tail(operator):
         return None
     if not all(f.is_plain and all(v.is_jet for v in f.variables()) for f in matrix.functions()):
         return None
@@ -151,10 +151,6 @@ def _weight(problem: Problem, operator: AnySolution, kind: Kind) -> Fraction | N
         for i, j in product(range(matrix.size), repeat=2)
         for left, tail in matrix[i, j].words
     )
-
-
-def _has_unlisted_tail(operator: AnySolution) -> bool:
-    return not operator.pairs and bool(fraction.degree_of(operator.matrix))
 
 
 def _survey(

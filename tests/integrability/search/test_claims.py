@@ -148,3 +148,15 @@ def test_the_hierarchy_comes_from_the_operator_that_has_a_seed():
     assert result.status == "found"
     assert str(result.symmetries[0].components) == flow
     assert [bool(finding.seeds) for finding in result.findings] == [False, True]
+
+
+def test_a_hierarchy_is_verified_exactly_or_says_how_it_was_tested():
+    system = "u_t = 1/(u[n+1] - u[n-1])"
+    short, long = rewriter.hierarchy(system, 3), rewriter.hierarchy(system, 4)
+    assert "Symmetries, verified:" in str(short)
+    assert [each["evidence"] for each in short.to_json()["claims"]] == ["exact"]
+    assert "Symmetries, verified" not in str(long)
+    exact, sampled = long.to_json()["claims"]
+    assert exact["statement"].startswith("G1, G2, G3 passed")
+    assert sampled["evidence"] == "random points" and sampled["text"] in str(long)
+    assert sampled["text"].startswith("G4 passed") and "modulo a prime" in sampled["text"]
