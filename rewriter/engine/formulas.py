@@ -61,6 +61,8 @@ class Names:
     is_lattice: bool = False
     # Those that take an argument, as in f(u).
     arbitrary: frozenset[str] = frozenset()
+    # The factors whose signs are settled, by the roots of a system for one.
+    positive: tuple[Function, ...] = ()
 
     @property
     def fixed(self) -> frozenset[str]:

@@ -7,6 +7,7 @@ from math import prod
 
 from rewriter.algebra.functions import roots
 from rewriter.algebra.functions.function import ONE, Function, Generator, quotient
+from rewriter.algebra.functions.regions import Region
 from rewriter.algebra.functions.roots import Radical
 from rewriter.algebra.monomials import Exponent, Factors, Variable, factors
 from rewriter.algebra.terms import Terms
@@ -39,7 +40,7 @@ def by_surds(function: Function) -> list[tuple[Function, Powers]]:
 def _joined(radicals: list[Radical], exponent: Exponent) -> list[Function]:
     """One radicand, if its root reads back as the product of these."""
     whole = prod((each.argument for each in radicals), start=ONE)
-    with suppress(RewriterError):
+    with suppress(RewriterError), Region().active():
         separate = prod((each.power(exponent) for each in radicals), start=ONE)
         if len(radicals) > 1 and roots.power(whole, exponent) == separate:
             return [whole]

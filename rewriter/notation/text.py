@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 
@@ -36,6 +37,11 @@ def function_text(function: Function) -> str:
 @lru_cache(maxsize=4096)
 def _power_text(factor: tuple[Variable, Exponent]) -> str:
     return to_text(function_tree(Function({monomial([factor]): 1})))
+
+
+def positive_notes(factors: Sequence[Function]) -> tuple[str, ...]:
+    """The sentence that says which signs were chosen, if any were."""
+    return (f"Assumed positive: {', '.join(map(function_text, factors))}.",) if factors else ()
 
 
 def scalar_text(value: Scalar) -> str:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from fractions import Fraction
 from functools import reduce
+from typing import TypeVar
 
 from rewriter import limits
 from rewriter.algebra.functions.function import ONE, Function, Vector
+from rewriter.algebra.functions.regions import Region, Reoriented
 from rewriter.algebra.functions.sizes import check_derivatives
 from rewriter.algebra.monomials import Variable, factors
 from rewriter.algebra.scalars.rationals import is_rational
@@ -40,13 +42,26 @@ from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 from rewriter.syntax.trees import is_enclosed, unbracketed
 
+_Read = TypeVar("_Read")
+_MOST_READINGS = 12
+
 
 class Evaluator:
     """Subclasses give more names and calls a meaning."""
 
     def __init__(self, names: Names) -> None:
         self.names = names
+        self.region = Region(names.positive)
         self._allowance: Allowance | None = None
+
+    def in_one_region(self, read: Callable[[], _Read]) -> _Read:
+        """`read` starts again whenever a root shows that earlier factors need other signs."""
+        for _ in range(_MOST_READINGS - 1):
+            try:
+                return read()
+            except Reoriented as error:
+                self.region = error.region
+        return read()
 
     @contextmanager
     def one_formula(self) -> Iterator[Allowance]:
@@ -63,7 +78,8 @@ class Evaluator:
         """A step that draws on the formula's allowance, and whose errors point at the node."""
         with self.one_formula() as allowance, allowance, formulas.located(node):
             try:
-                yield
+                with self.region.active():
+                    yield
             except LimitError as error:
                 # What is too large is the formula, not the built-in rule that was at work.
                 if error.span and any(
@@ -148,7 +164,8 @@ class Evaluator:
             return self._error(node)
         given = self.value(node.arguments[0])
         if node.name == "sqrt":
-            return power(given, Fraction(1, 2), node)
+            with self.arithmetic(node):
+                return power(given, Fraction(1, 2), node)
         derivative = formulas.leaf(nodes.Name(D_X, span=node.span), self.names)
         if isinstance(given, Compound | Series):
             with self.arithmetic(node):

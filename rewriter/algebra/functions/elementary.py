@@ -12,7 +12,7 @@ from functools import cached_property, lru_cache, partial, reduce
 from math import prod
 from typing import NamedTuple
 
-from rewriter.algebra.functions import roots
+from rewriter.algebra.functions import regions, roots
 from rewriter.algebra.functions.function import (
     ONE,
     ZERO,
@@ -49,6 +49,8 @@ class _Transcendental(Generator):
 
 class Exponential(_Transcendental):
     """It has any rational exponent. u^p is exp(p*log(u))."""
+
+    is_positive = True
 
     @cached_property
     def slope(self) -> Function:
@@ -180,19 +182,19 @@ def _exp(argument: Function) -> Function:
 
 
 def log(argument: Function) -> Function:
-    """The factors of a product count as positive. A constant factor stays inside one of them."""
+    """A sum over factors that are positive. A constant factor stays inside one of them."""
     if not argument or (argument.is_constant and argument != ONE):
         raise _constant_error("log")
     unit, parts = roots.with_unit_inside(*roots.factored(argument), can_leave=lambda c: c == 1)
     if unit != 1:
-        return _checked(Logarithm("log", argument).power())
+        parts = [(argument, 1)]
     logarithms = (
         (
             inner.argument
             if isinstance(inner := _only_generator(part), Exponential)
             else Logarithm("log", part).power()
         ).scaled(rational(times))
-        for part, times in parts
+        for part, times in regions.oriented(parts)
     )
     return _checked(Function.sum(logarithms))
 

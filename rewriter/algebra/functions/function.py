@@ -68,6 +68,7 @@ class Generator(Variable):
     # Until the first is made, no function needs to be searched for one.
     exist: ClassVar[bool] = False
     period: ClassVar[int] = 0
+    is_positive: ClassVar[bool] = False
     head: str
     argument: Function
 
@@ -498,7 +499,11 @@ def _rewriting(generators: frozenset[Generator]) -> dict[Variable, PowerImage]:
 @lru_cache(maxsize=CACHED_MONOMIALS)
 def _overflow(packed: Monomial) -> tuple[Monomial, tuple[tuple[Generator, int], ...]]:
     """The monomial with its exponents in their ranges, and the carries that make up for it."""
-    periodic = ((v, e) for v, e in factors(packed) if isinstance(v, Generator) and v.period)
+    periodic = [(v, e) for v, e in factors(packed) if isinstance(v, Generator) and v.period]
+    # sqrt(u) is no generator, so this is the only place where it is seen beside sqrt(-u).
+    negated = [{prime_of(v): -1} for v, e in factors(packed) if e.denominator > 1]
+    if any(v.period == 1 and v.argument.terms in negated for v, _ in periodic):
+        raise InputError(UNDECIDED_ROOTS)
     carries = tuple((v, e // v.period) for v, e in periodic if e // v.period)
     return packed * monomial((v, -k * v.period) for v, k in carries), carries
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from math import prod
+from math import floor, prod
 
+from rewriter.algebra.functions import regions
 from rewriter.algebra.functions.divisors import irreducible_factors
 from rewriter.algebra.functions.function import (
     ONE,
@@ -17,6 +18,7 @@ from rewriter.algebra.functions.function import (
     in_common_generators,
     quotient,
 )
+from rewriter.algebra.functions.regions import Parts
 from rewriter.algebra.monomials import Exponent, exponent_of, factors, monomial, variables_in
 from rewriter.algebra.scalars import arithmetic
 from rewriter.algebra.scalars.rationals import Scalar, is_rational, rational, to_fraction
@@ -47,8 +49,8 @@ class Radical(Generator):
 
 
 def power(base: Function, exponent: Exponent) -> Function:
-    """A power of a product is the product of the powers: the factors count as positive."""
-    if exponent.denominator == 1 or (base.is_plain and len(base.terms) <= 1):
+    """A power of a product is the product of the powers of factors that are positive."""
+    if exponent.denominator == 1 or base.is_constant:
         return base**exponent
     unit, parts = factored(base)
     for part, times in parts:
@@ -56,7 +58,9 @@ def power(base: Function, exponent: Exponent) -> Function:
         if len(signs) > 1 and not times % 2 and (times * exponent).numerator % 2:
             raise InputError("the sign of this root of a square is not known: write it without")
     unit, parts = with_unit_inside(unit, parts, lambda c: _has_rational_power(c, exponent))
-    return _product_of_powers(parts, exponent).scaled(arithmetic.power(unit, exponent))
+    return _product_of_powers(regions.oriented(parts), exponent).scaled(
+        arithmetic.power(unit, exponent)
+    )
 
 
 def power_up_to_a_constant(base: Function, exponent: Exponent) -> tuple[Scalar, Function]:
@@ -65,10 +69,10 @@ def power_up_to_a_constant(base: Function, exponent: Exponent) -> tuple[Scalar, 
     return unit, _product_of_powers(parts, exponent)
 
 
-def factored(function: Function) -> tuple[Scalar, list[tuple[Function, Exponent]]]:
+def factored(function: Function) -> tuple[Scalar, Parts]:
     """A constant, and powers of variables, generators and sums that are not known to factor."""
     rest, surds = without_surds(function)
-    parts: list[tuple[Function, Exponent]] = [
+    parts: Parts = [
         (g.argument if isinstance(g, Radical) else g.power(), e) for g, e in surds.items()
     ]
     parts += [(divisor, -times) for divisor, times in rest.divisors.items()]
@@ -99,7 +103,11 @@ def without_surds(function: Function) -> tuple[Function, dict[Generator, Exponen
         lowered = monomial([(surd, -exponent)])
         function = Function({m * lowered: c for m, c in function.terms.items()}, function.divisors)
         points = surd.branch_points
-        if (exponent or not isinstance(surd, Radical)) and not has_roots_inside(surd.carry):
+        if exponent and len(surd.carry.terms) == 1:
+            (variable,) = variables_in(surd.carry.terms)
+            whole = floor(min(exponent_of(packed, variable) for packed in function.terms))
+            function, exponent = function / surd.carry**whole, exponent + whole
+        elif (exponent or not isinstance(surd, Radical)) and not has_roots_inside(surd.carry):
             while points.keys() <= function.divisors.keys():
                 function, exponent = function * surd.carry, exponent - surd.period
             while exponent >= 0 and not quotient(function.terms, points).divisors:
@@ -119,17 +127,30 @@ def has_roots_inside(total: Function) -> bool:
 
 
 def with_unit_inside(
-    unit: Scalar, parts: list[tuple[Function, Exponent]], can_leave: Callable[[Scalar], bool]
-) -> tuple[Scalar, list[tuple[Function, Exponent]]]:
-    """Moves a sign, or a constant that cannot leave, into a sum: sqrt(1 - u), log(2*u + 2)."""
-    parts = sorted(parts, key=lambda part: (not _is_negative(part[0].value), part[0].spelling()))
+    unit: Scalar, parts: Parts, can_leave: Callable[[Scalar], bool]
+) -> tuple[Scalar, Parts]:
+    """Moves a sign into a factor, and a constant that cannot leave into a sum: log(2*u + 2)."""
+    parts = sorted(parts, key=lambda part: _readiness_for_sign(part[0]))
     for k, (part, times) in enumerate(parts):
-        if len(part.terms) > 1 and times % 2 == 1 and _is_negative(unit):
+        can_turn = len(part.terms) > 1 or regions.has_open_sign(part)
+        if can_turn and times % 2 == 1 and _is_negative(unit):
             unit, parts[k] = -unit, (-part, times)
     for k, (part, times) in enumerate(parts):
         if len(part.terms) > 1 and abs(times) == 1 and not can_leave(unit):
             unit, parts[k] = 1, (part.scaled(arithmetic.power(unit, times)), times)
     return unit, parts
+
+
+def _readiness_for_sign(part: Function) -> tuple[bool, bool, bool, bool, str]:
+    """The least takes the sign: 1 - u rather than v - u, -u - v, -u, or -1 - u^2."""
+    numbers = (c for value in part.terms.values() for _, c in arithmetic.expanded(value)[0])
+    return (
+        not _is_negative(part.value),
+        all(c > 0 for c in numbers),
+        not regions.has_open_sign(part),
+        len(part.terms) == 1,
+        part.spelling(),
+    )
 
 
 def rational_ratio(first: Function, second: Function) -> Fraction:
@@ -150,7 +171,7 @@ def _is_negative(value: Scalar) -> bool:
     return is_rational(value) and value < 0
 
 
-def _product_of_powers(parts: list[tuple[Function, Exponent]], exponent: Exponent) -> Function:
+def _product_of_powers(parts: Parts, exponent: Exponent) -> Function:
     return prod((_power_of_factor(f, Fraction(e * exponent)) for f, e in parts), start=ONE)
 
 
@@ -158,7 +179,7 @@ def _product_of_powers(parts: list[tuple[Function, Exponent]], exponent: Exponen
 def _power_of_factor(factor: Function, exponent: Fraction) -> Function:
     if exponent.denominator > 1 and factor * factor == ONE:
         raise InputError("a root of (-1)^n is not supported")
-    if len(factor.terms) == 1 or exponent.denominator == 1:
+    if list(factor.terms.values()) == [1] or exponent.denominator == 1:
         return factor**exponent
     radical = Radical("root", factor)
     # A simple factor of the norm shows that the radicand is no power of anything.

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any, TypeAlias, Unpack
+from typing import Any, TypeAlias, TypeVar, Unpack
 
 from rewriter import limits
 from rewriter.algebra.functions.function import ZERO, Function, Vector
@@ -15,7 +15,7 @@ from rewriter.api.settings import computing, name_list, whole_number
 from rewriter.api.values.arithmetic import NO_PLACE, Arithmetic, exact_exponent
 from rewriter.api.values.inputs import as_tree, unwrapped
 from rewriter.api.values.scope import Scope
-from rewriter.budget import stage
+from rewriter.budget import note, stage
 from rewriter.engine import formulas
 from rewriter.engine.run import MIXED_CALCULI
 from rewriter.engine.words import D_X
@@ -27,8 +27,9 @@ from rewriter.integrability.model.charts import Chart, on_coefficients
 from rewriter.integrability.model.linearized import image_on
 from rewriter.integrability.model.options import Options
 from rewriter.integrability.model.system import Evolution
-from rewriter.notation.text import to_text
+from rewriter.notation.text import positive_notes, to_text
 from rewriter.operators import evaluation, fraction, operands, series, substitution
+from rewriter.operators.evaluation import Evaluator
 from rewriter.operators.matrix import Matrix
 from rewriter.operators.operands import Value
 from rewriter.operators.series import AnyOperator, Series
@@ -38,6 +39,7 @@ from rewriter.syntax.trees import names_in
 # Any stands for SymPy's classes, which are not typed.
 ExpressionLike: TypeAlias = "Expression | Text | int | Fraction | list[Any] | tuple[Any, ...] | Any"
 OperatorLike: TypeAlias = "Operator | ExpressionLike"
+_Read = TypeVar("_Read")
 
 
 @dataclass(frozen=True, repr=False)
@@ -382,8 +384,12 @@ def _substituted(
         new = read_expression(value, scope.opened() if names.is_function(key) else scope)
         if len(new) > 1:
             raise InputError("a function or a constant is expected, not a vector")
-        with evaluation.new_allowance():
-            found = substitution.replaced(subject, key, new._vector[0])
+
+        def replaced(evaluator: Evaluator) -> Subject:
+            with evaluator.arithmetic(NO_PLACE):
+                return substitution.replaced(subject, key, new._vector[0])
+
+        found, _ = _evaluated(new._scope, replaced)
     fields = {v.name for v in new._vector[0].variables() if v.is_jet}
     return found, scope.merged(new._scope) if all(map(names.is_function, fields)) else new._scope
 
@@ -431,7 +437,7 @@ def read_operator(given: OperatorLike, scope: Scope, depth: int | None = None) -
                 matrix = series.expanded(matrix, depth, evaluation.calculus_in(scope.names))
         return Operator(matrix, scope.merged(given._scope))
     tree, scope = as_tree(given, scope)
-    matrix = scope.evaluator().operator(scope.resolved(tree), depth)
+    matrix, scope = _evaluated(scope, lambda reader: reader.operator(scope.resolved(tree), depth))
     return Operator(matrix, replace(scope, constants=scope.constants | matrix.parameters()))
 
 
@@ -440,7 +446,16 @@ def read_expression(given: ExpressionLike, scope: Scope) -> Expression:
     if isinstance(given, Expression) and _fits(given, len(given), scope):
         return Expression(given._vector, scope.merged(given._scope))
     tree, scope = as_tree(given, scope)
-    return Expression(scope.evaluator().vector(scope.resolved(tree)), scope)
+    return Expression(*_evaluated(scope, lambda reader: reader.vector(scope.resolved(tree))))
+
+
+def _evaluated(scope: Scope, read: Callable[[Evaluator], _Read]) -> tuple[_Read, Scope]:
+    """The value, and the scope with the signs that were chosen for it."""
+    evaluator = scope.evaluator()
+    value = evaluator.in_one_region(lambda: read(evaluator))
+    for sentence in positive_notes(evaluator.region.positives.stated):
+        note(sentence)
+    return value, scope
 
 
 def _fits(value: Expression | Operator, size: int, scope: Scope) -> bool:

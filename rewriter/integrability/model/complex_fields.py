@@ -8,6 +8,7 @@ from fractions import Fraction
 from itertools import count
 
 from rewriter.algebra.functions.function import Function
+from rewriter.algebra.functions.regions import Region
 from rewriter.algebra.functions.substitution import substituted
 from rewriter.algebra.monomials import Variable
 from rewriter.algebra.scalars import arithmetic
@@ -73,7 +74,9 @@ class ComplexEvaluator(Evaluator):
                 raise InputError(
                     "the sign of this real quantity is not known: write it without abs"
                 )
-            return formulas.power(formulas.product([function, partner]), exponent / 2, node)
+            # A factor and its conjugate have a positive product, so no sign is assumed.
+            with Region().active():
+                return formulas.power(formulas.product([function, partner]), exponent / 2, node)
 
 
 def with_conjugates(system: Evolution, names: Mapping[str, str]) -> Evolution:

@@ -94,6 +94,7 @@ class Evolution:
             frozenset(self.parameters),
             closed=True,
             is_lattice=self.calculus is SHIFT,
+            positive=self.positive,
         )
 
     @property
