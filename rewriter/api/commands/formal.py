@@ -9,10 +9,9 @@ from typing import Unpack
 
 from rewriter.api.printable import Result
 from rewriter.api.registry import Settings
-from rewriter.api.results.claims import Claim, reach
+from rewriter.api.results.claims import NOT_EXAMINED, Claim, reach
 from rewriter.api.results.conditions import Branch, Undecided, as_branch, as_undecided
 from rewriter.api.results.laws import (
-    NOT_EXAMINED,
     CanonicalLaw,
     FailedLaw,
     as_law,

@@ -10,6 +10,7 @@ from typing import Unpack
 from rewriter.algebra.functions.function import Function
 from rewriter.api.printable import Result
 from rewriter.api.registry import NameList, Settings
+from rewriter.api.results.claims import NOT_EXAMINED
 from rewriter.api.results.conditions import Branch, as_branch, as_undecided, require_decided
 from rewriter.api.results.obstructions import Obstruction, obstruction_of
 from rewriter.api.results.own_rules import verdict, verdict_blocks, verdict_data
@@ -169,6 +170,7 @@ def verify(
         notes = (
             [f"Not in the system, and taken as constants: {', '.join(foreign)}."] if foreign else []
         )
+        may_miss_values = has_parameters_in_arguments([*core.flows, *candidate._functions()])
         residual = fault = selection = None
         branches: list[Branch] = []
         if names and isinstance(candidate._matrix, Compound):
@@ -200,6 +202,8 @@ def verify(
             if residual and (core.parameters or foreign):
                 special = where_it_holds(core, wanted, given)
                 branches = [as_branch(where, scope) for where in special]
+        if may_miss_values and not solved:
+            notes.append(NOT_EXAMINED)
         test = is_singular if wanted.is_skew else is_degenerate
         degenerate = tuple(isinstance(each, Matrix) and test(each) for each in solved)
         if solved and not proves_something(wanted, solved):
@@ -229,8 +233,7 @@ def verify(
         kind=kind,
         obstruction=obstruction_of(fault, scope),
         holds_where=tuple(branches),
-        _is_complete=(selection is None or selection.is_complete)
-        and not has_parameters_in_arguments([*core.flows, *candidate._functions()]),
+        _is_complete=(selection is None or selection.is_complete) and not may_miss_values,
         _verdicts=verdicts,
         _degenerate=degenerate,
     )

@@ -16,6 +16,11 @@ from rewriter.notation.text import function_text
 
 Evidence: TypeAlias = Literal["proof", "search", "exact", "random points"]
 
+NOT_EXAMINED = (
+    "Not all special values of the parameters could be listed. Others, such as values at which "
+    "roots or functions become related, were not examined."
+)
+
 
 @dataclass(frozen=True, slots=True)
 class Reach:

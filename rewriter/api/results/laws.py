@@ -18,11 +18,6 @@ from rewriter.integrability.formal.yamilov import LatticeEigenfunction
 from rewriter.integrability.parameters.where import Where
 from rewriter.notation.text import function_text, scalar_text
 
-NOT_EXAMINED = (
-    "Not all special values of the parameters could be listed. Others, such as values at which "
-    "roots or functions become related, were not examined."
-)
-
 
 @dataclass(frozen=True, slots=True)
 class CanonicalLaw:

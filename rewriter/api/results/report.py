@@ -67,6 +67,8 @@ class ReportedSearch:
             return " ".join([f"{lead}: not finished.", *self.notes])
         outcome = "none found at" if self.status == "none" else "searched"
         parts = [f"{lead}: {outcome} {self.searched._ranks_text()}."]
+        if self.status == "none" and not (self.searched.ranks or self.searched._symmetries):
+            parts = [f"{lead}: none found."]
         if self._form:
             parts.append(f"Form: {self.searched._in_letters(self._form)}.")
         if self.searched.coefficients != usual_coefficients:

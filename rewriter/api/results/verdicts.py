@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from rewriter.api.results.claims import Claim, reach
+from rewriter.api.results.claims import NOT_EXAMINED, Claim, reach
 from rewriter.api.results.conditions import Branch, as_branch
-from rewriter.api.results.laws import NOT_EXAMINED, FailedLaw, exclusion, failed_law, law_notes
+from rewriter.api.results.laws import FailedLaw, exclusion, failed_law, law_notes
 from rewriter.api.values.formulas import System
 from rewriter.api.values.scope import Scope
 from rewriter.export.document import Block, Remark

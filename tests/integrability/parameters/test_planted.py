@@ -193,3 +193,11 @@ def test_a_claim_names_denominators_and_real_parameters():
 def test_the_headline_says_for_which_values_the_search_was_complete(words, values):
     code, out, _ = run("find", *words)
     assert code == 1 and re.search(rf"^No .* found.*, for {values} parameters\.$", out, re.M)
+
+
+def test_verify_says_when_it_may_have_missed_values():
+    candidate = "D_x^2 + c1*u^3 + c2*u_x*D_x^-1"
+    power = rewriter.verify("u_t = u_3x + u^p*u_x", candidate, unknowns="c1,c2")
+    assert "were not examined" in power.notes[-1] and "No values of" not in str(power)
+    plain = rewriter.verify("u_t = u_3x + a*u^3*u_x", candidate, unknowns="c1,c2")
+    assert "No values of the unknowns" in str(plain) and not plain.notes
