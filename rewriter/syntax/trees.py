@@ -54,6 +54,14 @@ def is_enclosed(node: Node) -> bool:
     return isinstance(node.span, Enclosed)
 
 
+def without_braces(node: Node) -> Node:
+    """The node as a reader sees it: LaTeX does not typeset the braces of `{D^2}`."""
+    span = node.span
+    if is_enclosed(node) and span.source.text.startswith("{", span.start):
+        return replace(node, span=Span(span.source, span.start, span.end))
+    return node
+
+
 def without_signs(node: Node) -> Node:
     while isinstance(node, Negation):
         node = node.operand

@@ -25,6 +25,7 @@ from rewriter.integrability.weightless.problem import problem_of
 from rewriter.operators.evaluation import Evaluator
 from rewriter.syntax import nodes
 from rewriter.syntax.parse.parser import parse_system
+from rewriter.syntax.trees import walk
 
 # Any stands for SymPy's equations, whose classes are not typed.
 SystemLike: TypeAlias = System | Text | Sequence[Any] | Any
@@ -56,6 +57,10 @@ def read(given: SystemLike, scope: Scope) -> System:
 
         scope = system_scope(items, scope)
         assert scope.system is not None
+        # SymPy's symbols have been renamed where their names were taken.
+        used = {*scope.system.fields, *scope.system.parameters}
+        labels = {symbol.name for name, symbol in scope.symbols if name in used}
+        _require_no_letter(scope.rules.names.letters, used | labels, ())
         return System(scope.system, scope)
     if isinstance(given, list | tuple):
         source = Source(";\n".join(source_of(item).text for item in given))
@@ -76,9 +81,24 @@ def from_statements(statements: Sequence[nodes.Node], scope: Scope) -> System:
     scope = replace(scope, system=None, constants=constants, arbitrary=arbitrary)
     equations = definitions[0].equations
     core = read_system(equations, constants, arbitrary, lattice=scope.names.is_lattice)
+    letters = scope.rules.names.letters.union(_declared(statements, "operator"))
+    _require_no_letter(letters, {*core.fields, *core.parameters}, equations)
     scope = replace(scope, system=core)
     scope.active_rules.require_same_roles(core.names)
     return System(core, scope, declared_options(statements))
+
+
+def _require_no_letter(
+    letters: frozenset[str], names: set[str], equations: Sequence[nodes.Node]
+) -> None:
+    """A declared operator would pass for a parameter, and might even cancel as one."""
+    if not letters:
+        return
+    places = {each.name: each.span for each in walk(*equations) if isinstance(each, nodes.Name)}
+    if shared := letters & {*places, *names}:
+        name = min(shared)
+        message = f"{name} is a declared operator, so it cannot be in a system"
+        raise InputError(message, places.get(name))
 
 
 def declared_options(statements: Sequence[nodes.Node]) -> Options:
@@ -132,6 +152,9 @@ def system_blocks(understood: System) -> list[Block]:
     blocks: list[Block] = [Remark("System:"), Equations(core)]
     if core.parameters:
         blocks.append(Remark(f"Parameters (nonzero constants): {', '.join(core.parameters)}"))
-    if (core.space, core.time) != ("x", "t"):
-        blocks.append(Remark(f"Here x stands for {core.space}, and t for {core.time}."))
+    if core.space != "x":
+        also = f", and t for {core.time}" if core.time != "t" else ""
+        blocks.append(Remark(f"Here x stands for {core.space}{also}."))
+    elif core.time != "t":
+        blocks.append(Remark(f"Here t stands for {core.time}."))
     return blocks + [Remark(note) for note in core.notes]

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from rewriter.errors import InputError, Source, Span
 from rewriter.limits import MAX_NESTING
+from rewriter.syntax.dialects.detection import is_notebook
 from rewriter.syntax.trees import too_deep
 
 _PIECE = re.compile(
@@ -23,17 +24,43 @@ _PARTIAL = re.compile(r"\\\[PartialD\]|∂")
 
 def without_boxes(source: Source) -> Source:
     """`∂[x, x] f` stands for a derivative there, as in mathematica.lark."""
-    if "Box[" not in source.text:
+    if is_notebook(source.text):
+        cells = list(_input_cells(source))
+        if not cells:
+            raise InputError(f"{source.name} has no input cell")
+        texts = [_Boxes(source, *cell).items(None, 0, in_box=True)[0] for cell in cells]
+    elif "Box[" in source.text:
+        texts = _Boxes(source, 0, len(source.text)).items(None, 0, in_box=False)
+    else:
         return source
     # The empty comment marks the text as Mathematica's.
-    text = "".join(_Boxes(source).items(None, 0, in_box=False)[0]) + " (**)"
-    return Source(text, f"{source.name} in input form")
+    return Source(";\n".join(map("".join, texts)) + " (**)", f"{source.name} in input form")
+
+
+def _input_cells(source: Source) -> Iterator[tuple[int, int]]:
+    """Where the contents of each `Cell[contents, "Input", ...]` start and end."""
+    opened: list[re.Match[str]] = []
+    comma = 0
+    for piece in _PIECE.finditer(source.text):
+        text = piece[0]
+        if text.endswith(("[", "{")):
+            opened.append(piece)
+        elif text in ("]", "}") and opened:
+            opened.pop()
+        elif text == ",":
+            comma = piece.start()
+        elif text in ('"Input"', '"Code"') and opened:
+            cell = opened[-1]
+            if cell[0] == "Cell[" and comma > cell.end():
+                yield cell.end(), comma
+    if opened:
+        raise InputError("this notebook is cut short", Span(source, *opened[0].span()))
 
 
 class _Boxes:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, start: int, end: int) -> None:
         self._source = source
-        self._pieces: Iterator[re.Match[str]] = _PIECE.finditer(source.text)
+        self._pieces: Iterator[re.Match[str]] = _PIECE.finditer(source.text, start, end)
 
     def items(self, opener: re.Match[str] | None, depth: int, *, in_box: bool) -> list[list[str]]:
         """The texts up to the opener's partner, in one list for each argument of a box."""

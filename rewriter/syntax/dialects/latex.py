@@ -9,6 +9,7 @@ from typing import Any
 
 from rewriter.errors import InputError, LimitError, Span
 from rewriter.limits import MAX_INPUT_CHARACTERS, MAX_NESTING
+from rewriter.syntax.dialects.braces import without_idle_braces
 from rewriter.syntax.nodes import Call, List, Name, Node, Number, Power, Product, Sum
 from rewriter.syntax.parse.builder import Parts, nodes_in, whole
 from rewriter.syntax.parse.calls import read_derivative, square_root
@@ -43,7 +44,7 @@ _REPEATED = frozenset({"PLUS", "MINUS", "TIMES", "EQUALS"})
 
 def unwrap_environments(tokens: Iterable[Token]) -> Iterator[Token]:
     """Keep the matrices. In other environments `&` means nothing, and only `\\\\` ends a line."""
-    return _with_breaks_mended(_unwrapped(_with_ends(tokens)))
+    return _with_breaks_mended(_unwrapped(without_idle_braces(_with_ends(tokens))))
 
 
 def _with_ends(tokens: Iterable[Token]) -> Iterator[Token]:
@@ -229,6 +230,7 @@ def _check_invisible_braces(node: Node, kinds: Any) -> None:
     """`2{u + v}` is typeset as 2u + v."""
     if isinstance(node, kinds) and is_enclosed(node) and node.span.text.startswith("{"):
         before = node.span.source.text[node.span.start : children(node)[0].span.start]
+        before = re.sub(r"\\(display|text)style|\\[,;!]", "", before)
         if not before.strip("{ \n+") and "\\over" not in node.span.text:
             raise InputError(
                 "braces are not typeset: write ( ) if these terms belong together", node.span

@@ -31,6 +31,8 @@ class _Macro(NamedTuple):
     body: str
     parameters: int
     default: str | None
+    is_final: bool = False
+    r"""Whether `\let` made it from a command that was no macro then, whatever that is now."""
 
 
 def without_macros(source: Source) -> Source:
@@ -56,11 +58,14 @@ class _Expansion:
             name, at = command[0], command.end()
             if not depth:
                 self._place = Span(self._place.source, *command.span())
+            macro = self._macros.get(name)
+            if macro and macro.is_final:
+                name, macro = macro.body, None
             if name in _HEADS:
                 at = self._define(name, text, at)
                 # The thin space keeps the text LaTeX if it has no other command.
                 yield "\\," + re.sub(".", " ", text[command.start() + 2 : at])
-            elif name in self._macros:
+            elif macro:
                 body, at = self._filled(name, text, at)
                 if depth >= MAX_NESTING:
                     message = f"the macro {name} calls itself, or is nested too deeply"
@@ -79,14 +84,16 @@ class _Expansion:
         body, end = self._argument(keyword, text, head.end())
         macro = _Macro(re.sub(r"(?<!\\)%.*|\n", " ", body), int(parts.get("count") or 0), None)
         if keyword == "\\let":
-            macro = self._macros.get(body, macro)
+            macro = self._macros.get(body, macro._replace(is_final=True))
+        elif keyword == "\\DeclareMathOperator":
+            macro = macro._replace(body=f"\\operatorname{{{macro.body}}}")
         if keyword != "\\providecommand" or head["name"] not in self._macros:
             self._macros[head["name"]] = macro._replace(default=parts.get("default", macro.default))
         return end
 
     def _filled(self, name: str, text: str, at: int) -> tuple[str, int]:
         """The macro's body with the arguments that follow `at`, and where those end."""
-        body, count, default = self._macros[name]
+        body, count, default, _ = self._macros[name]
         arguments = []
         if default is not None:
             given = re.compile(r"\s*+\[([^\]]*)\]").match(text, at)

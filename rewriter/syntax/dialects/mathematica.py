@@ -9,8 +9,9 @@ from dataclasses import replace
 from rewriter.errors import InputError, Span
 from rewriter.syntax.dialects.notebook import read_notebook
 from rewriter.syntax.dialects.package_calls import PACKAGE_FUNCTIONS
+from rewriter.syntax.dialects.replacements import REPLACE
 from rewriter.syntax.dialects.slots import SLOT, has_slot, operator_of
-from rewriter.syntax.nodes import Call, List, Name, Node, Number
+from rewriter.syntax.nodes import Call, Comparison, List, Name, Node, Number, Power, Product, Sum
 from rewriter.syntax.parse.arguments import partial_derivative
 from rewriter.syntax.parse.builder import Parts, whole
 from rewriter.syntax.parse.calls import read_call, read_derivative
@@ -19,14 +20,21 @@ from rewriter.syntax.parse.statements import StatementBuilder
 from rewriter.syntax.parse.tokens import Token
 from rewriter.syntax.parse.words import GREEK, derivative, read_number, spelled
 from rewriter.syntax.resolve.vocabulary import is_symbol
-from rewriter.syntax.trees import integer, quoted
+from rewriter.syntax.trees import enclose, integer, quoted
+
+_SAME_VALUE = frozenset(
+    {"Expand", "ExpandAll", "Factor", "Together", "Apart", "Cancel", "Simplify", "FullSimplify"}
+    | {"TrigExpand", "TrigReduce", "Evaluate", "Timing", "AbsoluteTiming"}
+    | {"InputForm", "FullForm", "StandardForm", "TraditionalForm", "MatrixForm"}
+)
 
 
 class MathematicaBuilder(StatementBuilder):
     def start(self, parts: Parts) -> list[Node]:
         statements = super().start(parts)
         for statement in filter(has_slot, statements):
-            raise InputError("a formula with # is a pure function, and ends with &", statement.span)
+            message = "a formula with # is a pure function, and ends with &; a comment is (* ... *)"
+            raise InputError(message, statement.span)
         return read_notebook(statements)
 
     def slot(self, parts: Parts) -> Node:
@@ -34,6 +42,19 @@ class MathematicaBuilder(StatementBuilder):
 
     def pure_function(self, parts: Parts) -> Node:
         return operator_of(parts[0])
+
+    def replaced(self, parts: Parts) -> Node:
+        return enclose(Call(REPLACE, (parts[0], parts[2]), span=whole(parts)))
+
+    def postfixed(self, parts: Parts) -> Node:
+        return self._called(parts[2], parts[0], whole(parts))
+
+    def prefix_application(self, parts: Parts) -> Node:
+        return self._called(parts[0], parts[2], whole(parts))
+
+    def _called(self, head: Token, argument: Node, span: Span) -> Node:
+        """`f @ a` and `a // f` are `f[a]`."""
+        return self.application([head._replace(span=span), List((argument,), span=span)])
 
     def partial(self, parts: Parts) -> Node:
         return read_derivative([parts[2], *parts[1].items], whole(parts))
@@ -49,6 +70,8 @@ class MathematicaBuilder(StatementBuilder):
 
     def word(self, parts: Parts) -> Node:
         span = parts[0].span
+        if parts[0].text == "Pi":
+            return Name("pi", span=span)
         text = re.sub(r"\\\[(\w+)\]", lambda named: _character(named[1], span), parts[0].text)
         return Name(spelled(text), span=span)
 
@@ -66,6 +89,8 @@ class MathematicaBuilder(StatementBuilder):
                 raise InputError("expected an index, or a site and [t], after this name", span)
         if primes:
             return _primed(_applied(name, brackets, span), primes, brackets, span)
+        if len(brackets) == 1 and (node := _built_in(name, brackets[0], span)):
+            return enclose(node, span)
         match head.name, brackets:
             case "D", [arguments]:
                 return read_derivative(arguments, span)
@@ -80,6 +105,30 @@ class MathematicaBuilder(StatementBuilder):
             case "Subscript", [(Number(number),), *rest] if number.denominator == 1:
                 return _applied(f"{name}{number}", rest, span)
         return _applied(name, brackets, span)
+
+
+def _built_in(name: str, arguments: Sequence[Node], span: Span) -> Node | None:
+    """What a function of Mathematica gives, if it only spells out or rearranges a formula."""
+    match name, arguments:
+        case _, [formula] if name in _SAME_VALUE:
+            return formula
+        case "Collect", [formula, _]:
+            return formula
+        case _ if name in _SAME_VALUE:
+            raise InputError(f"{name} is read with one argument only", span)
+        case "Power", [base, exponent]:
+            return Power(enclose(base), enclose(exponent), span=span)
+        case "Plus", [_, _, *_]:
+            return Sum(tuple(arguments), span=span)
+        case "Times", [_, _, *_]:
+            return Product(tuple(map(enclose, arguments)), span=span)
+        case "Equal", [left, right]:
+            return Comparison(left, "==", right, span=span)
+        case "List", _:
+            return List(tuple(arguments), span=span)
+        case "ReplaceAll", [_, _]:
+            return Call(REPLACE, tuple(arguments), span=span)
+    return None
 
 
 def _character(name: str, span: Span) -> str:
@@ -102,7 +151,7 @@ def _applied(name: str, brackets: Sequence[Sequence[Node]], span: Span) -> Node:
             return Name(name, span=span)
         case [(Number(index),), *rest] if index.denominator == 1 and (rest or _is_indexed(name)):
             return _applied(f"{name}{index}", rest, span)
-        case [(site,), (Name("t") as time,)]:
+        case [(site,), (Name("t" | "x") as time,)]:
             return Call(name, (site, time), span=span)
         case [arguments]:
             return read_call(name, arguments, span)
@@ -125,5 +174,7 @@ def _primed(node: Node, order: int, brackets: Sequence[Sequence[Node]], span: Sp
     """`f'[u]`, or the derivative in t of `u[n]'[t]`."""
     if not isinstance(node, Call) or len(brackets[-1]) != 1:
         raise InputError("a prime goes on a function of one argument: f'[u] or u[n]'[t]", span)
-    in_time = derivative(node, "t", integer(order, span), span)
-    return in_time if node.arguments[1:] else replace(node, name=node.name + "'" * order)
+    match node.arguments:
+        case _, Name(time):
+            return derivative(node, time, integer(order, span), span)
+    return replace(node, name=node.name + "'" * order)

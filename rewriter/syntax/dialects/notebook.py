@@ -4,11 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import islice
 
-from rewriter.errors import InputError, LimitError
-from rewriter.limits import MAX_LIST_ITEMS
+from rewriter.errors import InputError
 from rewriter.syntax.dialects.package_calls import PACKAGE_FUNCTIONS, translate_call
+from rewriter.syntax.dialects.replacements import (
+    REPLACE,
+    assigned_name,
+    bounded,
+    cleared_names,
+    is_clearing,
+    with_replacements,
+)
 from rewriter.syntax.nodes import Call, Comparison, Equation, List, Name, Node, Number, Text
 from rewriter.syntax.parse.statements import Bare, has_time_derivative
 from rewriter.syntax.trees import check_depth, integer, map_children, names_and_calls, walk
@@ -17,12 +23,15 @@ from rewriter.syntax.trees import check_depth, integer, map_children, names_and_
 def read_notebook(statements: list[Node]) -> list[Node]:
     check_depth(statements)
     items = [item for each in statements if isinstance(each, Bare) for item in each.items]
+    if REPLACE in names_and_calls(*items):
+        items = with_replacements(items)
+        statements = [Bare((item,), span=item.span) for item in items]
     if any(map(_package_call, items)):
         return _calls(items)
     equations = [item for item in items if has_time_derivative(item)]
     if not equations:
         return statements
-    labels = {_assigned(item) for item in equations}
+    labels = {assigned_name(item) for item in equations}
     used = _needed([_as_equation(each, set()) for each in equations], items)
     kept = (
         _as_equation(item, used)
@@ -32,20 +41,12 @@ def read_notebook(statements: list[Node]) -> list[Node]:
     return [Bare((item,), span=item.span) for item in kept]
 
 
-def _assigned(item: Node) -> str:
-    """The `a` of `a = ...` and of `a[x, t] = ...`, or the empty string."""
-    match item:
-        case Equation(Name(name) | Call(name)):
-            return name
-    return ""
-
-
 def _needed(equations: Sequence[Node], items: Sequence[Node]) -> set[str]:
     """The names in the equations, and in the values that those names are given."""
     values: dict[str, list[Node]] = {}
     for item in items:
         if isinstance(item, Equation):
-            values.setdefault(_assigned(item), []).append(item.right)
+            values.setdefault(assigned_name(item), []).append(item.right)
     used: set[str] = set()
     new = names_and_calls(*equations)
     while new:
@@ -56,7 +57,7 @@ def _needed(equations: Sequence[Node], items: Sequence[Node]) -> set[str]:
 
 def _as_equation(item: Node, used: set[str]) -> Node:
     """`eq[1][x,t] = EXPRESSION` says that the expression is 0, if it has a time derivative."""
-    name = _assigned(item)
+    name = assigned_name(item)
     if not isinstance(item, Equation) or not name or name in used:
         return item
     if isinstance(item.right, List | Comparison):
@@ -67,7 +68,7 @@ def _as_equation(item: Node, used: set[str]) -> Node:
 def _is_idle(item: Node, labels: set[str], used: set[str]) -> bool:
     """Whether it only shows an equation again, or sets or clears what no equation uses."""
     match item:
-        case Equation(_, right) if name := _assigned(item):
+        case Equation(_, right) if name := assigned_name(item):
             return name not in used and not any(isinstance(n, Comparison) for n in walk(right))
         case Name(name):
             return name not in used
@@ -75,11 +76,7 @@ def _is_idle(item: Node, labels: set[str], used: set[str]) -> bool:
             return name not in used
         case List(parts):
             return all(_is_idle(part, labels, used) for part in parts)
-    return isinstance(item, Text) or _is_clearing(item)
-
-
-def _is_clearing(item: Node) -> bool:
-    return isinstance(item, Call) and item.name in ("Clear", "ClearAll", "Remove", "Quit")
+    return isinstance(item, Text) or is_clearing(item)
 
 
 def _package_call(item: Node) -> Call | None:
@@ -105,21 +102,12 @@ def _calls(items: Sequence[Node]) -> list[Node]:
             call = map_children(call, value)
             used = _needed(call.arguments[:1], list(assigned.values()))
             translated += translate_call(call, [assigned[n] for n in assigned if n in used])
-        elif isinstance(item, Equation) and (name := _assigned(item)):
-            assigned[name] = replace(item, right=_bounded(value(item.right)))
-        elif isinstance(item, Call) and _is_clearing(item):
-            is_all = not item.arguments or not all(isinstance(n, Name) for n in item.arguments)
-            kept = () if is_all else assigned.keys() - names_and_calls(*item.arguments)
-            assigned = {name: each for name, each in assigned.items() if name in kept}
+        elif isinstance(item, Equation) and (name := assigned_name(item)):
+            assigned[name] = replace(item, right=bounded(value(item.right)))
+        elif is_clearing(item):
+            for name in cleared_names(item, assigned):
+                del assigned[name]
         elif not isinstance(item, Name):
             message = "expected RecursionOperator[...], or a name for its equations"
             raise InputError(message, item.span)
     return translated
-
-
-def _bounded(node: Node) -> Node:
-    """`a = {a, a}` doubles a list at no cost."""
-    if next(islice(walk(node), MAX_LIST_ITEMS, None), None):
-        raise LimitError(f"this value has more than {MAX_LIST_ITEMS:,} parts", node.span)
-    check_depth([node])
-    return node

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from rewriter.errors import COMPUTED, InputError, Span
+from rewriter.syntax.dialects.replacements import REPLACE
 from rewriter.syntax.nodes import (
     Call,
     Derivative,
@@ -41,6 +42,8 @@ def _operator(node: Node) -> Node:
             return _composed([f for f in factors if f is not slots[0]], slots[0], span)
         case Derivative(operand, variable, order):
             return _composed([_power(f"D_{variable}", order)], operand, span)
+        case Call(name, (operand, rules)) if name == REPLACE:
+            return replace(node, arguments=(_operator(operand), rules))
         case Call("Integrate", (operand, Name(variable))):
             return _composed([_power(f"D_{variable}", _minus_one(span))], operand, span)
         case Call("DiscreteShift", (operand, List((Name(), steps)))):

@@ -176,6 +176,10 @@ class ExpressionBuilder:
     def word(self, parts: Parts) -> Node:
         return read_word(parts[0].text, parts[0].span)
 
+    def quoted_word(self, parts: Parts) -> Node:
+        _, text, span = parts[0]
+        return read_word(text[1:-1], replace(span, start=span.start + 1, end=span.end - 1))
+
     def wildcard(self, parts: Parts) -> Node:
         return nodes.Wildcard(parts[0].text[1:], span=parts[0].span)
 

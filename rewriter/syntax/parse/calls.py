@@ -7,7 +7,17 @@ from fractions import Fraction
 
 from rewriter.errors import InputError, Span
 from rewriter.limits import MAX_DERIVATIVE_ORDER
-from rewriter.syntax.nodes import Call, Comparison, Equation, List, Name, Node, Number, Power
+from rewriter.syntax.nodes import (
+    Call,
+    Comparison,
+    Derivative,
+    Equation,
+    List,
+    Name,
+    Node,
+    Number,
+    Power,
+)
 from rewriter.syntax.parse.products import quotient
 from rewriter.syntax.parse.words import USUAL_VARIABLES, derivative
 from rewriter.syntax.trees import enclose, integer, too_deep
@@ -19,6 +29,9 @@ NOTATION = frozenset({*_SYNONYMS, *_SYNONYMS.values(), *_DERIVATIVES, "sqrt", "S
 
 
 def read_call(name: str, items: Sequence[Node], span: Span) -> Node:
+    # Jets' equation('u_t' = ...). No option is named by a derivative.
+    if name == "equation" and items and isinstance(getattr(items[0], "left", None), Derivative):
+        return List(tuple(items), span=span)
     arguments: list[Node] = []
     keywords: dict[str, Node] = {}
     for item in items:

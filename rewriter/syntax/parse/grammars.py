@@ -1,19 +1,20 @@
-"""Which grammar a text is written in, and running that grammar's parser over it."""
+"""Running the parser of a text's dialect over it."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
 from collections.abc import Iterator
-from functools import cache, lru_cache
+from functools import cache
 from itertools import islice
-from typing import Any, Literal, cast
+from typing import Any, cast
 
 import lark
 
 from rewriter.errors import InputError, LimitError, Source, Span
 from rewriter.limits import MAX_INPUT_CHARACTERS, MAX_INPUT_TOKENS, MAX_NESTING
 from rewriter.syntax.dialects.boxes import without_boxes
+from rewriter.syntax.dialects.detection import Dialect, dialect_of, without_hash_comments
 from rewriter.syntax.dialects.latex import LatexBuilder, unwrap_environments
 from rewriter.syntax.dialects.macros import without_macros
 from rewriter.syntax.nodes import Node
@@ -23,23 +24,13 @@ from rewriter.syntax.parse.tables import load_parser
 from rewriter.syntax.parse.tokens import Token, classify, join_lines, match_brackets
 from rewriter.syntax.trees import check_depth, quoted, too_deep
 
-Dialect = Literal["plain", "latex", "mathematica"]
-
 # A level of brackets leaves a few symbols on the parser's stack; a chain of signs, one each.
 _MAX_STACK = 10 * MAX_NESTING
 
-_QUOTED_OR_COMMENT = re.compile(r'"[^"\n]*"|#[^\n]*')
-_HASH_COMMENT = re.compile(r'("[^"\n]*"|\(\*(?s:.*?)(?:\*\)|\Z))|#[^\n]*')
-_SURELY_MATHEMATICA = re.compile(r"RecursionOperator\[|\\\[[A-Z][A-Za-z]+\]|\(\*|[a-z]Box\[")
-# A function of # with an & at its end. Elsewhere a # starts a comment.
-_PURE_FUNCTION = re.compile(r"(?<![&\\])&(?!&)\s*(?:[,;})\]]|\Z)")
-_IN_PURE_FUNCTION = re.compile(r"\w\[[^\n#]{0,200}#|#[^\n#]{0,200}\b(?:D|Integrate)\[")
-_LATEX = re.compile(r"\\ *\S|&|^[ \t]*[$%]", re.MULTILINE)
-_MATHEMATICA = re.compile(r"\b(?:D|Derivative|In)\[|\w\[ *x *, *t *\]|\]'+\[t\] *==")
-_SCRIPT = re.compile(r"(?:^|;)[ \t]*(?:let|print|assert|for +\w+ +in)\b", re.MULTILINE)
 # Italic and full-width letters, as copied from a PDF.
 _LOOK_ALIKES = re.compile("[\U0001d434-\U0001d467\U0001d6e2-\U0001d71b\u210e\uff01-\uff5e]")
 _TOKEN = re.compile(r"\w+|[^ \t\r]")
+_UPRIGHT_NAME = re.compile(r"\\(?:operatorname\*?|mathrm|mathop|rm)[\s{]+([A-Za-z]{2,40})")
 _LINE_BREAKS = re.compile("\r(?!\n)|[\v\f\x85\u2028\u2029]")
 
 _EXPECTED = {
@@ -64,29 +55,6 @@ _HINTS = {
     '"': "this string is never closed",
     "\ufffd": "save the file as UTF-8",
 }
-
-
-@lru_cache(maxsize=4)
-def dialect_of(text: str) -> Dialect:
-    if _has_pure_function(text):
-        return "mathematica"
-    text = _QUOTED_OR_COMMENT.sub("", text)
-    if _SURELY_MATHEMATICA.search(text) and not is_script(text):
-        return "mathematica"
-    if _LATEX.search(text.replace("&&", "") if _MATHEMATICA.search(text) else text):
-        return "latex"
-    return "mathematica" if _MATHEMATICA.search(text) and not is_script(text) else "plain"
-
-
-def _has_pure_function(text: str) -> bool:
-    if "&" not in text or re.search(r"\\(begin|def|[a-z]+command)\b", text):
-        return False
-    return bool(_PURE_FUNCTION.search(text) and _IN_PURE_FUNCTION.search(text))
-
-
-def is_script(text: str) -> bool:
-    """Whether the text has a statement that only scripts have."""
-    return _SCRIPT.search(_QUOTED_OR_COMMENT.sub("", text)) is not None
 
 
 @cache
@@ -119,8 +87,8 @@ def read_statements(
             f"{source.name} has more than {MAX_INPUT_TOKENS:,} names, numbers and signs"
         )
     dialect = dialect_of(text)
-    if dialect == "mathematica" and not _has_pure_function(text):
-        text = _HASH_COMMENT.sub(lambda found: found[1] or " " * len(found[0]), text)
+    if dialect == "mathematica":
+        text = without_hash_comments(text, source)
     parser = _parser(dialect).parse_interactive(text)
     tokens = _lex(parser.lexer_thread, source)
     if dialect == "latex":
@@ -174,6 +142,9 @@ def _lex(lexer: Any, source: Source) -> Iterator[Token]:
 
 def _supported(token: Token) -> Token:
     if token.type == "COMMAND":
+        if named := _UPRIGHT_NAME.match(token.span.source.text, token.span.start):
+            message = f"the function or operator {named[1]} is not supported"
+            raise InputError(message, Span(token.span.source, *named.span(1)))
         message = f"the LaTeX command {quoted(token)} is not supported"
         hint = _HINTS.get(token.text)
         raise InputError(f"{message}: {hint}" if hint else message, token.span)

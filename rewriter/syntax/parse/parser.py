@@ -8,6 +8,7 @@ from dataclasses import replace
 from itertools import groupby, pairwise
 
 from rewriter.errors import InputError, Source, Span
+from rewriter.syntax.dialects.detection import dialect_of, is_script
 from rewriter.syntax.nodes import (
     Call,
     Declaration,
@@ -23,7 +24,7 @@ from rewriter.syntax.nodes import (
     WeightDeclaration,
 )
 from rewriter.syntax.parse.definitions import defined_value
-from rewriter.syntax.parse.grammars import dialect_of, is_script, read_statements
+from rewriter.syntax.parse.grammars import read_statements
 from rewriter.syntax.parse.statements import (
     Bare,
     equations_in,

@@ -279,7 +279,8 @@ def _check_bracket(last: Node, factor: Node) -> None:
 
 def _check_functional(name: Name, factor: Node) -> None:
     inner = factor.items[0] if isinstance(factor, List) and len(factor.items) == 1 else factor
-    if isinstance(inner, Name | Derivative) and factor.span.text.endswith("]"):
+    is_word = name.name.istitle() and not is_symbol(name.name) and not gap(name, factor)
+    if (is_word or isinstance(inner, Name | Derivative)) and factor.span.text.endswith("]"):
         message = f"the function {name.name} is not supported; write a '*' for a product"
         raise InputError(message, cover(name, factor))
 

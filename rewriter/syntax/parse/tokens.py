@@ -187,11 +187,12 @@ def _site_letter(text: str) -> str:
 
 @lru_cache(maxsize=1)
 def _time_arguments(text: str) -> frozenset[int]:
-    """Where a `(t)` follows a site, or the power or prime after one."""
+    """Where a `(t)` follows a site, or the power or prime after one. The time may be x."""
+    t = "x" if re.search(r"d ?x|[_,]\{?x|'\( *x", text) else "t"
     n = _site_letter(text)
     site = rf"_{n}|_ ?\{{[0-9, ]*{n}[-+−0-9 ]*\}}|\[ *{n}[-+−0-9 ]*\]|ₙ[₊₋₀-₉]*"
     script = r"['′²]*|\^[0-9*]|\^\{[^{}]{1,9}\}"
-    time = r"(\( *t *(?:\\right)?\)|\[t\])"
+    time = rf"(\( *{t} *(?:\\right)?\)|\[{t}\])"
     matches = re.finditer(rf"(?:{site})\}}?(?:{script})(?:\\left)?{time}", text)
     return frozenset(found.start(1) for found in matches)
 

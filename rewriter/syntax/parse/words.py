@@ -40,7 +40,7 @@ _GREEK_PATTERN = "|".join(sorted(GREEK, key=lambda name: (-len(name), name)))
 _STEP = re.compile(rf"([0-9]*)({_GREEK_PATTERN}|[A-Za-z])")
 _SUBSCRIPT = re.compile(r"_ ?\{(?:[^{}]|\{[^{}]*\})*\}|_[^_₀-₋ₐ-ₜᵣᵢⱼ]+|[₀-₋ₐ-ₜᵣᵢⱼ]+")
 # As in u_{n+1}, u_{-1}, u_{2,n} and u_{n,t}. The resolver refuses what is no site after all.
-_SITE = re.compile(r"(?:([0-9]+),)?([^,]*[-+].*?|[i-n](?=,)|(?<=,)[i-n])(?:,([0-9]?[xt]+))?")
+_SITE = re.compile(r"(?:([0-9]+),)?([^,]*[-+].*?|[i-n](?=,)|(?<=,)[i-n])(?:,([0-9]?[xtyz]+|tau))?")
 _FILLER = re.compile(r"\\[,;:! ]|\\(?:mathrm|mathit|text|rm)|[\\\s{}_]")
 
 
@@ -69,6 +69,7 @@ def count_primes(text: str) -> int:
 
 
 def read_number(text: str, span: Span) -> Number:
+    text = re.sub("`[0-9.]*", "", text).replace("*^", "e") if not text.isdigit() else text
     mantissa, _, exponent = text.lower().partition("e")
     if len(exponent) > 9 or len(mantissa) + abs(int(exponent or 0)) > MAX_NUMBER_DIGITS:
         raise LimitError(f"a number may have at most {MAX_NUMBER_DIGITS} digits", span)

@@ -27,6 +27,7 @@ from rewriter.syntax.trees import (
     is_enclosed,
     unbracketed,
     walk,
+    without_braces,
     without_signs,
 )
 
@@ -59,8 +60,7 @@ class OperatorResolver(Resolver):
         if node.name == "S" and self.roles.is_lattice and len(node.arguments) == 1:
             inner = self.resolve(enclose(node.arguments[0]))
             if node.keywords or not any(is_named(each, "S") for each in walk(inner)):
-                message = "this is ambiguous: write S*(...) for the composition"
-                raise InputError(f"{message}, or each field at its site, as in u[n+1]", node.span)
+                raise _composition_or_shift(node.span)
             return [Name("S", span=node.span), inner]
         return super().call(node, subscripted=subscripted)
 
@@ -88,11 +88,14 @@ class OperatorResolver(Resolver):
             factors = _square_brackets_grouped(factors)
         for first, second in pairwise(factors):
             _check_wildcard(first, second)
-            order = _order_of_derivative(first)
-            if order and is_enclosed(second) and not is_enclosed(first):
-                is_called = second.span.text.startswith(("(", "[", "\\{"))
-                if is_called and are_side_by_side(first, second) and not _is_operator(second):
-                    raise _composition_or_derivative(order, second, cover(first, second))
+            first = without_braces(first)
+            if not _is_called(first, second):
+                continue
+            if (order := _order_of_derivative(first)) and not _is_operator(second):
+                raise _composition_or_derivative(order, second, cover(first, second))
+            is_shift = is_named(split_power(without_signs(first))[0], "S") and self.roles.is_lattice
+            if is_shift and not any(is_named(each, "S") for each in walk(second)):
+                raise _composition_or_shift(cover(first, second))
         return factors
 
 
@@ -108,6 +111,12 @@ def check_signs(resolved: Node) -> None:
             if order and are_side_by_side(first, second) and not _is_operator(second):
                 error = _composition_or_derivative(order, second, cover(first, second))
                 raise InputError(f"D and ∂ are mixed, so {error.message}", error.span)
+
+
+def _is_called(first: Node, second: Node) -> bool:
+    """Whether the second factor is a bracket that may hold the argument of the first."""
+    is_bracket = is_enclosed(second) and second.span.text.startswith(("(", "[", "\\{"))
+    return is_bracket and not is_enclosed(first) and are_side_by_side(first, second)
 
 
 def _check_wildcard(first: Node, second: Node) -> None:
@@ -169,6 +178,11 @@ def _composition_or_derivative(order: int, function: Node, span: Span) -> InputE
         f"or ({inner})_{count}x for the derivative",
         span,
     )
+
+
+def _composition_or_shift(span: Span) -> InputError:
+    message = "this is ambiguous: write S*(...) for the composition"
+    return InputError(f"{message}, or each field at its site, as in u[n+1]", span)
 
 
 def _is_operator(node: Node) -> bool:

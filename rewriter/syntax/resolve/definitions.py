@@ -43,6 +43,28 @@ def _defined(equation: Equation) -> str:
     return ""
 
 
+def is_reminder(equation: Equation) -> bool:
+    """Whether it only says what a name depends on, as `u = u(x, t)` and `u_n = u_n(t)` do."""
+    match equation.left, equation.right:
+        case Name(name), Call(same, arguments) if name == same:
+            return all(isinstance(argument, Name) for argument in arguments)
+        case Name(name) | Shift(Name(name), 0), Shift(Name(same), 0):
+            return name == same
+    return False
+
+
+def check_reminder(
+    reminder: Equation, functions: Collection[str], variables: tuple[str, str]
+) -> None:
+    name = _defined(reminder)
+    if name not in functions:
+        message = f"{name} is a function, but has no equation"
+        raise InputError(f"{message}; an arbitrary one needs --functions {name}", reminder.span)
+    if isinstance(reminder.right, Call) and names_in(reminder.right) != set(variables):
+        message = f"the equations make {name} a function of {' and '.join(variables)}"
+        raise InputError(message, reminder.span)
+
+
 def auxiliary_fields(
     definitions: Mapping[str, Equation], fields: Collection[str]
 ) -> tuple[str, ...]:

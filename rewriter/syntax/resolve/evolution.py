@@ -73,8 +73,7 @@ class EquationResolver(Resolver):
         if name == "I":
             return [replace(node, name="i")]
         if name in ("x", "t") and name not in self.renaming:
-            space, time = self.renaming
-            message = f"{name} is not one of the independent variables {space} and {time}"
+            message = f"{name} is not one of the independent variables {self.variables}"
             raise InputError(f"{message}, and cannot be a parameter: rename it", node.span)
         return super().name(node)
 

@@ -178,7 +178,10 @@ def _ends(last: Node, following: Node, heads: Collection[str]) -> bool:
 
 
 def _is_coefficient(node: Node) -> bool:
-    return all(isinstance(part, Number | Product | Reciprocal) for part in walk(node))
+    return all(
+        isinstance(part, Number | Product | Reciprocal) or is_named(part, "pi")
+        for part in walk(node)
+    )
 
 
 def _is_letter(node: Node) -> bool:

@@ -8,25 +8,28 @@ from dataclasses import dataclass, replace
 
 from rewriter.errors import InputError, LimitError
 from rewriter.limits import MAX_EQUATIONS
+from rewriter.syntax.dialects.detection import dialect_of
 from rewriter.syntax.nodes import Equation, Name, Node
-from rewriter.syntax.parse.grammars import dialect_of
 from rewriter.syntax.parse.words import GREEK
+from rewriter.syntax.resolve.commuting import commuting_notes
 from rewriter.syntax.resolve.composition import OperatorResolver, check_signs
 from rewriter.syntax.resolve.definitions import (
     auxiliary_fields,
+    check_reminder,
     check_used,
     in_order,
+    is_reminder,
     split_definitions,
 )
 from rewriter.syntax.resolve.digits import Digits
 from rewriter.syntax.resolve.evolution import EquationResolver, multiplied_out
 from rewriter.syntax.resolve.functions import with_calls
-from rewriter.syntax.resolve.pitfalls import check_equations
+from rewriter.syntax.resolve.pitfalls import check_equations, pi_notes
 from rewriter.syntax.resolve.resolver import TRANSCENDENTAL, Roles
 from rewriter.syntax.resolve.sites import Sites, system_sites
 from rewriter.syntax.resolve.variables import find_variables
 from rewriter.syntax.resolve.vocabulary import is_symbol, stands_between_signs
-from rewriter.syntax.trees import map_children, quoted, walk
+from rewriter.syntax.trees import map_children, names_in, quoted, walk
 
 __all__ = ["GREEK", "ResolvedSystem", "Roles", "has_sites", "resolve_expression", "resolve_system"]
 
@@ -68,8 +71,12 @@ def resolve_system(
     equations, sites = system_sites(equations, declared, arbitrary, is_lattice=lattice)
     site = sites.letter
     fields, space, time = find_variables(equations, is_lattice=bool(site))
+    reminders = list(filter(is_reminder, equations))
+    equations = [each for each in equations if not is_reminder(each)]
     equations, definitions = split_definitions(equations, fields, time)
     auxiliary = auxiliary_fields(definitions, fields)
+    for reminder in reminders:
+        check_reminder(reminder, {*fields, *auxiliary, *definitions}, (site or space, time))
     functions = (*fields, *auxiliary, *definitions)
     for name in (*functions, *sorted(declared)):
         if name in arbitrary or (site and name in ("n", "S")):
@@ -86,7 +93,12 @@ def resolve_system(
     check_equations(resolved, functions, declared)
     check_used(definitions, resolved, fields)
     definitions = in_order(dict(zip(definitions, resolved[len(equations) :], strict=True)))
-    notes = (*sites.notes, *digits.notes)
+    varying = {*fields, *auxiliary}
+    for name, definition in definitions.items():
+        if names_in(definition.right) & varying:
+            varying.add(name)
+    notes = [*sites.notes, *digits.notes, *pi_notes(resolved, known)]
+    notes += commuting_notes(resolved, varying)
     return ResolvedSystem(
         resolved[: len(equations)],
         fields,
@@ -95,7 +107,7 @@ def resolve_system(
         bool(site),
         definitions,
         auxiliary,
-        notes,
+        tuple(notes),
     )
 
 
@@ -110,6 +122,7 @@ def _whole_parameters(equations: Sequence[Equation], variables: Collection[str])
         and _LATIN_WORD.fullmatch(node.span.text)
         and stands_between_signs(node.span)
         and node.name.lower() not in TRANSCENDENTAL
+        and node.name not in GREEK
         and not any(name in node.name for name in variables)
     }
 
@@ -126,7 +139,7 @@ def resolve_expression(
     """Resolve a function or an operator. If `closed`, only `known` names have derivatives."""
     roles = roles or Roles(fields=known if closed else ())
     node = with_calls(node, known, roles.arbitrary)
-    sites = _sites(node, roles, closed=closed)
+    sites = _sites(node, roles, closed=closed, time="x" if time == "x" else "t")
     if sites.first and closed and not roles.is_lattice:
         message = f"{quoted(sites.first)} is a field at a site, but the system is no lattice"
         raise InputError(f"{message}; a product needs a '*'", sites.first.span)
@@ -150,10 +163,10 @@ def has_sites(node: Node, roles: Roles) -> bool:
     return _sites(node, roles, closed=False).first is not None
 
 
-def _sites(node: Node, roles: Roles, *, closed: bool) -> Sites:
+def _sites(node: Node, roles: Roles, *, closed: bool, time: str = "t") -> Sites:
     def is_field(name: str) -> bool:
         is_other = name in roles.arbitrary or name in roles.constants or name in _NO_FIELDS
         return name in roles.fields or (not closed and is_symbol(name) and not is_other)
 
     taken = {*roles.fields, *roles.constants, *roles.arbitrary}
-    return Sites([node], is_field, taken, is_lattice=roles.is_lattice, is_system=False)
+    return Sites([node], is_field, taken, is_lattice=roles.is_lattice, is_system=False, time=time)

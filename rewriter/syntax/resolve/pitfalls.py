@@ -6,13 +6,50 @@ import re
 from collections.abc import Collection, Sequence
 from itertools import pairwise
 
-from rewriter.errors import InputError
+from rewriter.errors import InputError, Span
 from rewriter.syntax.nodes import Derivative, Equation, Name, Node, Power, Product, Sum
 from rewriter.syntax.parse.products import are_side_by_side, is_named
+from rewriter.syntax.resolve.vocabulary import Vocabulary
 from rewriter.syntax.trees import cover, gap, is_enclosed, quoted, walk, without_signs
 
 _CALLIGRAPHIC = re.compile(r"\\(mathcal|mathscr|cal)\s*\{?\s*$")
 _CONJUGATE_NAME = re.compile(r"(.+?)_?(bar|star|conj)")
+_OPERATOR_NAME = re.compile(r"\\(operatorname\*?|mathop)(\s|\{|\\(math[a-z]+|rm|cal|text))*$")
+_SHORT_FUNCTIONS = frozenset({"sh", "ch", "th", "cth", "tg", "ctg", "sn", "cn", "dn", "Re", "Im"})
+_RUN_INTO_FUNCTION = re.compile("(sin|cos|tan|exp|log)h?(?=[A-Za-z])")
+_ALGEBRA_SYSTEM = re.compile(r"\bdiff\(|\b[A-Z][a-z]+\[")
+
+
+def check_function_name(node: Name, vocabulary: Vocabulary) -> None:
+    """A name that nothing declares is no parameter if it is written as a function is."""
+    name, span = node.name, node.span
+    text = span.source.text
+    if name not in ("i", "I", "e", "d") and _OPERATOR_NAME.search(
+        text, max(0, span.start - 40), span.start
+    ):
+        raise InputError(f"the function or operator {name} is not supported", span)
+    if vocabulary.whole_names:
+        return
+    has_argument = vocabulary.typeset or re.match(r" +\w", text[span.end : span.end + 9])
+    if name in _SHORT_FUNCTIONS and has_argument and vocabulary.functions.isdisjoint(name):
+        message = f"{name} may be a function: write it as in sinh(u), or a product with '*'"
+        raise InputError(message, span)
+    function = _RUN_INTO_FUNCTION.match(name)
+    if function and (vocabulary.typeset or name[function.end() :] in vocabulary.functions):
+        raise InputError(f"{function[0]} is a function: write {function[0]}(...)", span)
+
+
+def is_number_pi(span: Span) -> bool:
+    """Whether `Pi` is that of Maple and Mathematica. Elsewhere it spells the capital letter."""
+    return span.text == "Pi" and _ALGEBRA_SYSTEM.search(span.source.text) is not None
+
+
+def pi_notes(equations: Sequence[Equation], known: Collection[str]) -> list[str]:
+    if "Pi" in known or "Pi" not in equations[0].span.source.text:
+        return []
+    if any(is_named(node, "Pi") and node.span.text == "Pi" for node in walk(*equations)):
+        return ["Here Pi is a parameter; the number is written pi."]
+    return []
 
 
 def check_equations(

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 from rewriter.errors import InputError, LimitError, Span
 from rewriter.limits import MAX_DERIVATIVE_ORDER
+from rewriter.syntax.dialects.detection import dialect_of, is_typeset
 from rewriter.syntax.nodes import (
     Call,
     Derivative,
@@ -22,7 +23,6 @@ from rewriter.syntax.nodes import (
     Shift,
     Sum,
 )
-from rewriter.syntax.parse.grammars import dialect_of
 from rewriter.syntax.parse.products import ambiguous_quotient, is_argument, product
 from rewriter.syntax.parse.words import (
     ELEMENTARY,
@@ -35,6 +35,7 @@ from rewriter.syntax.parse.words import (
 )
 from rewriter.syntax.resolve.digits import Digits
 from rewriter.syntax.resolve.functions import Unbracketed, unclear_argument
+from rewriter.syntax.resolve.pitfalls import check_function_name, is_number_pi
 from rewriter.syntax.resolve.sites import no_field
 from rewriter.syntax.resolve.vocabulary import Vocabulary, is_symbol
 from rewriter.syntax.trees import (
@@ -106,18 +107,24 @@ class Resolver:
         symbols = set(filter(is_symbol, names)) - {"D", "I", "i", *renaming}
         if functions is None:
             symbols |= {name[0] for name in names if name == name[0] * 2} - set(renaming)
-        dialect = dialect_of(roots[0].span.source.text)
+        text = roots[0].span.source.text
         self.vocabulary = Vocabulary(
             self.known | symbols | {"true", "false"},
             frozenset(symbols | self.known if functions is None else functions),
             tuple(renaming),
             open=functions is None,
-            typeset=dialect == "latex",
-            whole_names=dialect == "mathematica",
+            typeset=is_typeset(text),
+            whole_names=dialect_of(text) == "mathematica",
         )
         self._families = tuple({n.rstrip("0123456789") for n in self.known} - self.known)
         self.exponentials: set[str] = set()
-        self._splits: dict[tuple[str, bool], list[str]] = {}
+        self._splits: dict[tuple[str, str, bool], list[str]] = {}
+
+    @property
+    def variables(self) -> str:
+        """The independent variables as they were written, for a message."""
+        written = {meaning: name for name, meaning in self.renaming.items()}
+        return f"{'n' if self.roles.is_lattice else written['x']} and {written['t']}"
 
     def resolve(self, node: Node) -> Node:
         factors = self.factors(node)
@@ -221,6 +228,9 @@ class Resolver:
             raise unsupported_function(name, node.span)
         if re.match(r"\\?(log|ln)_", node.span.text):
             raise InputError("write a logarithm to a base b as log(...)/log(b)", node.span)
+        if name == "Pi" and is_number_pi(node.span):
+            return [replace(node, name="pi")]
+        check_function_name(node, self.vocabulary)
         if pieces := self._digits.factors(node):
             return [factor for piece in pieces for factor in self.factors(piece)]
         self._check_numbered(node)
@@ -242,7 +252,7 @@ class Resolver:
         return self.closed and stem in self.vocabulary.functions
 
     def _split(self, node: Name, *, differentiated: bool) -> list[str]:
-        key = (node.name, differentiated)
+        key = (node.name, node.span.text[:1], differentiated)
         if key not in self._splits:
             self._splits[key] = self.vocabulary.split(
                 node.name, node.span, differentiated=differentiated
@@ -260,8 +270,7 @@ class Resolver:
 
     def variable(self, written: str, span: Span) -> str:
         if written not in self.renaming:
-            space, time = list(self.renaming)[-2:]
-            message = f"{written} is not an independent variable; they are {space} and {time}"
+            message = f"{written} is not an independent variable; they are {self.variables}"
             raise InputError(message, span)
         return self.renaming[written]
 
@@ -414,7 +423,7 @@ class Resolver:
         name, argument = node.name, node.arguments[0]
         if self.vocabulary.whole_names:
             return False
-        if name in ("i", "I", *self.renaming):
+        if name in ("i", "I", "pi", *self.renaming):
             return True
         if name == "Delta" or is_argument(argument, self.renaming):
             return False

@@ -30,7 +30,7 @@ from rewriter.syntax.parse.words import (
     Primed,
     derivative,
 )
-from rewriter.syntax.resolve.variables import derivatives_in
+from rewriter.syntax.resolve.variables import derivatives_in, is_time
 from rewriter.syntax.resolve.vocabulary import is_symbol
 from rewriter.syntax.trees import (
     cover,
@@ -57,7 +57,8 @@ class Sites:
     """Finds out whether trees are those of a lattice, and rewrites them if so.
 
     `letter` is the site as written, or None if they are not. `is_field` tells the names for which
-    `u(n+1)` is no product, and `taken` are names that have another meaning than a site.
+    `u(n+1)` is no product, and `taken` are names that have another meaning than a site. `time` is
+    x for a lattice that evolves in x.
     """
 
     def __init__(
@@ -68,11 +69,12 @@ class Sites:
         *,
         is_lattice: bool,
         is_system: bool,
+        time: str = "t",
     ) -> None:
-        self._is_field, self._taken = is_field, taken
+        self._is_field, self._taken, self._time = is_field, taken, time
         nodes = _candidates(roots)
         found = [(node, site) for node in nodes if (site := self._site(node))]
-        has_space = not (is_system and nodes) or _has_space(roots)
+        has_space = not (is_system and nodes) or (time != "x" and _has_space(roots))
         offsets: dict[tuple[Node, str], set[int]] = {}
         for _, site in found:
             offsets.setdefault(site[:2], set()).add(site.offset)
@@ -104,6 +106,8 @@ class Sites:
             self.new_name = next((c for c in "quwy" if not any(c in n for n in names)), "")
         for node in nodes:
             self._check(node, has_space and self.letter is None)
+        if is_system:
+            self._check_foreign_sites(nodes, has_space)
 
     @property
     def notes(self) -> list[str]:
@@ -123,14 +127,14 @@ class Sites:
             case Name("n"):
                 message = f"the site {self.letter} is printed as n: rename this parameter"
                 raise InputError(message, node.span)
-            case Name(name) if rate := re.fullmatch(f"(.+)_{self.letter}(t+)", name):
+            case Name(name) if rate := re.fullmatch(f"(.+)_{self.letter}({self._time}+)", name):
                 field = Shift(replace(node, name=rate[1]), 0, span=node.span)
-                return derivative(field, "t", integer(len(rate[2]), node.span), node.span)
+                return derivative(field, self._time, integer(len(rate[2]), node.span), node.span)
             case Derivative(_, _, order) if isinstance(order.span, Primed):
-                node = replace(node, variable="t")
+                node = replace(node, variable=self._time)
             case Product(factors):
                 node = replace(node, factors=tuple(self._with_arguments(factors)))
-        if _is_in_space(node):
+        if _is_in_space(node) and self._time != "x":
             message = f"{quoted(node)} cannot stand in a lattice: shifts do not mix with x"
             raise InputError(f"{message} and its derivatives{self._advice()}", node.span)
         return map_children(node, self.rewritten)
@@ -148,7 +152,9 @@ class Sites:
             if parts and (parts[2] or parts[1] in SITE_LETTERS) and is_lowered:
                 return Site(node.operand, parts[1], int(parts[2] or 0))
         arguments = _arguments(node)
-        if not arguments or arguments[2:] or not all(is_named(a, "t") for a in arguments[1:]):
+        if not arguments or arguments[2:]:
+            return None
+        if not all(is_named(each, self._time) for each in arguments[1:]):
             return None
         letter, offset = _letter_and_offset(arguments[0])
         operand = self._head(node)
@@ -168,7 +174,8 @@ class Sites:
         if not isinstance(node, Call) or not self._is_field(name := node.name.rstrip("'")):
             return None
         head, primes = Name(name, span=node.span), len(node.name) - len(name)
-        return derivative(head, "t", integer(primes, node.span), node.span) if primes else head
+        order = integer(primes, node.span)
+        return derivative(head, self._time, order, node.span) if primes else head
 
     def _check(self, node: Node, is_continuous: bool) -> None:
         """Refuse what looks like a field at a site, and is at none of this lattice."""
@@ -188,14 +195,7 @@ class Sites:
             is_wrong = self._has_site(node) and (is_square or not is_continuous)
             if is_wrong and not self._head(node):
                 head, is_wrong = field_name(node), False
-                is_plain = is_symbol(head) and head not in (
-                    *self._taken,
-                    "i",
-                    "I",
-                    "S",
-                    self.letter,
-                )
-                if (is_square and not is_continuous) or (self.letter and is_plain):
+                if (is_square and not is_continuous) or (self.letter and self._is_free(head)):
                     raise no_field(node)
         if is_wrong:
             n = self.letter or "n"
@@ -204,6 +204,25 @@ class Sites:
                 f"are {n}, {n}+1, {n}-1, ...; a product needs a '*'",
                 node.span,
             )
+
+    def _is_free(self, name: str) -> bool:
+        """Whether the name has no role yet, so that it could be meant as a field."""
+        return is_symbol(name) and name not in (*self._taken, "i", "I", "S", "pi", self.letter)
+
+    def _check_foreign_sites(self, nodes: Sequence[Node], has_space: bool) -> None:
+        """`w(n+1)` is a product only beside an x-derivative, and if there is no `w(n-1)` too."""
+        seen: dict[tuple[str, str], int] = {}
+        for node in nodes:
+            name, arguments = field_name(node), _arguments(node)
+            if len(arguments) != 1 or not self._is_free(name):
+                continue
+            letter, offset = _letter_and_offset(arguments[0])
+            if letter in ("", "x", "t", name, *self._taken):
+                continue
+            is_repeated = seen.setdefault((name, letter), offset) != offset
+            is_usual = letter in SITE_LETTERS
+            if (is_usual and is_repeated) or (not has_space and (is_usual or is_repeated)):
+                raise no_field(node)
 
     def _has_site(self, node: Node) -> bool:
         """Whether the bracket after a name holds a letter of sites, and no function."""
@@ -242,10 +261,14 @@ def system_sites(
 ) -> tuple[list[Equation], Sites]:
     """The equations with `Shift` nodes, if they are those of a lattice."""
     uses = derivatives_in(*equations) if _candidates(equations) else []
-    moving = [use.operand for use in uses if use.variable in USUAL_VARIABLES - {"x"}]
+    # Without a derivative in time, x is the time of a lattice, as in u_{n,x}.
+    variables = {u.variable for u in uses if u.variable in USUAL_VARIABLES or is_time(u.variable)}
+    time = "x" if variables == {"x"} and not any(map(_is_primed, walk(*equations))) else "t"
+    times = {"x"} if time == "x" else USUAL_VARIABLES - {"x"}
+    moving = [use.operand for use in uses if use.variable in times]
     moving += [each.left for each in equations if re.search("['′]|prime", each.left.span.text)]
     # A name under a time derivative, without the arguments of u(n, t).
-    names = {field_name(n) for n in walk(*moving) if not is_named(n, *SITE_LETTERS, "t")}
+    names = {field_name(n) for n in walk(*moving) if not is_named(n, *SITE_LETTERS, time)}
     fields = {*names, *map(field_name, moving)}.difference(arbitrary, ELEMENTARY, [""])
     fields |= {name[1:] for name in fields if name.startswith("i")} - {""}
     # A name for an expression has sites too, unless it stands for a constant.
@@ -259,7 +282,7 @@ def system_sites(
         return name in fields or (name[-1:] in fields and len(name) < 4 and not is_symbol(name))
 
     taken = {*fields, *constants, *arbitrary}
-    sites = Sites(equations, is_field, taken, is_lattice=is_lattice, is_system=True)
+    sites = Sites(equations, is_field, taken, is_lattice=is_lattice, is_system=True, time=time)
     if not sites.letter:
         return list(equations), sites
     return [map_children(each, sites.rewritten) for each in equations], sites
@@ -267,8 +290,9 @@ def system_sites(
 
 def no_field(node: Node) -> InputError:
     return InputError(
-        f"{quoted(node)} is at a site, but is no field with an equation; "
-        "write a product with '*', and a coefficient that varies as a formula in n",
+        f"{quoted(node)} is at a site, but is no field with an equation; add one for "
+        f"{field_name(node)}, or write a product with '*', and a coefficient that varies as a "
+        "formula in n",
         node.span,
     )
 
@@ -339,6 +363,10 @@ def _has_space(roots: Sequence[Node]) -> bool:
 
 def _is_rate(node: Node) -> bool:
     return isinstance(node, Derivative) and node.variable == "t" and isinstance(node.operand, Name)
+
+
+def _is_primed(node: Node) -> bool:
+    return isinstance(node.span, Primed) or (isinstance(node, Call) and node.name.endswith("'"))
 
 
 def _is_one(node: Node) -> bool:

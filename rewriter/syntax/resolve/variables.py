@@ -121,10 +121,10 @@ def _uses(node: Node) -> Iterator[Use]:
 
 
 def _is_derivation(name: str) -> bool:
-    return name.startswith("D_") and (name[2:] in USUAL_VARIABLES or _is_time(name[2:]))
+    return name.startswith("D_") and (name[2:] in USUAL_VARIABLES or is_time(name[2:]))
 
 
-def _is_time(variable: str) -> bool:
+def is_time(variable: str) -> bool:
     return re.fullmatch("t[0-9]*|tau|T", variable) is not None
 
 
@@ -154,7 +154,7 @@ def _without_labels(uses: list[Use]) -> list[Use]:
 
 
 def _lattice_time(uses: list[Use]) -> str:
-    time = min((use.variable for use in uses), key=lambda name: not _is_time(name), default="t")
+    time = min((use.variable for use in uses), key=lambda name: not is_time(name), default="t")
     for use in uses:
         if use.variable != time:
             message = f"shifts do not mix with derivatives in {use.variable}"
@@ -167,7 +167,7 @@ def _independent(uses: list[Use]) -> tuple[str, str]:
     for use in uses:
         orders[use.variable] = max(use.order, orders.get(use.variable, 0))
     if len(orders) > 2:
-        usual_first = sorted(orders, key=lambda name: (not _is_time(name), name != "x"))
+        usual_first = sorted(orders, key=lambda name: (not is_time(name), name != "x"))
         first, second, extra = usual_first[:3]
         raise InputError(
             f"{extra} is a third independent variable beside {second} and {first}; "
@@ -176,10 +176,10 @@ def _independent(uses: list[Use]) -> tuple[str, str]:
         )
     if len(orders) < 2:
         only = next(iter(orders), "t")
-        return ("x", only) if _is_time(only) else (only, "t")
+        return ("x", only) if is_time(only) else (only, "t")
     # Time is never x; else it is the variable of first order, as z is in fibre optics.
     time, space = sorted(
-        orders, key=lambda name: (name == "x", orders[name] > 1, not _is_time(name))
+        orders, key=lambda name: (name == "x", orders[name] > 1, not is_time(name))
     )
     return space, time
 

@@ -51,6 +51,11 @@ class Vocabulary:
         is_latin = span.text.startswith(name) and (differentiated or self.typeset)
         if is_run and (is_latin or span.source.text.startswith(f"({name})_", span.start)):
             return list(name)
+        # Nor is that of mu_{x} in LaTeX, where the Greek letter has a backslash.
+        if self.typeset and span.text.startswith(name) and name[:2] in ("mu", "nu"):
+            is_function = any(name.startswith(f) for f in self.functions if len(f) > 1)
+            if "u" in self.functions and not is_function and len(name) <= _MAX_LENGTH:
+                return [name[0], *self.split(name[1:], span, differentiated=differentiated)]
         if name in self.known or is_symbol(name) or name.endswith(("tilde", "hat")):
             return [name]
         if len(name) > _MAX_LENGTH or name in ("hbar", "ell"):
