@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
+from rewriter.engine.reliance import Reliance, latest_reliance
 from rewriter.engine.ruleset import RuleSet
 from rewriter.export.document import Document, Formula, Remark, with_defined_names
 from rewriter.export.formats import SCHEMA, Format, render
@@ -14,7 +15,8 @@ from rewriter.export.json_data import Json, definitions_data
 
 Status: TypeAlias = Literal["found", "none", "holds", "fails", "ok"]
 
-OWN_RULES = "Your own rules are in force: this result rests on them."
+_OWN_RULES = "Your own rules are in force: this result rests on them."
+_UNUSED_RULES = "Your own rules are in force, but none of them was used here."
 _PARTIAL = "Partial result: the work was stopped, and this is only what it had finished."
 
 
@@ -74,6 +76,7 @@ class Result(Printable):
     _is_partial: bool = field(default=False, compare=False)
     # Needed only by a result that holds no system or formula, since those know their rules.
     _rules: RuleSet | None = field(default=None, compare=False)
+    _reliance: Reliance = field(default_factory=latest_reliance, compare=False)
 
     def __bool__(self) -> bool:
         return self.status not in ("none", "fails")
@@ -83,8 +86,12 @@ class Result(Printable):
 
     def to_json(self) -> Json:
         notes = [_PARTIAL] * self._is_partial + list(self.notes)
-        own = {"own_rules": True} if self._has_own_rules() else {}
-        return {**super().to_json(), "status": self.status, "notes": notes, **own}
+        data = {**super().to_json(), "status": self.status, "notes": notes}
+        if self._has_own_rules():
+            data["own_rules"] = True
+            if not self._reliance.is_on_own_rules:
+                data["own_rules_unused"] = True
+        return data
 
     def _has_own_rules(self) -> bool:
         rules = self._rules or next((value._scope.rules for value in self._scoped()), None)
@@ -95,5 +102,7 @@ class Result(Printable):
         blocks = self._document()
         if len(blocks) == 1 and isinstance(blocks[0], Formula):
             return blocks
-        preface = [_PARTIAL] * self._is_partial + [OWN_RULES] * self._has_own_rules()
+        preface = [_PARTIAL] if self._is_partial else []
+        if self._has_own_rules():
+            preface.append(_OWN_RULES if self._reliance.is_on_own_rules else _UNUSED_RULES)
         return [*map(Remark, preface), *with_defined_names(blocks)]

@@ -21,6 +21,7 @@ from rewriter.api.registry import (
 )
 from rewriter.api.values.scope import Scope
 from rewriter.budget import Budget, counting_ranks, note, offering
+from rewriter.engine.reliance import latest_reliance, recording_reliance
 from rewriter.engine.rule_text import undeclared_warning
 from rewriter.engine.ruleset import RuleSet
 from rewriter.engine.run import Engine, Observer, active_engine
@@ -51,8 +52,8 @@ def computing(
     )
     outer = active_engine()
     ranks = counting_ranks() if "rank" in allowed.__optional_keys__ else nullcontext()
-    with ranks, budget:
-        scope = scope or Scope()
+    scope = scope or Scope()
+    with ranks, budget, _recorded(scope):
         constants = scope.constants | set(name_list(settings.get("constants"), "constants"))
         arbitrary = scope.arbitrary | set(name_list(settings.get("functions"), "functions"))
         is_lattice = scope.is_lattice or bool(settings.get("lattice"))
@@ -66,6 +67,18 @@ def computing(
         )
         with engine.active(), offering(_marked, Result):
             yield scope
+
+
+@contextmanager
+def _recorded(given: Scope) -> Iterator[None]:
+    """A command that another calls adds to that one's record. `given` is the scope of the input."""
+    if latest_reliance().is_open:
+        yield
+        return
+    with recording_reliance() as record:
+        # A value does not say whether the rules that it keeps have made it.
+        record.is_on_own_rules = not given.rules.is_built_in
+        yield
 
 
 def search_options(settings: FindSettings | SearchSettings, declared: Options) -> Options:

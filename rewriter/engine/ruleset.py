@@ -158,6 +158,14 @@ class RuleSet:
         return [r.definition for r in self.rules] == [r.definition for r in shipped.rules]
 
     @cached_property
+    def changed_names(self) -> frozenset[str]:
+        """Those of the user's own rules, and of the built-in ones that are missing."""
+        ours = [rule.definition for rule in self.rules]
+        shipped = [rule.definition for rule in built_in_rules(self.names.is_lattice).rules]
+        changed = (each for each in ours + shipped if each not in ours or each not in shipped)
+        return frozenset(each.name for each in changed)
+
+    @cached_property
     def priority(self) -> agenda.Priority:
         return agenda.first_come if self.is_built_in else agenda.largest_first(self.rules)
 

@@ -15,6 +15,7 @@ from rewriter.algebra.functions.function import Function
 from rewriter.algebra.work import spend
 from rewriter.budget import checkpoint
 from rewriter.engine.pattern import Match
+from rewriter.engine.reliance import rely_on_own_rules
 from rewriter.engine.rule import Rule
 from rewriter.engine.ruleset import RuleSet, built_in_rules
 from rewriter.engine.runaway import RunawayGuard
@@ -152,6 +153,8 @@ class Run:
     def carry_out(self, firing: Firing) -> None:
         """Without the guard, for a firing that is known from a trace."""
         self.steps += 1
+        if firing.rule.name in self.engine.rules.changed_names:
+            rely_on_own_rules()
         left, tail = firing.before
         if self.state.get(tail) is left:
             del self.state[tail]
@@ -171,10 +174,20 @@ class Run:
                 self.fire(firing)
         except LimitError as error:
             raise self._guard.explained(error) from None
+        if self._lacks_a_built_in_step():
+            rely_on_own_rules()
         result = canonical(self.words())
         if self.engine.observer:
             self.engine.observer.finished(self, result)
         return result
+
+    def _lacks_a_built_in_step(self) -> bool:
+        """A rule that the user has removed or narrowed changes the result by not firing."""
+        rules = self.engine.rules
+        if not rules.changed_names:
+            return False
+        shipped = built_in_rules(rules.names.is_lattice)
+        return any(shipped.first_match(tail, self.series is not None) for tail in self.state)
 
     def _parts(self, tail: Tail) -> Iterable[Word]:
         left = self.state.get(tail)

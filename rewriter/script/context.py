@@ -11,6 +11,7 @@ from pathlib import Path
 from rewriter.api.values.formulas import System
 from rewriter.api.values.scope import Scope
 from rewriter.engine.formulas import Names
+from rewriter.engine.reliance import latest_reliance, rely_on_own_rules
 from rewriter.engine.ruleset import RuleSet
 from rewriter.errors import InputError, Source, Span
 from rewriter.script.values import Formula, functions_in
@@ -41,6 +42,8 @@ class Context:
     # Asked for, and what the text shows, which matters only while there is no system.
     is_lattice: bool = False
     shows_sites: bool = False
+    # The values that rest on the user's own rules, by identity: an equal one may not.
+    made_by_rules: dict[int, object] = field(default_factory=dict)
 
     @property
     def scope(self) -> Scope:
@@ -51,6 +54,15 @@ class Context:
         names = self.scope.names
         earlier = self.functions - names.constants - names.letters
         return replace(names, functions=names.functions | earlier)
+
+    def note_origin(self, value: object) -> None:
+        """It comes from the latest computation, and rests on whatever that does."""
+        if latest_reliance().is_on_own_rules:
+            self.made_by_rules[id(_essence(value))] = value
+
+    def note_use(self, value: object) -> None:
+        if value is not None and id(_essence(value)) in self.made_by_rules:
+            rely_on_own_rules()
 
     def scope_for(self, formulas: Iterable[Formula]) -> Scope:
         """The current scope, or else an earlier one, in which the formulas' functions are such."""
@@ -126,6 +138,11 @@ class Context:
     @staticmethod
     def _independent(system: System) -> tuple[str, str]:
         return system._system.space, system._system.time
+
+
+def _essence(value: object) -> object:
+    """A system is copied when it gets weights or a scope, and its equations are not."""
+    return value._system if isinstance(value, System) else value
 
 
 def function_names(formulas: Iterable[Formula]) -> set[str]:

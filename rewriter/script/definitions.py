@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from rewriter import limits
 from rewriter.budget import checkpoint
+from rewriter.engine.reliance import recording_reliance
 from rewriter.errors import InputError, LimitError
 from rewriter.script.evaluator import ScriptEvaluator
 from rewriter.syntax import nodes
@@ -44,7 +45,11 @@ class Definition:
         trees = dict(zip(names, node.arguments, strict=False)) | dict(node.keywords)
         if trees.keys() != {*names} or len(node.arguments) + len(node.keywords) != len(names):
             raise InputError(f"the arguments do not fit {node.name}({', '.join(names)})")
-        arguments = {name: evaluator.evaluate(tree) for name, tree in trees.items()}
+        arguments = {}
+        for name, tree in trees.items():
+            with recording_reliance():
+                arguments[name] = evaluator.evaluate(tree)
+                evaluator.context.note_origin(arguments[name])
         self.repetitions.add(1)
         if self.repetitions.depth >= limits.MAX_CALL_DEPTH:
             raise LimitError(f"own functions may call each other {limits.MAX_CALL_DEPTH} deep")

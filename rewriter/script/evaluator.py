@@ -143,6 +143,7 @@ class ScriptEvaluator(ComplexEvaluator):
                     return _unwrapped(self.wrapped(value))
         value, system = super().value(self._with_argument(node)), self.context.system
         if system and system._system.orders and isinstance(value, Function):
+            self.context.note_use(system)
             return system._system.relations().reduced(value)
         return value
 
@@ -166,6 +167,7 @@ class ScriptEvaluator(ComplexEvaluator):
         if node.name == "D_t":
             raise InputError("D_t is not a letter of operators: write D_t(f) or f_t", node.span)
         if (system := self.context.system) and node.name in dict(system._system.definitions):
+            self.context.note_use(system)
             return dict(system._system.definitions)[node.name]
         if not (self.context.role(node.name) or node.name in self.names.functions):
             self._check_unknown(node)
@@ -187,6 +189,7 @@ class ScriptEvaluator(ComplexEvaluator):
                 return text
             case nodes.Name(name) if name in self.context.variables:
                 stored = self.context.variables[name]
+                self.context.note_use(stored)
                 return self._renormalized(stored) if isinstance(stored, Operator) else stored
             case nodes.Name(name) if name in values.LITERALS:
                 return values.LITERALS[name]
@@ -336,6 +339,7 @@ class ScriptEvaluator(ComplexEvaluator):
                     raise InputError("a time derivative needs a system")
                 if foreign := function_names([result]) - system._system.names.functions:
                     raise InputError(f"the current system has no equation for {min(foreign)}")
+                self.context.note_use(system)
                 result = values.derived(result, system._system.time_derivative)
         return _unwrapped(result)
 

@@ -10,6 +10,7 @@ from rewriter.api.printable import Printable, Result
 from rewriter.api.registry import Settings, Text
 from rewriter.api.settings import computing, source_of
 from rewriter.budget import STOPS
+from rewriter.engine.reliance import recording_reliance
 from rewriter.errors import InputError, RewriterError, Span
 from rewriter.export.document import Block, Document, Formula, Remark
 from rewriter.export.formats import Format
@@ -98,13 +99,14 @@ def run_scripts(
             assertions=sum(session.assertions for session in sessions),
             _printed=tuple(printed),
             _failed=tuple(failed),
+            _reliance=reliance,
             _rules=next(
                 (s.context.rules for s in sessions if not s.context.rules.is_built_in), None
             ),
         )
 
     try:
-        with computing(settings) as scope:
+        with recording_reliance() as reliance, computing(settings) as scope:
             for source in [source_of(script, "<script>") for script in scripts]:
                 sessions.append(Session(scope, show, note))
                 try:

@@ -16,6 +16,7 @@ from rewriter.api.values.scope import Scope
 from rewriter.api.values.systems import declared_options, from_statements
 from rewriter.budget import STOPS, checkpoint
 from rewriter.engine.formulas import located
+from rewriter.engine.reliance import recording_reliance
 from rewriter.engine.rule_text import undeclared_warning
 from rewriter.errors import InputError, LimitError, Source, Span
 from rewriter.script import values
@@ -82,7 +83,7 @@ class Session:
     @contextmanager
     def _evaluating(self) -> Iterator[ScriptEvaluator]:
         """With the script's rules in force."""
-        with computing({}, scope=self.context.scope):
+        with recording_reliance(), computing({}, scope=self.context.scope):
             yield ScriptEvaluator(self.context, self._functions)
 
     def _run_file(self, source: Source) -> int:
@@ -134,6 +135,7 @@ class Session:
             case nodes.Let(name, tree, None):
                 self._require_free(name)
                 self._assign(name, evaluator.evaluate(tree))
+                self.context.note_origin(self.context.variables[name])
             case nodes.Let():
                 self._define_function(statement)
             case nodes.Assert(condition):
@@ -175,8 +177,8 @@ class Session:
         name, variables = loop.name.name, self.context.variables
         with located(loop.name):
             self._require_free(name)
-        value = self.value(loop.items)
-        with located(loop.items):
+        with recording_reliance(), located(loop.items):
+            value = self.value(loop.items)
             if isinstance(loop.items, nodes.Number):
                 raise InputError(f"a loop goes over a list: write range({loop.items.span.text})")
             has_rows = isinstance(value, Operator) and value.size > 1
@@ -186,6 +188,8 @@ class Session:
                 )
             items = values.items_of(value)
             self._repetitions.add(len(items))
+            for item in items:
+                self.context.note_origin(item)
         before = {name: variables[name]} if name in variables else {}
         breadth = self._repetitions.breadth
         self._repetitions.breadth *= len(items)
@@ -221,6 +225,7 @@ class Session:
             equations = tuple(with_values(evaluator, each) for each in definition.equations)
             statements = [replace(definition, equations=equations), *self._waiting]
             system = from_statements(statements, context.scope)
+            context.note_origin(system)
         for name in (*system.fields, *system.parameters):
             if name in context.variables:
                 raise InputError(f"{name} is a variable: set it apart with '*', or rename it")

@@ -16,6 +16,7 @@ from rewriter.algebra.functions.function import ONE, Function
 from rewriter.budget import checkpoint
 from rewriter.engine.inspect.samples import Samples, has_wildcards
 from rewriter.engine.pattern import AnyFunction, Element, Match, SymbolPattern, kind
+from rewriter.engine.reliance import rely_on_own_rules
 from rewriter.engine.rule import Rule
 from rewriter.engine.run import Engine, Run
 from rewriter.engine.runaway import Runaway
@@ -94,6 +95,8 @@ class OverlapReport:
 def survey(engine: Engine, samples: Samples) -> OverlapReport:
     engine = replace(engine, max_steps=min(engine.max_steps, _MOST_STEPS))
     found, rules = OverlapReport(), engine.rules.rules
+    if not engine.rules.is_built_in:
+        rely_on_own_rules()
     groups = [
         (each[:2], has_wildcards(each.columns()), _forks(each, samples))
         for each in _overlaps(rules)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from rewriter.budget import checkpoint, stage
 from rewriter.engine.inspect.word_reader import WordReader
+from rewriter.engine.reliance import rely_on_own_rules
 from rewriter.engine.rule import Rule
 from rewriter.engine.ruleset import RuleSet
 from rewriter.engine.run import Engine, Firing, Run, active_engine
@@ -84,6 +85,8 @@ def saved_step(number: int, rewrite: int, stage: str, firing: Firing) -> SavedSt
 
 def replay(saved: Saved, other_rules: RuleSet | None) -> None:
     """Raise `Fault` at the first wrong step. Each step must hold under `other_rules` too."""
+    if other_rules and not other_rules.changed_names.isdisjoint(s.rule for s in saved.steps):
+        rely_on_own_rules()
     replayer = _Replayer(saved, other_rules)
     for rewrite in saved.rewrites:
         with stage(rewrite.stage):

@@ -15,6 +15,7 @@ from rewriter.engine.pattern import (
     kind,
     match,
 )
+from rewriter.engine.reliance import rely_on_own_rules
 from rewriter.engine.rule import Rule, environment
 from rewriter.engine.ruleset import RuleSet
 from rewriter.engine.template import SERIES, Environment, compile_condition, compile_template
@@ -33,6 +34,8 @@ class Verdict(NamedTuple):
 
 def verdicts(rules: RuleSet, rule: Rule, words: Words, depth: int | None) -> Iterator[Verdict]:
     """One for each word, as the engine would meet it."""
+    if rule.name in rules.changed_names:
+        rely_on_own_rules()
     for whole in words:
         for piece in rules.pieces(whole):
             for part in rules.left_parts(piece):
@@ -50,6 +53,8 @@ def _verdict(rules: RuleSet, rule: Rule, whole: Word, depth: int | None) -> Verd
             first = rules.first_match(letters, series)
             if first and first[0] is not rule:
                 reason += f"; but rule {first[0].name} ({first[0].place}) fires first"
+                if first[0].name in rules.changed_names:
+                    rely_on_own_rules()
             return Verdict(whole, True, reason)
     if matches:
         assert rule.definition.condition

@@ -52,6 +52,7 @@ def _frechet(
     if of is not None:
         formula = evaluator.formula(of)
     elif system is not None:
+        evaluator.context.note_use(system)
         formula = replace(system.right_sides, _scope=evaluator.context.scope)
     else:
         raise InputError("frechet() needs a function, or else a system")

@@ -17,6 +17,7 @@ from rewriter.api.values.formulas import System, read_operator
 from rewriter.api.values.systems import read
 from rewriter.budget import Progress
 from rewriter.engine.formulas import located
+from rewriter.engine.reliance import recording_reliance
 from rewriter.errors import InputError
 from rewriter.script import values
 from rewriter.script.context import Context
@@ -30,6 +31,7 @@ _SYNONYMS = {"weight": "weights"}
 _OUTPUT = {"format": Option("--format", "F"), "verbose": Option("--verbose")}
 
 
+@recording_reliance()
 def call(evaluator: ScriptEvaluator, node: nodes.Call) -> object:
     command = FUNCTIONS[node.name]
     known, given = command.options | _OUTPUT, _by_parameter(evaluator, node, command)
@@ -147,6 +149,7 @@ def _arguments(
     if is_needed and context.system is None:
         raise InputError("there is no system yet: write its equations first, as in u_t = u_xx")
     if "system" in options and context.system and (is_needed or scope == context.scope):
+        context.note_use(context.system)
         arguments["system"] = replace(context.system, _scope=context.scope)
     return arguments
 
