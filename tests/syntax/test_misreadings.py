@@ -14,6 +14,11 @@ EQUATIONS = table(r"""
 \DeclareMathOperator{\e}{e}\DeclareMathOperator{\d}{d} \frac{\d u}{\d t} = \e^{u} => u_t = exp(u)
 \let\a\alpha \let\alpha\beta \let\beta\a u_t = \alpha u + \beta => u_t = beta*u + alpha
 \let\old\sin \renewcommand{\sin}{2\old} u_t = \sin u => u_t = 2*sin(u)
+u_t = \frac{1}{Re} u_{xx} + Re^{u} => u_t = 1/Re*u_2x + R*exp(u)
+\dot u_n = (cn + 1)u_{n+1} + cn u_n => u_t = (c*n + 1)*u[n+1] + c*n*u
+u_{1,t} = mu_{2}; u_{2,t} = nu_{1,x} => u1_t = m*u2; u2_t = n*u1_x
+u_t = a{(u_x)}^2 + {\partial \over \partial x}u => u_t = a*u_x^2 + u_x
+\frac{d}{d t} u{\left(n,t \right)} = u{\left(n + 1,t \right)} => u_t = u[n+1]
 h_t = \alpha ch => h_t = alpha*c*h
 u_{t}=mu_{x}+nuu_{x}+ab^{2}u => u_t = m*u_x + n*u*u_x + a*b^2*u
 u_t = \mu u + mu + \mu => u_t = mu*u + m*u + mu

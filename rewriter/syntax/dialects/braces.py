@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 
 from rewriter.limits import MAX_NESTING
 from rewriter.syntax.parse.tokens import Token
@@ -27,17 +28,16 @@ def without_idle_braces(stream: Iterable[Token]) -> Iterator[Token]:
     tokens, groups = _groups(stream)
     idle: set[int] = set()
     for start, end in groups:
-        inside = [tokens[at] for at in _beside(start, 1, end, idle, most=8)]
-        before = [tokens[at] for at in _beside(start, -1, -1, idle)]
-        after = [tokens[at] for at in _beside(end, 1, len(tokens), idle)]
-        is_idle = (
+        # The longest operator letter, D^{-1}, has six tokens.
+        kept = (tokens[at] for at in range(start + 1, end) if at not in idle)
+        inside = list(islice(kept, 7))
+        if (
             (len(inside) == 1 and inside[0].text in _DELIMITERS)
             or _is_display(tokens, start, end)
-            or (after and after[0].type != "CARET" and _is_operator_letter(inside))
+            or (_is_operator_letter(inside) and _type_at(tokens, end + 1) != "CARET")
             or (_is_word(inside) and _has_font(tokens, start) and _opens_bracket(tokens, end + 1))
-            or (before and _ends_name(before[0]) and _is_one_bracket(tokens[start + 1 : end]))
-        )
-        if is_idle:
+            or _is_argument_list(tokens, start, end)
+        ):
             idle |= {start, end}
     for at, token in enumerate(tokens):
         if token.text in _SHORT_NAMES and _has_font(tokens, at - 1):
@@ -70,10 +70,9 @@ def _groups(stream: Iterable[Token]) -> tuple[list[Token], list[tuple[int, int]]
     return tokens, groups
 
 
-def _beside(at: int, step: int, stop: int, idle: set[int], most: int = 1) -> list[int]:
-    """The places of the next tokens in one direction."""
-    places = (place for place in range(at + step, stop, step) if place not in idle)
-    return [place for place, _ in zip(places, range(most), strict=False)]
+def _type_at(tokens: Sequence[Token], at: int) -> str:
+    """The input starts and ends with line breaks."""
+    return tokens[at].type if 0 <= at < len(tokens) else "NEWLINE"
 
 
 def _is_display(tokens: Sequence[Token], start: int, end: int) -> bool:
@@ -84,7 +83,7 @@ def _is_display(tokens: Sequence[Token], start: int, end: int) -> bool:
     if not _STYLE.match(span.source.text, span.start):
         return False
     kinds = {token.type for token in tokens[start:end]}
-    neighbours = {tokens[at].type for at in (start - 1, end + 1) if 0 <= at < len(tokens)}
+    neighbours = {_type_at(tokens, start - 1), _type_at(tokens, end + 1)}
     return "EQUALS" in kinds or ("OVER" not in kinds and neighbours <= _BOUNDS)
 
 
@@ -97,10 +96,6 @@ def _is_operator_letter(inside: Sequence[Token]) -> bool:
 
 def _is_word(inside: Sequence[Token]) -> bool:
     return [token.type for token in inside] == ["WORD"]
-
-
-def _ends_name(token: Token) -> bool:
-    return token.type in ("WORD", "SUBSCRIPT", "NUMBER", "PRIMES", "RBRACE")
 
 
 def _has_font(tokens: Sequence[Token], brace: int) -> bool:
@@ -116,8 +111,13 @@ def _opens_bracket(tokens: Sequence[Token], at: int) -> bool:
     return next((text for text in texts if text not in ("{", "}")), "") == "("
 
 
-def _is_one_bracket(inside: Sequence[Token]) -> bool:
-    depth = 0
+def _is_argument_list(tokens: Sequence[Token], start: int, end: int) -> bool:
+    """Whether these are the braces of `f{(u)}`. Those of `a{(u_x)}^2` only carry the power."""
+    if _type_at(tokens, start - 1) not in ("WORD", "SUBSCRIPT", "NUMBER", "PRIMES", "RBRACE"):
+        return False
+    if _type_at(tokens, end + 1) in ("CARET", "SUBSCRIPT"):
+        return False
+    inside, depth = tokens[start + 1 : end], 0
     for at, token in enumerate(inside):
         depth += (token.type == "LPAR") - (token.type == "RPAR")
         if depth <= 0:

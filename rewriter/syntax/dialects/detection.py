@@ -109,7 +109,8 @@ def first_slot(text: str) -> int | None:
         # The & may have been forgotten.
         if may_be_operator and before.strip():
             goes_on = _SIGN_AFTER_SLOT.match(rest)
-            if (goes_on and "#" in rest[1:]) or (is_mathematica and (goes_on or "[" in rest)):
+            is_formula = goes_on or "[" in rest or "&" in rest
+            if (goes_on and "#" in rest[1:]) or (is_mathematica and is_formula):
                 return at
     return None
 

@@ -154,9 +154,9 @@ class LatexBuilder(StatementBuilder):
         return super().prefixed(parts)
 
     def over(self, parts: Parts) -> Node:
-        return enclose(
-            self.fraction([parts[0], enclose(parts[1]), enclose(parts[3])]), whole(parts)
-        )
+        node = self.fraction([parts[0], enclose(parts[1]), enclose(parts[3])])
+        # A derivative with nothing above the line acts on what follows the braces.
+        return enclose(node, whole(parts)) if is_enclosed(node) else node
 
     def physics_derivative(self, parts: Parts) -> Node:
         span = whole(parts)

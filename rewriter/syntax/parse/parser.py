@@ -44,7 +44,7 @@ def parse_expression(source: Source) -> Node:
     except InputError:
         if "=" not in source.text or dialect_of(source.text) == "mathematica":
             raise
-    return defined_value(read_statements(source, labelled=True))
+    return defined_value(_not_empty(source, "an expression", labelled=True))
 
 
 def parse_equations(source: Source) -> tuple[Equation, ...]:
@@ -161,8 +161,10 @@ def _require_plain_equations(script: Sequence[Node]) -> None:
                 raise InputError(f"this may depend on {cause}: use `rewriter run`", statement.span)
 
 
-def _not_empty(source: Source, wanted: str, *, indexing: bool = False) -> list[Node]:
-    statements = read_statements(source, indexing=indexing)
+def _not_empty(
+    source: Source, wanted: str, *, indexing: bool = False, labelled: bool = False
+) -> list[Node]:
+    statements = read_statements(source, indexing=indexing, labelled=labelled)
     if not statements:
         raise InputError(f"the input is empty; expected {wanted}", Span(source, 0, 0))
     return statements

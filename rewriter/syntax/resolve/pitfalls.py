@@ -16,6 +16,9 @@ _CALLIGRAPHIC = re.compile(r"\\(mathcal|mathscr|cal)\s*\{?\s*$")
 _CONJUGATE_NAME = re.compile(r"(.+?)_?(bar|star|conj)")
 _OPERATOR_NAME = re.compile(r"\\(operatorname\*?|mathop)(\s|\{|\\(math[a-z]+|rm|cal|text))*$")
 _SHORT_FUNCTIONS = frozenset({"sh", "ch", "th", "cth", "tg", "ctg", "sn", "cn", "dn", "Re", "Im"})
+_ARGUMENT = re.compile(
+    r"(\^\{?[0-9]\}?)?( *(\\[,;! ]|\{|\\(?!cdot|times|right|q?quad|end)[a-z])| +\w)"
+)
 _RUN_INTO_FUNCTION = re.compile("(sin|cos|tan|exp|log)h?(?=[A-Za-z])")
 _ALGEBRA_SYSTEM = re.compile(r"\bdiff\(|\b[A-Z][a-z]+\[")
 
@@ -30,8 +33,8 @@ def check_function_name(node: Name, vocabulary: Vocabulary) -> None:
         raise InputError(f"the function or operator {name} is not supported", span)
     if vocabulary.whole_names:
         return
-    has_argument = vocabulary.typeset or re.match(r" +\w", text[span.end : span.end + 9])
-    if name in _SHORT_FUNCTIONS and has_argument and vocabulary.functions.isdisjoint(name):
+    is_short = name in _SHORT_FUNCTIONS and vocabulary.known.isdisjoint(name)
+    if is_short and not is_enclosed(node) and _ARGUMENT.match(text, span.end):
         message = f"{name} may be a function: write it as in sinh(u), or a product with '*'"
         raise InputError(message, span)
     function = _RUN_INTO_FUNCTION.match(name)

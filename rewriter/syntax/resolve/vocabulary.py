@@ -51,14 +51,14 @@ class Vocabulary:
         is_latin = span.text.startswith(name) and (differentiated or self.typeset)
         if is_run and (is_latin or span.source.text.startswith(f"({name})_", span.start)):
             return list(name)
-        # Nor is that of mu_{x} in LaTeX, where the Greek letter has a backslash.
-        if self.typeset and span.text.startswith(name) and name[:2] in ("mu", "nu"):
-            is_function = any(name.startswith(f) for f in self.functions if len(f) > 1)
-            if "u" in self.functions and not is_function and len(name) <= _MAX_LENGTH:
-                return [name[0], *self.split(name[1:], span, differentiated=differentiated)]
+        if self._has_latin_coefficient(name, span):
+            return [name[0], *self.split(name[1:], span, differentiated=differentiated)]
         if name in self.known or is_symbol(name) or name.endswith(("tilde", "hat")):
             return [name]
         if len(name) > _MAX_LENGTH or name in ("hbar", "ell"):
+            return [name]
+        # The Reynolds number, but not R e^u.
+        if name == "Re" and not span.source.text.startswith("^", span.end):
             return [name]
         if mixed := re.search("_([0-9]*(?:x+t|t+x)[xt]*)[A-Za-z]", name):
             advice = f"write _{{{mixed[1]}}} for a mixed derivative, or a '*' before a variable"
@@ -92,6 +92,14 @@ class Vocabulary:
                 span,
             )
         return [name]
+
+    def _has_latin_coefficient(self, name: str, span: Span) -> bool:
+        """Whether this is the m u of `mu_{x}` in LaTeX, where the Greek letter has a backslash."""
+        if not self.typeset or len(name) > _MAX_LENGTH or not re.match("[mn]u(?![0-9])", span.text):
+            return False
+        functions = tuple(self.functions)
+        is_function = name.startswith(tuple(each for each in functions if len(each) > 1))
+        return name.startswith(("mu", "nu")) and name[1:].startswith(functions) and not is_function
 
     def _check_underscores(self, name: str, words: list[str] | None, span: Span) -> None:
         """Refuse `ux` and `u_x2`, which look like derivatives and are not."""

@@ -28,6 +28,8 @@ D_x + u # in Mathematica: D[#,x] + u # & => D_x + u
 REFUSED_OPERATORS = table(r"""
 u[x,t] # + 7 D[#,x] => ends with &
 u[x,t] # + 7 => ends with &
+u[x,t] # a & b => unexpected
+# R = D_x => the input is empty
 u # + 7 # => ends with &
 Function[u[x,t] # + D[#,x]] => ends with &
 u[x,t] #2 + D[#2,x] & => unexpected character
