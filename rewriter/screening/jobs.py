@@ -15,10 +15,11 @@ from rewriter.budget import Budget, as_limit
 from rewriter.errors import InputError, RewriterError, Source
 from rewriter.export.errors import error_document
 from rewriter.export.json_data import Json
+from rewriter.syntax.dialects.detection import first_slot
 from rewriter.syntax.files import read_file
 
 # Any other file that is named directly is a list, with one system a line.
-_SYSTEM_SUFFIXES = (".rw", ".tex", ".m", ".wl", ".mpl")
+_SYSTEM_SUFFIXES = (".rw", ".tex", ".m", ".wl", ".nb", ".mpl")
 _RESULT_SUFFIXES = (".json", ".jsonl")
 
 
@@ -117,7 +118,9 @@ def _from_path(path: Path, skip: Path | None) -> Iterator[tuple[str, Any]]:
 def _from_list(source: Source, folder: Path) -> Iterator[tuple[str, Any]]:
     """A line is a system, or the path of a file that holds one."""
     for number, line in enumerate(source.text.splitlines(), 1):
-        if text := line.partition("#")[0].strip():
+        code = line.partition("#")[0]
+        has_slot = code.strip() and first_slot(line) is not None
+        if text := (line if has_slot else code).strip():
             if "=" not in text and (
                 text.endswith(_SYSTEM_SUFFIXES) or os.path.isfile(folder / text)
             ):

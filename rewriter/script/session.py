@@ -229,8 +229,6 @@ class Session:
         for name in (*system.fields, *system.parameters):
             if name in context.variables:
                 raise InputError(f"{name} is a variable: set it apart with '*', or rename it")
-            if name in context.rules.names.letters:
-                raise InputError(f"{name} is a declared operator, so it cannot be in a system")
             if name == definition.name:
                 raise InputError(f"{name} is in the equations, so it cannot name the system")
         system._scope.evaluator()

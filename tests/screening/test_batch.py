@@ -225,3 +225,11 @@ def test_a_resumed_journal_names_its_stale_lines(tmp_path):
     err = run(*words).err
     assert f"more than one line for {listed}:1" in err and "To retry" not in err
     assert [record["status"] for record in lines(output)] == ["limit", "found"]
+
+
+def test_a_line_of_a_list_is_not_cut_at_a_slot(tmp_path):
+    listed = tmp_path / "list.txt"
+    kdv = "D[u[x,t],t] == D[u[x,t],{x,3}] + u[x,t] D[u[x,t],x]"
+    listed.write_text(f"{kdv} # + 7 D[#,x] &\n{kdv} # KdV\n# D[#,x] &\n")
+    records = map(json.loads, run("batch", listed, "-j", "1").out.splitlines())
+    assert [record["status"] for record in records] == ["error", "found"]

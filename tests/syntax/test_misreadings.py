@@ -165,3 +165,16 @@ def test_a_lattice_in_x_takes_operators_in_x_and_in_t():
     written = rewriter.operator("x*S + u_{n,x}", system=lattice)
     assert str(written) == str(rewriter.operator("t*S + u_t", system=lattice))
     assert rewriter.verify(lattice, str(rewriter.find(lattice).operator)).status == "holds"
+
+
+@pytest.mark.parametrize(
+    ("text", "parameters"),
+    [
+        ("u_t = u_{2x} + mu", ("mu",)),
+        ("u_t = u_{3x} + ab", ("ab",)),
+        ("u_t=u_{xxx}+au^2u_x+mu_x", ("a", "m")),
+        ("u_{t}=u_{xxx}+mu^{2}u_{x}", ("m",)),
+    ],
+)
+def test_braces_that_plain_text_has_too_take_no_name_apart(text, parameters):
+    assert rewriter.system(text).parameters == parameters

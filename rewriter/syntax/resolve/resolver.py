@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from rewriter.errors import InputError, LimitError, Span
 from rewriter.limits import MAX_DERIVATIVE_ORDER
-from rewriter.syntax.dialects.detection import dialect_of, is_typeset
+from rewriter.syntax.dialects.detection import dialect_of, is_typeset, may_be_typeset
 from rewriter.syntax.nodes import (
     Call,
     Derivative,
@@ -114,6 +114,7 @@ class Resolver:
             tuple(renaming),
             open=functions is None,
             typeset=is_typeset(text),
+            may_be_typeset=may_be_typeset(text),
             whole_names=dialect_of(text) == "mathematica",
         )
         self._families = tuple({n.rstrip("0123456789") for n in self.known} - self.known)

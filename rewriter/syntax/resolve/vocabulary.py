@@ -41,6 +41,8 @@ class Vocabulary:
     """Whether no system is in scope."""
     typeset: bool
     """In LaTeX every letter is a factor."""
+    may_be_typeset: bool
+    """Then letters are factors where plain text would give them no meaning."""
     whole_names: bool
     """In Mathematica no name is a product."""
 
@@ -51,7 +53,8 @@ class Vocabulary:
         is_latin = span.text.startswith(name) and (differentiated or self.typeset)
         if is_run and (is_latin or span.source.text.startswith(f"({name})_", span.start)):
             return list(name)
-        if self._has_latin_coefficient(name, span):
+        is_latex = self.typeset or (self.may_be_typeset and differentiated and len(name) == 2)
+        if is_latex and self._has_latin_coefficient(name, span):
             return [name[0], *self.split(name[1:], span, differentiated=differentiated)]
         if name in self.known or is_symbol(name) or name.endswith(("tilde", "hat")):
             return [name]
@@ -86,6 +89,8 @@ class Vocabulary:
         if any("_" in word for word in words):
             return words
         if self.functions.union(self.variables).intersection(words):
+            if self.may_be_typeset:
+                return words
             raise InputError(
                 f"{name} may be a product or one name: write {'*'.join(words)}, "
                 f"or declare a parameter with --constants {name}",
@@ -95,7 +100,7 @@ class Vocabulary:
 
     def _has_latin_coefficient(self, name: str, span: Span) -> bool:
         """Whether this is the m u of `mu_{x}` in LaTeX, where the Greek letter has a backslash."""
-        if not self.typeset or len(name) > _MAX_LENGTH or not re.match("[mn]u(?![0-9])", span.text):
+        if len(name) > _MAX_LENGTH or not re.match("[mn]u(?![0-9])", span.text):
             return False
         functions = tuple(self.functions)
         is_function = name.startswith(tuple(each for each in functions if len(each) > 1))
