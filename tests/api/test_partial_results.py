@@ -24,7 +24,7 @@ def stop_after(monkeypatch):
             if rank == last:
                 raise error or rewriter.LimitError("the time is up")
 
-        monkeypatch.setattr(f"rewriter.integrability.search.{module}.finish_rank", finish)
+        monkeypatch.setattr(f"rewriter.{module}.finish_rank", finish)
 
     return arrange
 
@@ -39,14 +39,14 @@ def partial_of(command, *arguments, **options):
 @pytest.mark.parametrize("name", ["symmetries", "cosymmetries", "densities"])
 def test_a_list_keeps_its_finished_ranks(name, stop_after):
     whole = getattr(rewriter, name)(KDV, max_rank=5)
-    stop_after("listings", 5)
+    stop_after("integrability.search.listings", 5)
     partial = partial_of(getattr(rewriter, name), KDV, max_rank=20)
     assert getattr(partial, name) == getattr(whole, name) != ()
     assert partial.searched == whole.searched
 
 
 def test_find_keeps_its_branches(stop_after):
-    stop_after("methods", 3)
+    stop_after("integrability.search.methods", 3)
     partial = partial_of(rewriter.find, FIFTH_ORDER)
     (finding,) = partial.findings
     assert (finding.rank, len(finding.conditions), partial.searched.ranks[-1]) == (2, 2, 3)
@@ -81,13 +81,13 @@ def test_an_operator_is_kept_when_the_search_for_its_seeds_is_stopped(monkeypatc
 
 def test_a_hierarchy_keeps_its_members(stop_after):
     whole = rewriter.hierarchy(KDV, 3)
-    stop_after("hierarchy", 7)
+    stop_after("api.commands.find", 7)
     partial = partial_of(rewriter.hierarchy, KDV, 50)
     assert (partial.status, partial.symmetries) == ("found", whole.symmetries)
 
 
 def test_hamiltonian_operators_are_kept(stop_after):
-    stop_after("structures", 1)
+    stop_after("integrability.search.structures", 1)
     partial = partial_of(rewriter.find, KDV, kind="hamiltonian")
     assert list(map(str, partial.operators)) == ["D_x"]
     assert "No local density" not in str(partial)
@@ -109,7 +109,7 @@ def test_a_report_keeps_its_parts(monkeypatch):
 def test_the_command_line_prints_it_and_keeps_the_old_file(
     words, error, code, stop_after, tmp_path
 ):
-    stop_after("listings", 5, error)
+    stop_after("integrability.search.listings", 5, error)
     (old := tmp_path / "old").write_text("whole")
     for options in ([], ["-o", old]):
         outcome = run(*words, *options)
@@ -119,7 +119,7 @@ def test_the_command_line_prints_it_and_keeps_the_old_file(
 
 
 def test_the_limit_document_has_it(stop_after):
-    stop_after("listings", 5)
+    stop_after("integrability.search.listings", 5)
     document = json.loads(run("symmetries", KDV, "--format", "json").out)
     assert errors(document, "error") == []
     assert (document["status"], "status" in document["partial"]) == ("limit", False)

@@ -78,7 +78,14 @@ def test_an_operator_of_a_symmetry_is_still_verified_on_the_given_equation(kind)
 def test_the_hierarchy_of_a_mixed_equation_keeps_its_members():
     error = stopped(rewriter.hierarchy, SINE_GORDON, 20, when=lambda now: "member 4" in now.stage)
     assert error.partial.symmetries == rewriter.hierarchy(SINE_GORDON, 3).symmetries
-    assert error.partial.status == "found"
+    assert (error.partial.status, error.message) == ("found", "cancelled. Finished ranks: 1, 3, 5.")
+
+
+@pytest.mark.parametrize(("system", "rank"), [(VOLTERRA, 2), (WEIGHTLESS, 3)])
+def test_a_hierarchy_that_serves_a_list_finishes_none_of_its_ranks(system, rank):
+    error = stopped(rewriter.symmetries, system, when=after(rank))
+    assert error.partial.symmetries[-1].rank == rank
+    assert error.message.endswith(f"ranks: {', '.join(map(str, range(rank + 1)))}.")
 
 
 def test_a_report_on_a_mixed_equation_keeps_the_part_that_was_stopped():

@@ -18,7 +18,7 @@ from rewriter.api.results.mixed import mixed_hierarchy, mixed_result
 from rewriter.api.results.structures import structures_result
 from rewriter.api.settings import whole_number
 from rewriter.api.values.systems import SystemLike, stated
-from rewriter.budget import is_stopping, offering, presented
+from rewriter.budget import finish_rank, forget_ranks, is_stopping, offering, presented
 from rewriter.errors import InputError
 from rewriter.integrability.mixed.operators import Route, shared_operators
 from rewriter.integrability.model.kinds import RECURSION, KindName, kind_named
@@ -65,11 +65,16 @@ def hierarchy(
     wanted = whole_number(count, "the count", least=1) or 1
     made: list[chains.Hierarchy] = []
 
+    def finish(member: chains.Member) -> None:
+        finish_rank(member.rank)
+
     def result(outcome: Survey) -> HierarchyResult:
         fields = result_fields(understood, problem, outcome)
         for case in () if is_stopping() else outcome.cases:
+            # From here on, finished ranks are those of members, not of operators.
+            forget_ranks()
             with offering(lambda own: made.extend([own] if own else []), chains.Hierarchy):
-                made.append(chains.hierarchy(case.problem, *case.seeded, wanted))
+                made.append(chains.hierarchy(case.problem, *case.seeded, wanted, on_member=finish))
         members: list[Symmetry] = []
         sampled: list[int] = []
         for case, own in zip(outcome.cases, made, strict=False):

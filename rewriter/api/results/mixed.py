@@ -14,7 +14,7 @@ from rewriter.api.results.findings import Finding, FindResult, HierarchyResult
 from rewriter.api.results.structures import StructureFinding, StructuresResult, operator_on
 from rewriter.api.results.wording import DEGENERATE, WORDING
 from rewriter.api.values.formulas import System
-from rewriter.budget import forget_ranks, is_stopping, offering, stage
+from rewriter.budget import finish_rank, forget_ranks, is_stopping, stage
 from rewriter.export.json_data import Json
 from rewriter.integrability.mixed.frames import described_frames, order_in_x
 from rewriter.integrability.mixed.operators import Route, Shared
@@ -57,14 +57,13 @@ def mixed_hierarchy(understood: System, count: int, route: Route) -> HierarchyRe
 def _extend_hierarchy(shared: Shared, count: int) -> None:
     """One member at a time, so that a stop keeps those that are finished."""
 
-    def keep(made: chains.Hierarchy | None) -> None:
-        for member in made.members if made else ():
-            shared.members.extend(_carried(shared, [member]))
+    def keep(member: Member) -> None:
+        for carried in _carried(shared, [member]):
+            shared.members.append(carried)
+            finish_rank(carried.rank)
 
-    with offering(keep, chains.Hierarchy):
-        made = chains.hierarchy(shared.case.problem, *shared.case.seeded, count)
     forget_ranks()
-    keep(made)
+    chains.hierarchy(shared.case.problem, *shared.case.seeded, count, on_member=keep)
 
 
 def branches_of(route: Route) -> list[_Branch]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import takewhile
@@ -19,7 +19,7 @@ from rewriter.algebra.functions.vectors import (
 from rewriter.algebra.linear.elimination import echelon, independent, nullspace
 from rewriter.algebra.monomials import Exponent, T, degree, exponent_of, monomial
 from rewriter.algebra.work import Allowance
-from rewriter.budget import checkpoint, finish_rank, forget_ranks, offering, stage, survived
+from rewriter.budget import checkpoint, offering, stage, survived
 from rewriter.engine.words import word
 from rewriter.errors import LimitError
 from rewriter.integrability.model.kinds import Side
@@ -223,6 +223,7 @@ def hierarchy(
     seeds: Sequence[Member],
     count: int,
     side: Side = Side.SYMMETRY,
+    on_member: Callable[[Member], object] = lambda _: None,
 ) -> Hierarchy:
     """The first members in order of rank. Each image is checked against its equation."""
     if count > MAX_OPTION:
@@ -235,8 +236,6 @@ def hierarchy(
     heapq.heapify(waiting)
     members: list[Member] = []
     breaks: list[Break] = []
-    # From here on, finished ranks are those of members, not of operators.
-    forget_ranks()
     with offering(lambda _: Hierarchy(tuple(members), tuple(breaks))):
         while waiting and len(members) < count:
             position, chain, member, is_source = heapq.heappop(waiting)
@@ -255,7 +254,7 @@ def hierarchy(
                 peers += (other.components for other in members if other.rank < member.rank)
             if _is_new(member.components, peers):
                 members.append(member)
-                finish_rank(member.rank)
+                on_member(member)
                 heapq.heappush(waiting, (position + stride, chain, member, True))
     return Hierarchy(tuple(members), tuple(breaks))
 
