@@ -6,6 +6,7 @@ import pytest
 
 import rewriter
 from rewriter import budget
+from tests.api.test_partial_results import FIFTH_ORDER
 from tests.support import run
 
 KDV = "u_t = 6*u*u_x + u_3x"
@@ -156,3 +157,13 @@ def test_a_script_names_ranks_only_while_it_searches():
         rewriter.run(script)
     assert caught.value.message == "the time limit of 1e-09 s was reached"
     assert stopped(rewriter.run, script, when=after(1)).message.endswith("Finished ranks: 0, 1.")
+
+
+def test_master_keeps_the_branches_whose_operators_were_found():
+    (kept,) = stopped(rewriter.master, FIFTH_ORDER, when=after(3)).partial.masters
+    assert (kept.rank, len(kept.conditions)) == (4, 2)
+
+
+def test_a_report_keeps_a_part_whose_verification_was_stopped():
+    partial = stopped(rewriter.report, KDV, when=lambda now: now.stage == "verification").partial
+    assert partial.densities == rewriter.densities(KDV).densities

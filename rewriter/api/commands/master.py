@@ -127,7 +127,13 @@ def master(system: SystemLike, **settings: Unpack[FindSettings]) -> MasterResult
     The settings are those of the search for the recursion operator that it comes from.
     """
     with posed(system, settings, FindSettings) as (understood, problem):
-        return master_result(understood, problem, survey(problem))
+
+        def so_far(outcome: Survey | None) -> MasterResult | None:
+            return (outcome and master_result(understood, problem, outcome)) or None
+
+        with offering(so_far, Survey):
+            outcome = survey(problem)
+        return master_result(understood, problem, outcome)
 
 
 def master_result(understood: System, problem: Problem, outcome: Survey) -> MasterResult:
@@ -140,11 +146,12 @@ def master_result(understood: System, problem: Problem, outcome: Survey) -> Mast
     with offering(so_far):
         for case in outcome.cases:
             tried.append((case, master_from_operators(case.problem, case.operators)))
-        if not any(found and not case.where.conditions for case, found in tried):
+        has_generic = any(found and not case.where.conditions for case, found in tried)
+        if not has_generic and not is_stopping():
             local = local_master(problem)
             tried = [(Case(problem, ()), local)] if local else tried
             ranks = tuple(sorted({*ranks, *local_steps(problem)}))
-    return _result(understood, problem, outcome, tried, ranks)
+        return _result(understood, problem, outcome, tried, ranks)
 
 
 def _result(

@@ -189,8 +189,9 @@ class _Study:
         subject = _SUBJECTS[key]
         with offering(lambda result: None if result is None else keep(result), Result):
             results = self._attempt(subject, compute)
-        for result in results:
-            keep(result)
+        if results:
+            with offering(lambda _: keep(results[0])):
+                keep(results[0])
 
     def _recursion(self) -> FindResult:
         return presented(Survey, lambda: survey(self.problem), self._recursion_result)
