@@ -20,7 +20,7 @@ from rewriter.api.registry import (
     options_of,
 )
 from rewriter.api.values.scope import Scope
-from rewriter.budget import Budget, counting_ranks, note, offering
+from rewriter.budget import Budget, note, offering
 from rewriter.engine.reliance import latest_reliance, recording_reliance
 from rewriter.engine.rule_text import undeclared_warning
 from rewriter.engine.ruleset import RuleSet
@@ -51,9 +51,8 @@ def computing(
         else nullcontext()
     )
     outer = active_engine()
-    ranks = counting_ranks() if "rank" in allowed.__optional_keys__ else nullcontext()
     scope = scope or Scope()
-    with ranks, budget, _recorded(scope):
+    with budget, _recorded(scope):
         constants = scope.constants | set(name_list(settings.get("constants"), "constants"))
         arbitrary = scope.arbitrary | set(name_list(settings.get("functions"), "functions"))
         is_lattice = scope.is_lattice or bool(settings.get("lattice"))

@@ -126,6 +126,7 @@ def test_lack_of_memory_keeps_the_finished_ranks(monkeypatch):
         ["apply", "D_x*u", "--to", "u"],
         ["verify", KDV, "--operator", R],
         ["formal", KDV],
+        ["weights", KDV],
         ["check", "hereditary", R],
         ["rules", "--check"],
         ["run", "print D_x*u"],

@@ -14,6 +14,7 @@ from rewriter.api.settings import computing, search_options, source_of
 from rewriter.api.values.formulas import System, own_scope
 from rewriter.api.values.inputs import is_sympy
 from rewriter.api.values.scope import Scope
+from rewriter.budget import counting_ranks
 from rewriter.engine import formulas
 from rewriter.engine.formulas import Names
 from rewriter.errors import InputError, Source
@@ -128,7 +129,7 @@ def stated(
     given: SystemLike, settings: SearchSettings | FindSettings, allowed: Any
 ) -> Iterator[tuple[System, Options]]:
     """A system with the options of a search, under the settings."""
-    with computing(settings, allowed, own_scope(given)) as scope:
+    with counting_ranks(), computing(settings, allowed, own_scope(given)) as scope:
         understood = read(given, scope)
         options = search_options(settings, understood._declared)
         if understood._system.is_mixed and (options.weights or options.weighted):
