@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
-from itertools import chain
 from typing import TypeVar, Unpack
 
+from rewriter.algebra.functions.function import Function
 from rewriter.api.commands.weights import (
     Searched,
     WeightsResult,
@@ -17,6 +17,7 @@ from rewriter.api.commands.weights import (
     widening,
 )
 from rewriter.api.registry import SearchSettings
+from rewriter.api.results.claims import Claim, Reach, reach
 from rewriter.api.results.conditions import (
     Undecided,
     as_undecided,
@@ -27,6 +28,7 @@ from rewriter.api.results.conditions import (
     undecided_blocks,
 )
 from rewriter.api.values.formulas import Expression, System
+from rewriter.api.values.scope import Scope
 from rewriter.api.values.systems import SystemLike, stated
 from rewriter.budget import presented
 from rewriter.export import json_data
@@ -35,16 +37,20 @@ from rewriter.export.json_data import Json
 from rewriter.integrability.mixed.lists import MixedListing, mixed_listing
 from rewriter.integrability.model.kinds import Side
 from rewriter.integrability.model.options import Options
+from rewriter.integrability.model.system import Evolution
+from rewriter.integrability.parameters.coincidences import has_parameters_in_arguments
+from rewriter.integrability.parameters.exponentials import rate_names
 from rewriter.integrability.parameters.where import ANYWHERE, Where
 from rewriter.integrability.search.hierarchy import Member
 from rewriter.integrability.search.listings import (
+    Entry,
     Table,
     first_few,
     widened_for_densities,
 )
 from rewriter.integrability.search.sources import with_sources
-from rewriter.integrability.solve.problem import Problem, listed_name
-from rewriter.integrability.weightless.problem import problem_of
+from rewriter.integrability.solve.problem import Problem, WeightedProblem, listed_name
+from rewriter.integrability.weightless.problem import WeightlessProblem, problem_of
 from rewriter.notation.text import function_text
 
 
@@ -56,6 +62,7 @@ class Symmetry:
     components: Expression
     conditions: tuple[Expression, ...] = ()
     _where: str = field(default="", repr=False, compare=False)
+    _fails_elsewhere: bool = field(default=False, repr=False, compare=False)
 
     def _data(self) -> Json:
         return {
@@ -74,6 +81,7 @@ class ConservationLaw:
     flux: Expression
     conditions: tuple[Expression, ...] = ()
     _where: str = field(default="", repr=False, compare=False)
+    _fails_elsewhere: bool = field(default=False, repr=False, compare=False)
 
     def _data(self) -> Json:
         return {
@@ -88,13 +96,14 @@ class ConservationLaw:
 class _Listing(WeightsResult):
     searched: Searched
     undecided: tuple[Undecided, ...] = ()
+    _reach: Reach = Reach()
 
     def _listed(self, key: str, title: str, formulas: Iterable[Block]) -> Document:
         ranks = self.searched._ranks_text()
-        lead = f"{title}, {ranks}:" if self else f"No {key} found at {ranks}."
+        none = Claim(f"No {key} found at {ranks}", "search", self._reach)
         return [
             *WeightsResult._document(self),
-            Remark(lead),
+            *([Remark(f"{title}, {ranks}:")] if self else none.blocks()),
             *formulas,
             Remark(f"Searched: {self.searched.coefficients}."),
             *undecided_blocks(self.undecided),
@@ -145,7 +154,7 @@ class DensitiesResult(_Listing):
             formula
             for k, law in enumerate(self.densities, 1)
             for formula in (
-                Formula(f"rho{k}", law.density._vector, _comment(law.rank, law._where)),
+                Formula(f"rho{k}", law.density._vector, comment(law)),
                 Formula(f"J{k}", law.flux._vector),
             )
         )
@@ -160,6 +169,11 @@ class DensitiesResult(_Listing):
 
 
 _WIDENING = "To widen the search, use --max-rank, --max-explicit or --max-degree."
+_CHANGED_FUNCTIONS = (
+    "Special values of the parameters can be missed where they change the functions that are "
+    "searched, as p = 2 makes u^p and u^2 alike. A run with the values put in can find more."
+)
+_SPECIAL_FUNCTIONS = "Special choices of the arbitrary functions can have more."
 _Listed = TypeVar("_Listed", bound=_Listing)
 
 
@@ -194,18 +208,34 @@ def _search(
 
 
 def _laws(understood: System, problem: Problem | MixedListing, table: Table) -> DensitiesResult:
-    scope = understood._scope
-    laws = tuple(
-        ConservationLaw(
-            rank,
-            expression_on(where, vector[:1], scope),
-            expression_on(where, vector[1:], scope),
+    def law(entry: Entry) -> ConservationLaw:
+        where, scope = entry.where, _scope_of(entry, understood)
+        return ConservationLaw(
+            entry.rank,
+            expression_on(where, entry.vector[:1], scope),
+            expression_on(where, entry.vector[1:], scope),
             constants(where.conditions, scope),
             where.text,
+            entry.fails_elsewhere,
         )
-        for rank, where, vector in table.entries
-    )
+
+    laws = tuple(map(law, table.entries))
     return DensitiesResult(densities=laws, **_common(understood, problem, table, None))
+
+
+def _scope_of(entry: Entry, understood: System) -> Scope:
+    scope = understood._scope
+    if rates := _named_rates(entry, understood):
+        return replace(scope, constants=scope.constants | rates)
+    return scope
+
+
+def _named_rates(entry: Entry, understood: System) -> set[str]:
+    """The rates of exponentials that could not be solved for."""
+    vector = (function.map_scalars(entry.where.plain) for function in entry.vector)
+    functions = (*vector, *map(Function.constant, entry.where.conditions))
+    names = {name for function in functions for name in function.parameters()}
+    return names.difference(understood._system.parameters)
 
 
 def as_symmetries(
@@ -226,24 +256,31 @@ def symmetry_formulas(
         Formula(
             f"{letter}{k}",
             each.components._vector,
-            _comment(each.rank, each._where if with_conditions else ""),
+            comment(each) if with_conditions else f"rank {each.rank}",
         )
         for k, each in enumerate(listed, first)
     ]
 
 
-def _comment(rank: Fraction, where: str) -> str:
-    return f"rank {rank}, only if {where}" if where else f"rank {rank}"
+def comment(entry: Symmetry | ConservationLaw) -> str:
+    """It says "only if" where the entry was shown to fail for all other values."""
+    if not entry._where:
+        return f"rank {entry.rank}"
+    return f"rank {entry.rank}, {'only if' if entry._fails_elsewhere else 'if'} {entry._where}"
 
 
 def _solutions(understood: System, options: Options, side: Side, kind: type[_Listed]) -> _Listed:
-    name = listed_name(side)
     problem, search = _search(understood, options, side)
 
+    def solution(entry: Entry) -> Symmetry:
+        where, scope = entry.where, _scope_of(entry, understood)
+        components = expression_on(where, entry.vector, scope)
+        conditions = constants(where.conditions, scope)
+        return Symmetry(entry.rank, components, conditions, where.text, entry.fails_elsewhere)
+
     def result(table: Table) -> _Listed:
-        listed = (as_symmetries([Member(r, v)], understood, where) for r, where, v in table.entries)
-        own: Json = {name: tuple(chain.from_iterable(listed))}
-        return kind(**own, **_common(understood, problem, table, side))
+        listed: Json = {listed_name(side): tuple(map(solution, table.entries))}
+        return kind(**listed, **_common(understood, problem, table, side))
 
     return presented(Table, search, result)
 
@@ -252,24 +289,74 @@ def _common(
     understood: System, problem: Problem | MixedListing, table: Table, side: Side | None
 ) -> Json:
     """The fields that all listings share."""
-    name = listed_name(side)
+    system = understood._system
     undecided = as_undecided(table.undecided, understood._scope)
     if not table.entries:
-        require_decided(undecided, f"{name} were")
-    status = "found" if table.entries else "none"
-    common = {"status": status, "system": understood, "undecided": undecided}
+        require_decided(undecided, f"{listed_name(side)} were")
+    notes = list(dict.fromkeys(table.notes))
+    if rates := sorted({name for e in table.entries for name in _named_rates(e, understood)}):
+        notes.append(
+            f"In an entry with {' or '.join(rates)}, that is any nonzero constant that meets the "
+            "entry's conditions."
+        )
+    is_generic = isinstance(problem, WeightlessProblem) and problem.coverage.is_generic
+    if _can_miss_values(system, problem):
+        is_generic = True
+        notes.append(_CHANGED_FUNCTIONS)
+    values = reach(understood, covers_all_values=not (is_generic or undecided))
+    if values.has_generic_functions:
+        notes.append(_SPECIAL_FUNCTIONS)
     if isinstance(problem, MixedListing):
-        return common | {
-            "_weights": None,
-            "searched": Searched(table.ranks, problem.description(understood._system)),
-            "notes": (*table.notes, _WIDENING),
-        }
-    return common | {
-        "_weights": problem.weights,
-        "searched": searched(problem, side, table.ranks),
-        "notes": (
-            *table.notes,
-            *bounded_powers(problem, (each.where for each in table.entries)),
-            widening(problem),
-        ),
+        weights, bounds = None, problem.description(system)
+        notes.append(_WIDENING)
+    else:
+        weights, bounds = problem.weights, _bounds(problem, side, table)
+        notes += bounded_powers(
+            problem, (each.where for each in table.entries if not _named_rates(each, understood))
+        )
+        notes.append(widening(problem))
+    return {
+        "status": "found" if table.entries else "none",
+        "system": understood,
+        "undecided": undecided,
+        "_weights": weights,
+        "_reach": values,
+        "searched": Searched(tuple(table.ranks), bounds, _is_lattice=system.names.is_lattice),
+        "notes": tuple(notes),
     }
+
+
+def _can_miss_values(system: Evolution, problem: Problem | MixedListing) -> bool:
+    """A linear system shows where coefficients vanish, but not where functions become related."""
+    if isinstance(problem, MixedListing):
+        return bool(system.parameters)
+    if not isinstance(problem, WeightlessProblem):
+        return False
+    factors = problem.material.factors
+    return has_parameters_in_arguments(system.flows) or any(each.parameters() for each in factors)
+
+
+def _bounds(problem: Problem, side: Side | None, table: Table) -> str:
+    if isinstance(problem, WeightlessProblem):
+        text, cofactors = problem.listed_bounds(side, table.ranks), "1 and the fields"
+        if problem.max_explicit:
+            cofactors += ", with the same further factors,"
+    else:
+        assert isinstance(problem, WeightedProblem)
+        text = searched(problem, None, ()).coefficients
+        cofactors = f"those that are at most linear in {', '.join(problem.exponent_fields)}"
+        if problem.ansatz.invertible:
+            text += (
+                "; a degree adds up the sizes of the exponents, and a variable with negative "
+                "powers may pass the bound on the fields by the rank of its component, rounded up"
+            )
+    if not table.exponential_ranks:
+        return text
+    rates = rate_names(problem.system, problem.exponent_fields)
+    ranks = ", ".join(map(str, table.exponential_ranks))
+    if table.exponential_ranks == table.ranks:
+        ranks = "each rank"
+    else:
+        ranks = f"rank{'s' if table.exponential_ranks[1:] else ''} {ranks}"
+    exponent = " + ".join(f"{name}*{field}" for field, name in rates.items())
+    return f"{text}; and at {ranks}, {cofactors} times exp({exponent}), for any constant rate"

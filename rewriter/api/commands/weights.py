@@ -19,7 +19,7 @@ from rewriter.export import json_data
 from rewriter.export.document import Block, Document, Remark
 from rewriter.export.json_data import Json
 from rewriter.integrability.model.exponents import separants_of
-from rewriter.integrability.model.kinds import Kind, Side
+from rewriter.integrability.model.kinds import Kind
 from rewriter.integrability.model.weights import Weights, find_weights
 from rewriter.integrability.parameters.where import Where
 from rewriter.integrability.solve.problem import Problem, WeightedProblem
@@ -127,10 +127,10 @@ def in_letters(text: str, is_lattice: bool) -> str:
     return text
 
 
-def searched(problem: Problem, subject: Kind | Side | None, ranks: Sequence[Fraction]) -> Searched:
-    """The subject is a kind of operators, a side, or None for densities."""
+def searched(problem: Problem, kind: Kind | None, ranks: Sequence[Fraction]) -> Searched:
+    """Without a kind of operators, the functions that all searches start from."""
     if isinstance(problem, WeightlessProblem):
-        coefficients = problem.coefficients(subject, ranks)
+        coefficients = problem.coefficients(kind, ranks)
         return Searched(tuple(ranks), coefficients, _is_lattice=problem.material.is_lattice)
     assert isinstance(problem, WeightedProblem)
     ansatz = problem.ansatz
@@ -159,11 +159,7 @@ def searched(problem: Problem, subject: Kind | Side | None, ranks: Sequence[Frac
 def bounded_powers(problem: Problem, wheres: Iterable[Where]) -> list[str]:
     """The caveat for special values, where a parameter could have stood in an exponent."""
     if isinstance(problem, WeightlessProblem):
-        lacking = dict.fromkeys(map(function_text, problem.coverage.without_flux))
-        return [_PARTLY_GENERIC] * problem.coverage.is_generic + [
-            f"{each} is a conserved density too, but its flux cannot be written."
-            for each in lacking
-        ]
+        return [_PARTLY_GENERIC] if problem.coverage.is_generic else []
     assert isinstance(problem, WeightedProblem)
     ansatz = problem.ansatz
     names = [function_text(Function.variable(*variable)) for variable in ansatz.bounded]

@@ -18,6 +18,7 @@ from rewriter.algebra.functions.vectors import (
 from rewriter.algebra.linear.elimination import NullSpace, reduced_rows
 from rewriter.algebra.monomials import Variable
 from rewriter.algebra.scalars.arithmetic import divide
+from rewriter.algebra.scalars.parametric import parameter
 from rewriter.algebra.scalars.rationals import is_rational
 from rewriter.budget import checkpoint
 from rewriter.integrability.mixed.frames import Frame, order_in_x, polynomials
@@ -25,6 +26,7 @@ from rewriter.integrability.model.charts import Chart
 from rewriter.integrability.model.linearized import Linearized
 from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.search.listings import without_poles
+from rewriter.notation.text import function_text
 
 # Written in u, a function of the derivatives of m = u - u_2x grows exponentially with their order.
 _HIGHEST_EXPANDED = 5
@@ -41,8 +43,7 @@ def coefficients(frame: Frame, order: int, more: int = 0) -> list[Function]:
     level = order_in_x([denominator])
     lowest = [Variable(name, k) for k in range(level + 1) for name in frame.names]
     size = frame.denominator_degree
-    # The degree that stands for one derivative: as in Q if that has one, and 2 in many systems.
-    pace = max(size - 1, 1) if level else 2 if frame.names[1:] and not frame.root else 1
+    pace = _pace(frame)
     found = []
     for weight in range(order - level, -1, -1):
         for higher in _products(frame.names, level, weight, weight):
@@ -52,6 +53,34 @@ def coefficients(frame: Frame, order: int, more: int = 0) -> list[Function]:
                 stem *= Function.variable(*variable)
             found += [stem * each for each in polynomials(lowest, most)]
     return found
+
+
+def described_coefficients(frame: Frame, more: int, factor: str) -> str:
+    """The `coefficients` of order n, times a factor, in words."""
+    level, size, pace = order_in_x([frame.denominator]), frame.denominator_degree, _pace(frame)
+    momenta = ", ".join(map(function_text, frame.own.system.carried))
+    term = "*".join(filter(None, [factor, "P*H"]))
+    if size:
+        term += f"/({function_text(frame.own.chart.expanded(frame.denominator))})^d"
+    n, w, d = (Function.constant(parameter(name)) for name in "nwd")
+    degree = Function.constant(1 + more) + d.scaled(size - 1) + (n - w).scaled(pace)
+    if not level:
+        return (
+            f"{term}, where H is a product of d derivatives of {momenta}, whose orders add up to "
+            f"w <= n, and P a polynomial in {momenta} of degree at most {function_text(degree)}"
+        )
+    return (
+        f"{term}, where H is a product of d derivatives of {momenta} beyond order {level}, whose "
+        f"orders exceed {level} by w <= n - {level} in all, and P a polynomial in {momenta} and "
+        f"the other derivatives, of degree at most {function_text(degree)}"
+    )
+
+
+def _pace(frame: Frame) -> int:
+    """The degree that stands for one derivative: as in Q if that has one, and 2 in many systems."""
+    if order_in_x([frame.denominator]):
+        return max(frame.denominator_degree - 1, 1)
+    return 2 if frame.names[1:] and not frame.root else 1
 
 
 def _products(
@@ -76,14 +105,16 @@ def in_each_place(functions: Sequence[Function], scales: Vector) -> list[Vector]
 
 
 def higher_symmetries(frame: Frame, order: int) -> list[Vector]:
-    """The ansatz for u_s = u_nx/rho^n + ...
-
-    In a system 1/rho^n is only an eigenvalue, of a matrix that may hold the next power too.
-    """
-    is_irrational = any(not is_rational(e) or e.denominator > 1 for _, e in frame.root)
-    powers = [-order, 1 - order] if frame.names[1:] and is_irrational else [-order]
+    """The ansatz for u_s = u_nx/rho^n + ..."""
+    powers = [-order, 1 - order] if has_two_powers(frame) else [-order]
     own = coefficients(frame, order - momentum_order(frame))
     return in_each_place([frame.power(k) * each for k in powers for each in own], frame.scales)
+
+
+def has_two_powers(frame: Frame) -> bool:
+    """In a system 1/rho^n is only an eigenvalue, of a matrix that may hold the next power too."""
+    is_irrational = any(not is_rational(e) or e.denominator > 1 for _, e in frame.root)
+    return len(frame.names) > 1 and is_irrational
 
 
 def momentum_order(frame: Frame) -> int:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import combinations, count
 
-from rewriter.algebra.functions.function import Function
+from rewriter.algebra.functions.function import Function, Generator
 from rewriter.algebra.linear.polyhedra import (
     CONSTANT,
     Form,
@@ -56,6 +56,8 @@ class Weights:
     def of_variable(self, variable: Variable) -> Fraction:
         if variable.is_jet:
             return self.fields[variable.name] + variable.order
+        if isinstance(variable, Generator):
+            return Fraction(0)  # A function of fields of weight 0.
         return -self.time if variable == T else Fraction(-1)
 
     def of_monomial(self, packed: Monomial) -> Fraction:

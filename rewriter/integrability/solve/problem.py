@@ -7,11 +7,11 @@ from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, cached_property
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
-from rewriter.algebra.functions.function import Vector
+from rewriter.algebra.functions.function import ZERO, Function, Vector
 from rewriter.algebra.linear.elimination import Columns, NullSpace, echelon, independent, nullspace
-from rewriter.algebra.monomials import T
+from rewriter.algebra.monomials import T, Variable, degree, factors, writing_key
 from rewriter.algebra.scalars.rationals import is_rational
 from rewriter.budget import checkpoint, is_reporting, stage
 from rewriter.errors import InputError
@@ -23,12 +23,13 @@ from rewriter.integrability.model.weights import Weights, find_weights
 from rewriter.integrability.solve.ansatz import Ansatz
 from rewriter.integrability.solve.candidates import Pair, build_candidate
 from rewriter.integrability.solve.defining_equation import DefiningEquation
-from rewriter.integrability.solve.densities import conservation_laws
+from rewriter.integrability.solve.densities import conserved_densities
 from rewriter.integrability.solve.symmetries import NullSpaces, SymmetrySpace
 from rewriter.operators.fraction import Exact
 from rewriter.operators.matrix import Matrix, coordinates
 
 _DEFAULT_MAX_RANK = Fraction(8)
+_HIGHEST_EXPONENTIAL_RANK = 3
 _LONGEST_CANDIDATE_SHOWN = 200
 
 
@@ -51,6 +52,17 @@ class Derived:
 
 
 AnySolution: TypeAlias = Solution | Derived
+
+
+class Cofactors(NamedTuple):
+    """The terms that may multiply an exponential: those of a rank, and lower ones."""
+
+    leading: list[Vector]
+    lower: list[Vector]
+
+
+def in_place(function: Function, place: int, size: int) -> Vector:
+    return tuple(function if k == place else ZERO for k in range(size))
 
 
 def listed_name(side: Side | None) -> str:
@@ -94,7 +106,16 @@ class Problem(ABC):
 
     @abstractmethod
     def listed(self, side: Side | None, rank: Fraction, nullspace: NullSpace) -> list[Vector]:
-        """A basis modulo lower ranks. A conservation law is a density and its flux."""
+        """A basis modulo lower ranks. A density is a vector of one component."""
+
+    @property
+    @abstractmethod
+    def exponent_fields(self) -> list[str]:
+        """Those of weight 0, unless the system is of first order and allows any function."""
+
+    @abstractmethod
+    def cofactors(self, side: Side | None, rank: Fraction) -> Cofactors | None:
+        """None if no exponential of unknown rate is tried at this rank."""
 
     @abstractmethod
     def listed_ranks(self, side: Side | None) -> tuple[Fraction, Fraction]:
@@ -189,8 +210,36 @@ class WeightedProblem(Problem):
 
     def listed(self, side: Side | None, rank: Fraction, nullspace: NullSpace) -> list[Vector]:
         if side is None:
-            return conservation_laws(self.ansatz, rank, nullspace)
+            return conserved_densities(self.ansatz, rank, nullspace)
         return self.space(side).solved(rank - self.space(side).offsets[0], nullspace)
+
+    @property
+    def exponent_fields(self) -> list[str]:
+        fields = [name for name, weight in self.weights.fields.items() if not weight]
+        return fields if fields and separants_of(self.system)[0] > 1 else []
+
+    def cofactors(self, side: Side | None, rank: Fraction) -> Cofactors | None:
+        """The terms of the candidate that are at most linear in the fields of weight 0.
+
+        High ranks are slow, and have such solutions only in systems that can be made linear.
+        """
+        if rank > _HIGHEST_EXPONENTIAL_RANK and self.options.rank is None:
+            return None
+        fields = set(map(Variable, self.exponent_fields))
+        offsets = self._offsets(side)
+        level = rank - offsets[0]
+        found = Cofactors([], [])
+        for layer in self.ansatz.lower_weights(level, self.ansatz.lowest_weight - max(offsets)):
+            terms = found.leading if layer == level else found.lower
+            for place, offset in enumerate(offsets):
+                monomials = self.ansatz.monomials(layer + offset, level - layer)
+                for packed in sorted(monomials, key=lambda m: (degree(m), writing_key(m))):
+                    if [e for variable, e in factors(packed) if variable in fields] in ([], [1]):
+                        terms.append(in_place(Function({packed: 1}), place, len(offsets)))
+        return found
+
+    def _offsets(self, side: Side | None) -> list[Fraction]:
+        return [Fraction(0)] if side is None else self.space(side).offsets
 
     def listed_ranks(self, side: Side | None) -> tuple[Fraction, Fraction]:
         if side is None:
@@ -201,7 +250,7 @@ class WeightedProblem(Problem):
 
     def leading_parts(self, side: Side | None, rank: Fraction, vectors: list[Vector]) -> Columns:
         """Weighted parameters add terms of lower weight, which belong to lower ranks."""
-        offsets = [Fraction(0)] if side is None else self.space(side).offsets
+        offsets = self._offsets(side)
         return [
             {
                 (k, m): c

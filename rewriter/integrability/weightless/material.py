@@ -214,10 +214,14 @@ class Products:
             if material.load(atom) <= window.load
         ]
         self._loads = list(map(material.load, self._atoms))
-        # Each product of the last layer has the index of its last atom, and its load.
+        # Each product that the next layer extends has the index of its last atom, and its load.
         self._last: dict[Product, tuple[int, Exponent]] = {(): (0, 0)}
         self._layers: list[list[Product]] = [[()]]
-        self._waiting: dict[Product, tuple[int, Exponent]] | None = None
+        self._longer: dict[Product, tuple[int, Exponent]] = {}
+        self._waiting: list[Product] | None = None
+        # For each number of denominators below the bound, a basis of the products with no more.
+        lighter = window.load if material.is_lattice and material.is_polynomial else 0
+        self._lighter: list[list[Product]] = [[()] for _ in range(lighter)]
 
     def within(self, work: float, most: int) -> tuple[list[Product], int]:
         """All up to the highest degree that takes no more work, and that degree: 1 at least."""
@@ -250,15 +254,24 @@ class Products:
             }
             if work is not None and len(longer) * _OVERHEAD > _CHEAPER * work:
                 return False
-            distinct = self._material.solver.distinct([*known, *longer])
-            self._waiting = {product: longer[product] for product in distinct[len(known) :]}
+            self._longer = longer
+            self._waiting = self._material.solver.distinct([*known, *longer])[len(known) :]
         if work is not None and self._work([*known, *self._waiting]) > _CHEAPER * work:
             return False
         layer = self._material.independent([*known, *self._waiting])[len(known) :]
-        self._last = {product: self._waiting[product] for product in layer}
+        extended = {*layer, *self._with_room()}
+        self._last = {each: data for each, data in self._longer.items() if each in extended}
         self._layers.append(layer)
         self._waiting = None
         return True
+
+    def _with_room(self) -> Iterator[Product]:
+        """Those that repeat only products with more denominators, as u^3 repeats u^4*(1/u)."""
+        for most, basis in enumerate(self._lighter):
+            light = [product for product, (_, load) in self._longer.items() if load <= most]
+            new = self._material.independent([*basis, *light])[len(basis) :]
+            basis += new
+            yield from new
 
 
 def _simplicity(function: Function) -> tuple[object, ...]:

@@ -10,11 +10,10 @@ from itertools import chain
 from typing import TypeAlias
 
 from rewriter.algebra.functions.function import (
-    ZERO,
+    ONE,
     Function,
     Vector,
 )
-from rewriter.algebra.functions.variational import antiderivative
 from rewriter.algebra.functions.vectors import with_leading_one
 from rewriter.algebra.linear.elimination import (
     Columns,
@@ -27,9 +26,16 @@ from rewriter.errors import InputError, LimitError
 from rewriter.integrability.model.kinds import Kind, Side
 from rewriter.integrability.model.options import Options
 from rewriter.integrability.model.system import Evolution
-from rewriter.integrability.solve.problem import Problem, Solution, WeightedProblem
+from rewriter.integrability.solve.problem import (
+    Cofactors,
+    Problem,
+    Solution,
+    WeightedProblem,
+    in_place,
+)
 from rewriter.integrability.solve.symmetries import NullSpaces
 from rewriter.integrability.weightless.ansatz import OperatorAnsatz, operator_length
+from rewriter.integrability.weightless.columns import multiplied
 from rewriter.integrability.weightless.maps import Application, Column
 from rewriter.integrability.weightless.material import Material
 from rewriter.integrability.weightless.samples import Product
@@ -98,10 +104,29 @@ class WeightlessProblem(Problem):
         if self.source and (more := self.source(side, int(rank))):
             found = [*found, *map(with_leading_one, more)]
             found = [found[k] for k in independent(self.leading_parts(side, rank, found))]
-        self.coverage.degrees[side, int(rank)] = degree
-        if side is None:
-            return [law for (density,) in found if (law := self._with_flux(density))]
+        # Each branch of the parameters has a candidate of its own, and the least is reported.
+        degrees = self.coverage.degrees
+        degrees[side, int(rank)] = min(degree, degrees.get((side, int(rank)), degree))
         return found
+
+    @property
+    def exponent_fields(self) -> list[str]:
+        weights = zip(self.system.fields, self.material.grading.fields, strict=True)
+        return [] if self._ansatz.is_hydrodynamic else [name for name, w in weights if not w]
+
+    def cofactors(self, side: Side | None, rank: Fraction) -> Cofactors | None:
+        """At rank 0: the fields and 1, times the powers of x or n and t."""
+        if rank:
+            return None
+        system = self.system
+        size = system.size if side else 1
+        terms = [
+            in_place(factor * multiplied(prefix), place, size)
+            for prefix in self.spaces.prefixes(self.max_explicit > 0)
+            for factor in (ONE, *map(Function.variable, system.fields))
+            for place in range(size)
+        ]
+        return Cofactors(terms, [])
 
     def listed_ranks(self, side: Side | None) -> tuple[Fraction, Fraction]:
         top = self.material.order + 2
@@ -172,54 +197,90 @@ class WeightlessProblem(Problem):
         found = self._ansatz.solutions(kind, rank, QUICK, nullspace)
         return self._ansatz.shortest([each for each in found if each.rank >= self.min_rank])
 
-    def coefficients(self, subject: Kind | Side | None, ranks: Sequence[Fraction]) -> str:
-        """The functions that a search allowed, in words."""
-        material, degrees = self.material, self.coverage.degrees
-        covered = [
-            (own, r) for (key, r), own in degrees.items() if key == subject and Fraction(r) in ranks
-        ]
+    def coefficients(self, kind: Kind | None, ranks: Sequence[Fraction]) -> str:
+        """The functions that a search for operators allowed, in words."""
+        material = self.material
         parts = [
             "sums of products of the fields"
             + ("" if material.is_lattice else ", their derivatives")
             + " and the terms of the right sides and of their partial derivatives"
         ]
         if material.factors:
-            listed = ", ".join(map(function_text, material.factors))
-            parts.append(f"with positive and negative powers of {listed}")
-        if len({degree for degree, _ in covered}) == 1:
-            parts.append(f"with at most {covered[0][0]} factor(s)")
-        elif covered:
-            listed = ", ".join(f"{degree} at rank {rank}" for degree, rank in covered)
-            parts.append(f"with at most so many factors: {listed}")
-        else:
-            parts.append("with as many factors as a small candidate holds")
-        if inner := [d for (key, _), d in self.coverage.pair_degrees.items() if key == subject]:
+            parts.append(f"with positive and negative powers of {_listed(material.factors)}")
+        parts.append(self._factor_bound(kind, ranks))
+        if inner := [d for (key, _), d in self.coverage.pair_degrees.items() if key == kind]:
             parts[-1] += f" (in nonlocal terms, at least all with {min(inner)})"
         if not material.is_lattice:
             beyond = f" beyond order {material.base}" if material.base else ""
             parts.append(f"with no more derivatives{beyond} in a term than the rank allows")
         else:
             sites = "within one site of n to n + k in a term with S^k"
-            parts.append(
-                sites if isinstance(subject, Kind) else "on the sites that the rank allows"
-            )
-            parts += ["with at most one denominator"] * material.is_polynomial
-        space = "n" if material.is_lattice else "x"
-        if self.max_explicit or self.system.is_explicit:
-            parts.append(f"times a degree of at most {self.max_explicit} in {space} and t")
-        else:
-            parts.append(f"free of {space} and t")
-        source = self.coverage.source if not isinstance(subject, Kind) else ""
-        return "; and ".join(filter(None, [", ".join(parts), source]))
+            parts.append(sites if kind else "on the sites that the rank allows")
+            if material.is_polynomial:
+                parts.append("with at most one denominator")
+        return ", ".join([*parts, self._explicit_bound()])
 
-    def _with_flux(self, density: Function) -> Vector:
-        rate = self.system.time_derivative(density)
-        flux, rest = self.system.calculus.split(rate)
-        if rest and not self.material.is_lattice and (whole := antiderivative(rate)) is not None:
-            flux, rest = whole, ZERO
-        if rest:
-            self.coverage.without_flux.append(density)
-        return () if rest else (density, -flux)
+    def listed_bounds(self, side: Side | None, ranks: Sequence[Fraction]) -> str:
+        """The candidate of a list, in words from which it can be built again."""
+        material = self.material
+        atoms = _listed(material.atoms)
+        if material.is_lattice:
+            parts = [
+                f"sums of products of {atoms} and their shifts",
+                self._factor_bound(side, ranks),
+                f"at rank r on the sites {'n - r' if side else 'n'} to n + r",
+            ]
+            if material.is_polynomial:
+                parts.append("with a denominator in at most one factor")
+        else:
+            most, beyond = "r", ""
+            if material.base:
+                most, beyond = f"max(0, r - {material.base})", f" beyond order {material.base}"
+            parts = [
+                f"sums of products of {atoms} and the derivatives of the fields",
+                self._factor_bound(side, ranks),
+                f"at rank r with factors of order at most r and at most "
+                f"{most if side else f'2*{most}'} derivatives{beyond} in a product",
+            ]
+        if side is None and (logarithms := _listed(material.logarithms())):
+            parts.append(f"and of {logarithms} with no other factor")
+        parts.append(f"all {self._explicit_bound()}")
+        if material.is_lattice and self.max_explicit:
+            parts.append("and times 1 or (-1)^n")
+        clauses = [", ".join(parts)]
+        if self.system.parameters:
+            clauses[0] += " (for special values, the factors come from the equations there)"
+        if side is Side.COSYMMETRY:
+            clauses.append("the gradients of the densities that `densities` finds among such sums")
+        if side is Side.SYMMETRY and material.is_lattice and max(ranks, default=0) > material.order:
+            clauses.append("some longer products with the right sides")
+        if self.coverage.source:
+            generic = ", for generic parameters" if self.system.parameters else ""
+            clauses.append(self.coverage.source + generic)
+        return "; and ".join(clauses)
+
+    def _factor_bound(self, subject: Kind | Side | None, ranks: Sequence[Fraction]) -> str:
+        covered = [
+            (degree, rank)
+            for (key, rank), degree in self.coverage.degrees.items()
+            if key == subject and Fraction(rank) in ranks
+        ]
+        if not covered:
+            return "with as many factors as a small candidate holds"
+        if len({degree for degree, _ in covered}) == 1:
+            return f"with at most {covered[0][0]} factor(s)"
+        listed = ", ".join(f"{degree} at rank {rank}" for degree, rank in covered)
+        return f"with at most so many factors: {listed}"
+
+    def _explicit_bound(self) -> str:
+        space = "n" if self.material.is_lattice else "x"
+        if self.max_explicit or self.system.is_explicit:
+            return f"times a degree of at most {self.max_explicit} in {space} and t"
+        return f"free of {space} and t"
+
+
+def _listed(functions: Iterable[Function]) -> str:
+    return ", ".join(map(function_text, functions))
 
 
 def problem_of(system: Evolution, options: Options) -> Problem:

@@ -64,8 +64,6 @@ class Coverage:
     is_generic: bool = False
     # What a listing took from elsewhere, in words.
     source: str = ""
-    # Conserved densities whose fluxes are outside the functions that can be written.
-    without_flux: list[Function] = field(default_factory=list)
 
 
 class Spaces:
@@ -133,14 +131,7 @@ class Spaces:
     ) -> tuple[list[Product], int]:
         """The products in a window, times the powers of x or n and t; and their degree."""
         material, most = self.material, self.options.max_degree
-        letters = [Function.variable(*v) for v in (self.system.calculus.space, T)]
-        prefixes: list[Product] = [
-            prefix
-            for degree in range(self.max_explicit + 1)
-            for prefix in combinations_with_replacement(letters, degree)
-        ]
-        if alternates and material.is_lattice:
-            prefixes += [(*prefix, alternation(letters[0])) for prefix in prefixes]
+        prefixes = self.prefixes(alternates)
         products = material.products(window)
         if most is None:
             found, degree = products.within(work / len(prefixes), rank + _SPARE_DEGREE)
@@ -149,6 +140,25 @@ class Spaces:
         check_candidate_size(len(prefixes) * len(found))
         found = [(*each, *prefix) for prefix in prefixes for each in found]
         return material.independent(found) if self.system.is_explicit else found, degree
+
+    def prefixes(self, alternates: bool) -> list[Product]:
+        """The products of x or n and t, and on a lattice also those times (-1)^n if so asked."""
+        letters = [Function.variable(*v) for v in (self.system.calculus.space, T)]
+        found: list[Product] = [
+            prefix
+            for degree in range(self.max_explicit + 1)
+            for prefix in combinations_with_replacement(letters, degree)
+        ]
+        if alternates and self.material.is_lattice:
+            found += [(*prefix, alternation(letters[0])) for prefix in found]
+        return found
+
+    def window(self, side: Side | None, rank: int) -> Window:
+        """That of the symmetries or cosymmetries of a rank, or with no side of the densities."""
+        if self.material.is_lattice:
+            return Window(-rank if side else 0, rank, 1)
+        load = max(0, rank - self.material.base)
+        return Window(0, rank, load if side else 2 * load)
 
     def rate_products(self, window: Window, count: int, others: Sequence[Product]) -> list[Product]:
         """Each of the others times so many rates, if those are few."""
@@ -191,7 +201,7 @@ class Spaces:
         self, side: Side, rank: int, work: int, nullspace: NullSpace, alternates: bool
     ) -> tuple[list[Vector], int]:
         material, size = self.material, self.system.size
-        window = Window(-rank, rank, 1 if material.is_lattice else max(0, rank - material.base))
+        window = self.window(side, rank)
         functions, degree = self.functions(window, rank, work / size**2, alternates=alternates)
         if side is Side.SYMMETRY and material.is_lattice and rank > material.order > 0:
             # The slopes of a factor come in where a flow is written with that factor.
@@ -214,18 +224,13 @@ class Spaces:
     def _densities(
         self, rank: int, work: int, nullspace: NullSpace, alternates: bool
     ) -> tuple[list[Vector], int]:
-        material = self.material
-        load = 1 if material.is_lattice else max(0, 2 * (rank - material.base))
-        window = Window(0, rank, load)
+        material, window = self.material, self.window(None, rank)
         functions, degree = self.functions(window, rank, work / 3, alternates=alternates)
-        signs: list[Product] = [()]
-        if alternates and material.is_lattice:
-            signs.append((alternation(Function.variable(*self.system.calculus.space)),))
         functions += [
-            (*placed, *sign)
+            (*placed, *prefix)
             for each in material.logarithms()
             for placed in material.placements((each,), window)
-            for sign in signs
+            for prefix in self.prefixes(alternates)
         ]
         if material.is_lattice:
             functions = [each for each in functions if 0 in material.powers_in(each)]

@@ -41,7 +41,7 @@ def test_cosymmetries_of_the_rotations():
         (VOLTERRA, 2, [0, 0, 1, 2]),
         ("u_t = 1/(u[n+1] - u[n-1])", 2, [1, 2]),
         ("u_t = u[n+1] - 2*u + u[n-1] + u^2", 1, []),
-        (EXPONENTIAL, 2, [1, 2]),
+        (EXPONENTIAL, 2, [0, 0, 1, 2]),
         # A root needs points at which it has a value, and a cosine its sine.
         ("u_t = (u_x/sqrt(1 + u^2))_x", 1, [0]),
         ("u_t = sqrt(1 + u^2)*(u[n+1] - u[n-1])", 0, [0]),
