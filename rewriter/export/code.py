@@ -36,6 +36,7 @@ class Dialect(ABC):
     """Sums, products and powers are written as in the text format, which all dialects share."""
 
     imaginary_unit: ClassVar[str]
+    pi: ClassVar[str]
     # Define Dinv and Sinv, which invert D_x and S - 1 where they can, and else leave an integral
     # or a sum standing. No name that `is_safe` or is `escaped` can be one of their local names.
     integration: ClassVar[str]
@@ -123,7 +124,12 @@ class _Program:
         self._identifiers: dict[tuple[str, Role], str] = {}
         self._is_lattice = is_on_lattice(document)
         self._space, self._integral = ("n", "Sinv") if self._is_lattice else ("x", "Dinv")
-        self._fixed = {self._space: self._space, "t": "t", "i": dialect.imaginary_unit}
+        self._fixed = {
+            self._space: self._space,
+            "t": "t",
+            "i": dialect.imaginary_unit,
+            "pi": dialect.pi,
+        }
         self._taken = {self._space, "t", self._integral, *dialect.reserved}
         results = {(block.name, Role.RESULT) for block in document if isinstance(block, Formula)}
         wanted = sorted(

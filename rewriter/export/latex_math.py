@@ -202,7 +202,8 @@ def _call(name: str, argument: Node, raised: Piece = _NOTHING) -> Pieces:
             return _power(argument, trees.number(Fraction(1, 2)))
         return [Piece(rf"\sqrt{{{inner.code}}}", inner.width + 8.4)]
     if name == "exp" and inner.width <= _WIDEST_EXPONENT:
-        return [joined((Piece(r"\mathrm{e}", 4.5), _raised(argument)))]
+        base = Piece(r"\mathrm{e}", 4.5)
+        return [base if argument == trees.number(1) else joined((base, _raised(argument)))]
     stem, primes = without_primes(name)
     if name in ELEMENTARY:
         command = rf"\operatorname{{{name}}}" if name in ("sech", "csch") else f"\\{name}"

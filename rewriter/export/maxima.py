@@ -50,6 +50,7 @@ Sinv(_f) := block([_rest: expand(_f), _total: 0, _all: _jets(_f), _at, _jet, _pi
 
 class _Maxima(code.Dialect):
     imaginary_unit = "%i"
+    pi = "%pi"
     integration = _INTEGRATION
     summation = _SUMMATION
     reserved = frozenset({"beta", "delta", "gamma", "lambda", "psi", "zeta"})

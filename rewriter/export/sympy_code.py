@@ -66,6 +66,7 @@ _LONGEST_PLAIN_SUM = 100
 
 class _SymPy(code.Dialect):
     imaginary_unit = "sp.I"
+    pi = "sp.pi"
     integration = _INTEGRATION
     summation = _SUMMATION
     reserved = frozenset({"sp", "vector", "_z", *keyword.kwlist, *dir(builtins)})

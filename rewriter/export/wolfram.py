@@ -48,6 +48,7 @@ Sinv[$f_] := Module[{$jets, $offsets, $rest = $f, $piece, $total = 0, $s = Uniqu
 
 class _Wolfram(code.Dialect):
     imaginary_unit = "I"
+    pi = "Pi"
     integration = _INTEGRATION
     summation = _SUMMATION
     reserved = frozenset("CDEIKNO")

@@ -9,7 +9,12 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
 
-from rewriter.algebra.functions.elementary import Alternation, Exponential, Logarithm
+from rewriter.algebra.functions.elementary import (
+    Alternation,
+    ConstantLogarithm,
+    Exponential,
+    Logarithm,
+)
 from rewriter.algebra.functions.function import Function, Generator
 from rewriter.algebra.functions.roots import Radical
 from rewriter.algebra.monomials import (
@@ -23,7 +28,7 @@ from rewriter.algebra.monomials import (
     prime_of,
     writing_key,
 )
-from rewriter.algebra.scalars.arithmetic import expanded
+from rewriter.algebra.scalars.arithmetic import E_NAME, expanded
 from rewriter.algebra.scalars.parametric import ParameterTerms, Powers
 from rewriter.algebra.scalars.rationals import Scalar, is_rational, to_fraction
 from rewriter.errors import COMPUTED, Span
@@ -158,12 +163,14 @@ def _exponentials(powers: Factors) -> list[Node]:
     # A constant or a quotient in a sum of arguments would read back as other generators.
     found = [call("exp", function_tree(each)) for each in parts if each.value or each.divisors]
     total = Function.sum(each for each in parts if not (each.value or each.divisors))
-    for each in sorted(g for g in total.generators if isinstance(g, Logarithm)):
-        exponent = total.terms.get(prime_of(each), 0)
-        if exponent:
-            total -= each.power().scaled(exponent)
+    for each in sorted(g for g in total.generators if isinstance(g, Logarithm | ConstantLogarithm)):
+        # The exponent of a constant is a multiple of n, and that of a function is a constant.
+        packed = prime_of(SITE) if isinstance(each, ConstantLogarithm) else 1
+        if multiple := total.terms.get(prime_of(each) * packed):
+            exponent = Function({packed: multiple})
+            total -= each.power() * exponent
             base = function_tree(each.argument)
-            found.append(nodes.Power(base, scalar_tree(exponent), span=NOWHERE))
+            found.append(nodes.Power(base, function_tree(exponent), span=NOWHERE))
     return [*found, call("exp", function_tree(total))] if total else found
 
 
@@ -195,13 +202,15 @@ def _parameter_sum(terms: ParameterTerms) -> Node:
 
 
 def _constants(powers: Powers) -> list[Node]:
-    return [power(_constant(text), exponent) for text, exponent in powers]
+    return [_constant_power(text, exponent) for text, exponent in powers]
 
 
-def _constant(text: str) -> Node:
+def _constant_power(text: str, exponent: int) -> Node:
+    if text == E_NAME:
+        return call("exp", number(exponent))
     if text.startswith("sqrt("):
-        return call("sqrt", number(int(text[5:-1])))
-    return name(text)
+        return power(call("sqrt", number(int(text[5:-1]))), exponent)
+    return power(name(text), exponent)
 
 
 def _quotient(above: Sequence[Node], below: Sequence[Node]) -> Node:

@@ -13,6 +13,7 @@ from rewriter.algebra.functions.function import ONE, Function, Vector
 from rewriter.algebra.functions.regions import Region, Reoriented
 from rewriter.algebra.functions.sizes import check_derivatives
 from rewriter.algebra.monomials import Variable, factors
+from rewriter.algebra.scalars.parametric import parameter
 from rewriter.algebra.scalars.rationals import is_rational
 from rewriter.algebra.work import Allowance
 from rewriter.budget import checkpoint
@@ -284,7 +285,7 @@ def _check_not_constant(node: nodes.Derivative, operand: Value) -> None:
     name = node.operand
     if not isinstance(name, nodes.Name) or is_enclosed(name) or not isinstance(operand, Function):
         return
-    if operand.is_constant and operand.parameters() == {name.name}:
+    if operand.is_constant and operand.value == parameter(name.name):
         raise InputError(
             f"{name.name} is a constant here, so it has no derivative; "
             "if it is a function, give a system in which it is a field",

@@ -33,7 +33,7 @@ ZEROS = [
     "diff(log(u + sqrt(1 + u^2)), x) - u_x/sqrt(1 + u^2)",
 ]
 UNDECIDED = [
-    ("exp(u + 1) - exp(u)", "related"),
+    ("exp(u + alpha) - exp(u)", "related"),
     ("log(2*u) - log(u)", "related"),
     ("sqrt(u - 1) - sqrt(1 - u)", "cannot be decided"),
     ("sqrt(1 + cos(u))", "cannot be decided"),

@@ -7,7 +7,7 @@ from functools import lru_cache, reduce
 from math import floor, prod
 
 from rewriter.algebra.functions import roots
-from rewriter.algebra.functions.elementary import Alternation
+from rewriter.algebra.functions.elementary import Alternation, Exponential
 from rewriter.algebra.functions.function import (
     ONE,
     ZERO,
@@ -114,14 +114,17 @@ def _gauge(factor: Function, sites: int) -> Function:
 
 @lru_cache(maxsize=4096)
 def _place(variable: Variable) -> int | None:
-    """The lowest shift in a variable or a generator. S raises it by 1; t, n, (-1)^n have none."""
+    """The lowest shift in a variable or a generator. S raises it by 1.
+
+    t, n, (-1)^n and exp(n) have none.
+    """
     if not isinstance(variable, Generator):
         return variable.shift if variable.is_jet else None
     argument = variable.argument
     if shifts := [v.shift for v in argument.variables() if v.is_jet]:
         return min(shifts)
     slope = argument.terms.get(prime_of(SITE))
-    if not slope or isinstance(variable, Alternation):
+    if not slope or isinstance(variable, Alternation | Exponential):
         return None
     offset = divide(argument.value, slope)
     return floor(to_fraction(offset)) if is_rational(offset) else None

@@ -24,7 +24,6 @@ from rewriter.algebra.scalars.arithmetic import (
     divide,
     expanded,
     parameter_denominator,
-    parameters_of,
 )
 from rewriter.algebra.scalars.parametric import Parametric, fraction, polynomial_ring
 from rewriter.algebra.scalars.rationals import Scalar, simplest
@@ -157,7 +156,8 @@ def irreducible_factors(terms: Terms) -> list[tuple[Terms, int]]:
             f"a sum in a denominator may have at most {_MAX_DENOMINATOR_TERMS} terms "
             f"and degree {_MAX_DENOMINATOR_DEGREE}"
         )
-    names = tuple(sorted({name for c in terms.values() for name in parameters_of(c)}))
+    symbolic = (c for c in terms.values() if isinstance(c, Parametric))
+    names = tuple(sorted({name for c in symbolic for name in c.names}))
     ring = polynomial_ring((*(f"#{k}" for k in range(len(variables))), *names))
     scale = parameter_denominator(terms.values())
     polynomial = {

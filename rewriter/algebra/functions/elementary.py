@@ -6,10 +6,10 @@ that remain are independent if their arguments and the logarithms are, over the 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property, lru_cache, partial, reduce
-from math import prod
+from math import floor, prod
 from typing import NamedTuple
 
 from rewriter.algebra.functions import regions, roots
@@ -23,16 +23,26 @@ from rewriter.algebra.functions.function import (
     over_common_denominator,
 )
 from rewriter.algebra.linear.elimination import independent
-from rewriter.algebra.monomials import SITE, Exponent, factors, prime_of, writing_key
+from rewriter.algebra.monomials import SITE, Exponent, Monomial, factors, prime_of, writing_key
 from rewriter.algebra.scalars import arithmetic
 from rewriter.algebra.scalars.algebraic import IMAGINARY_UNIT, Algebraic
-from rewriter.algebra.scalars.rationals import Scalar, lattice_step, rational, to_fraction
+from rewriter.algebra.scalars.parametric import parameter
+from rewriter.algebra.scalars.rationals import (
+    Scalar,
+    is_rational,
+    lattice_step,
+    rational,
+    to_fraction,
+)
 from rewriter.errors import InputError, LimitError
 from rewriter.limits import MAX_ANGLE_MULTIPLE, MAX_EXPONENT
 
 _I = Function.constant(IMAGINARY_UNIT.value)
 _HALF = rational(1, 2)
 _Pair = tuple[Function, Function]
+# The sines and cosines of 0, pi/2, pi and 3*pi/2.
+_QUARTER_TURNS = ((0, 1), (1, 0), (0, -1), (-1, 0))
+_SITE_EXPONENT = "a constant may have the exponent n, up to whole numbers"
 
 
 class _Transcendental(Generator):
@@ -54,10 +64,32 @@ class Exponential(_Transcendental):
 
     @cached_property
     def slope(self) -> Function:
-        return self.power()
+        """For 2^n it leaves out log(2): a derivative by n serves only to show what depends on n."""
+        inner = (v for packed in self.argument.terms for v, _ in factors(packed))
+        constants = (v.power(-1) for v in inner if isinstance(v, ConstantLogarithm))
+        return prod(constants, start=self.power())
 
     def at(self, argument: Function, exponent: Exponent) -> Function:
         return exp(argument.scaled(rational(exponent)))
+
+    def beside(self, others: frozenset[Generator]) -> PowerImage | None:
+        """Beside exp(u), exp(u + 1) is exp(1)*exp(u)."""
+        gaps = {
+            other: self.argument.value - other.argument.value
+            for other in others
+            if isinstance(other, Exponential) and _differ_by_number(self.argument, other.argument)
+        }
+        first = min(gaps, key=lambda each: (bool(each.argument.value), each), default=self)
+        if first == self:
+            return None
+
+        def power(exponent: Exponent) -> Function:
+            times = to_fraction(gaps[first]) * exponent
+            if times.denominator > 1:
+                raise _related_error([self, first])
+            return first.power(exponent).scaled(_power_of_e(int(times)))
+
+        return power
 
 
 class Logarithm(_Transcendental):
@@ -71,6 +103,17 @@ class Logarithm(_Transcendental):
 
     def at(self, argument: Function, exponent: Exponent) -> Function:
         return roots.power(log(argument), exponent)
+
+
+class ConstantLogarithm(Generator):
+    """Of a prime or a parameter. It occurs only in exp(n*log(2)), which is 2^n."""
+
+    @cached_property
+    def slope(self) -> Function:
+        return ZERO
+
+    def at(self, argument: Function, exponent: Exponent) -> Function:
+        return _constant_logarithm(argument.value) ** exponent
 
 
 class _Wave(_Transcendental):
@@ -168,12 +211,18 @@ def exp(argument: Function) -> Function:
 
 
 def _exp(argument: Function) -> Function:
-    result = ONE
+    (sine, cosine), argument = _without_turns(argument, 1, "exp")
+    growth, argument = _without_power_of_e(argument)
+    result = (cosine + sine).scaled(growth)
     for multiple, base, is_imaginary in _summands(argument, "exp"):
         inner = _only_generator(base)
         if is_imaginary:
-            sine, cosine = _sine_and_cosine(base.scaled(rational(multiple)), -1)
+            sine, cosine = _sine_and_cosine(base.scaled(rational(multiple)), -1, "exp")
             result *= cosine + _I * sine
+        elif isinstance(inner, ConstantLogarithm):
+            if multiple.denominator > 1:
+                raise InputError(_SITE_EXPONENT)
+            result *= inner.argument**multiple
         elif isinstance(inner, Logarithm):
             result *= roots.power(inner.argument, multiple)
         else:
@@ -185,6 +234,8 @@ def log(argument: Function) -> Function:
     """A sum over factors that are positive. A constant factor stays inside one of them."""
     if not argument or (argument.is_constant and argument != ONE):
         raise _constant_error("log")
+    if any(isinstance(each, ConstantLogarithm) for each in argument.generators):
+        raise InputError("a power such as 2^n has no logarithm or symbolic power here")
     unit, parts = roots.with_unit_inside(*roots.factored(argument), can_leave=lambda c: c == 1)
     if unit != 1:
         parts = [(argument, 1)]
@@ -202,6 +253,12 @@ def log(argument: Function) -> Function:
 def symbolic_power(base: Function, exponent: Function) -> Function:
     if base == -ONE and SITE in exponent.variables():
         return alternation(exponent)
+    if base == Function.constant(arithmetic.E):
+        return exp(exponent)
+    if base and base.is_constant and SITE in exponent.variables():
+        if not _is_linear_in_site(exponent, is_rational):
+            raise InputError(_SITE_EXPONENT)
+        return exp(exponent * _constant_logarithm(base.value))
     if base.is_constant:
         raise InputError(
             "a constant has only rational powers; write exp(...), and give a constant "
@@ -213,12 +270,32 @@ def symbolic_power(base: Function, exponent: Function) -> Function:
 def alternation(exponent: Function) -> Function:
     """(-1)^(a*n + b), for whole a and b."""
     site = prime_of(SITE)
-    if not (exponent.is_plain and exponent.terms.keys() <= {1, site}) or any(
-        type(c) is not int for c in exponent.terms.values()
-    ):
+    if not _is_linear_in_site(exponent, lambda c: type(c) is int):
         raise InputError("the exponent of -1 must be a number or n, up to whole numbers")
     sign = Alternation("alternation", Function({site: 1})).power(exponent.terms.get(site, 0))
     return sign.scaled(-1 if exponent.value % 2 else 1)
+
+
+def _is_linear_in_site(function: Function, is_allowed: Callable[[Scalar], bool]) -> bool:
+    is_linear = function.is_plain and function.terms.keys() <= {1, prime_of(SITE)}
+    return is_linear and all(map(is_allowed, function.terms.values()))
+
+
+def _constant_logarithm(value: Scalar) -> Function:
+    """A sum over primes and parameters, so that 6^n is seen to be 2^n*3^n."""
+    total = ZERO
+    for side, sign in zip(arithmetic.expanded(value), (1, -1), strict=True):
+        (powers, number), *others = side
+        if others or arithmetic.roots_of(value):
+            raise InputError("the base of a power of n must be a product of numbers and parameters")
+        parts = [*arithmetic.prime_powers(number), *((parameter(n), e) for n, e in powers)]
+        for part, times in parts:
+            if part in (-1, arithmetic.E):
+                logarithm = _I.scaled(arithmetic.PI) if part == -1 else ONE
+            else:
+                logarithm = ConstantLogarithm("log", Function.constant(part)).power()
+            total += logarithm.scaled(sign * times)
+    return total
 
 
 def arbitrary(head: str, argument: Function) -> Function:
@@ -230,9 +307,11 @@ def arbitrary(head: str, argument: Function) -> Function:
     return by_parity(function, argument)
 
 
-def _trigonometric(sign: int, sines: int, cosines: int) -> Callable[[Function], Function]:
+def _trigonometric(
+    name: str, sign: int, sines: int, cosines: int
+) -> Callable[[Function], Function]:
     def function(argument: Function) -> Function:
-        pair = zip(_sine_and_cosine(argument, sign), (sines, cosines), strict=True)
+        pair = zip(_sine_and_cosine(argument, sign, name), (sines, cosines), strict=True)
         return _checked(prod((f**times for f, times in pair if times), start=ONE))
 
     return partial(by_parity, function)
@@ -249,8 +328,8 @@ _POWERS = {
 ELEMENTARY: dict[str, Callable[[Function], Function]] = {
     "exp": exp,
     "log": log,
-    **{name: _trigonometric(-1, *powers) for name, powers in _POWERS.items()},
-    **{f"{name}h": _trigonometric(1, *powers) for name, powers in _POWERS.items()},
+    **{name: _trigonometric(name, -1, *powers) for name, powers in _POWERS.items()},
+    **{f"{name}h": _trigonometric(f"{name}h", 1, *powers) for name, powers in _POWERS.items()},
 }
 
 
@@ -258,13 +337,72 @@ def _checked(function: Function) -> Function:
     return in_common_generators([function])[0]
 
 
-def _sine_and_cosine(argument: Function, sign: int) -> _Pair:
+def _sine_and_cosine(argument: Function, sign: int, name: str) -> _Pair:
+    """`name` is the function as it was written."""
+    if sign > 0 and prime_of(SITE) in argument.terms:
+        # There is no constant sinh(1) for a shift to take out.
+        up, down = exp(argument).scaled(_HALF), exp(-argument).scaled(_HALF)
+        return up - down, up + down
+    turned, argument = _without_turns(argument, sign, name)
     pairs = []
-    for multiple, base, is_imaginary in _summands(argument, "sin" if sign < 0 else "sinh"):
+    for multiple, base, is_imaginary in _summands(argument, name):
         angle = base.scaled(rational(1, multiple.denominator))
         sine, cosine = _multiple(angle, multiple.numerator, -sign if is_imaginary else sign)
         pairs.append((_I * sine if is_imaginary else sine, cosine))
-    return reduce(lambda a, b: _added(a, b, sign), pairs, (ZERO, ONE))
+    return reduce(lambda a, b: _added(a, b, sign), pairs, turned)
+
+
+def _without_turns(argument: Function, sign: int, name: str) -> tuple[_Pair, Function]:
+    """The sine and cosine of its multiples of pi/2 and of pi*n, and the rest of the argument.
+
+    The hyperbolic functions have these angles times i.
+    """
+    unit = _I if sign > 0 else ONE
+    pair, rest = (ZERO, ONE), argument
+    for packed, value in argument.terms.items():
+        is_on_sites = Function({packed: 1}).variables() == [SITE]
+        if is_rational(value) or not (packed == 1 or is_on_sites or SITE in argument.variables()):
+            continue
+        for multiple, factor, is_imaginary in _rational_parts(value):
+            if factor != arithmetic.PI or is_imaginary != (sign > 0):
+                continue
+            if packed == 1 and not argument.divisors and multiple.denominator <= 2:
+                sine, cosine = map(Function.constant, _QUARTER_TURNS[int(2 * multiple) % 4])
+            elif _is_power_of_site(packed) and not argument.divisors and multiple.denominator == 1:
+                sine, cosine = ZERO, alternation(Function({prime_of(SITE): int(multiple)}))
+            elif is_on_sites or (argument.divisors and SITE in argument.variables()):
+                # At whole n, sin(pi*n/2) and the like obey relations that would go unseen.
+                raise InputError(f"in {name}, pi*n may be multiplied only by a whole number")
+            else:
+                continue
+            pair = _added(pair, (unit * sine, cosine), sign)
+            rest -= unit * Function({packed: rational(multiple) * factor})
+    return pair, rest
+
+
+def _is_power_of_site(packed: Monomial) -> bool:
+    return type(packed) is int and [v for v, _ in factors(packed)] == [SITE]
+
+
+def _without_power_of_e(argument: Function) -> tuple[Scalar, Function]:
+    """Takes exp(1) out of exp(n + 1), so that a shift makes no new generator. exp(u + 1) stays."""
+    if argument.divisors or not (argument.is_constant or prime_of(SITE) in argument.terms):
+        return 1, argument
+    parts = _rational_parts(argument.value)
+    number = sum(q for q, factor, is_imaginary in parts if factor == 1 and not is_imaginary)
+    return _power_of_e(floor(number)), argument - Function.constant(floor(number))
+
+
+def _power_of_e(exponent: int) -> Scalar:
+    if abs(exponent) > MAX_EXPONENT:
+        raise LimitError(f"a number in the argument of exp may be at most {MAX_EXPONENT}")
+    return arithmetic.power(arithmetic.E, exponent)
+
+
+def _differ_by_number(first: Function, second: Function) -> bool:
+    if first.divisors or second.divisors or not is_rational(first.value - second.value):
+        return False
+    return first.terms | {1: 0} == second.terms | {1: 0}
 
 
 def _added(first: _Pair, second: _Pair, sign: int) -> _Pair:
@@ -352,11 +490,20 @@ def _require_independent(generators: tuple[_Transcendental, ...]) -> None:
                 own = arithmetic.expanded(c * scale)[0]
                 column.update(((variable, packed, powers), value) for powers, value in own)
     if len(independent(columns)) < len(generators):
-        heads = " and ".join(dict.fromkeys(each.head for each in generators))
-        raise InputError(
-            f"these functions ({heads}) are related through a constant or in another hidden way, "
-            "as exp(u + 1) and exp(u) are: write them with one argument, and name the constant"
+        raise _related_error(generators)
+
+
+def _related_error(generators: Sequence[Generator]) -> InputError:
+    heads = " and ".join(dict.fromkeys(each.head for each in generators))
+    if any(each.argument.variables() == [SITE] and each.argument.value for each in generators):
+        return InputError(
+            f"a shift of these functions of n ({heads}) needs a constant that has no name here: "
+            "for exp(a*n) or exp(n/2), write q^n with a parameter q"
         )
+    return InputError(
+        f"these functions ({heads}) are related through a constant or in another hidden way, "
+        "as sin(u + 1) and sin(u) are: write them with one argument, and name the constant"
+    )
 
 
 def _constant_error(name: str) -> InputError:

@@ -133,7 +133,8 @@ def _scalar(value: Scalar, context: Any) -> Compiled:
 def _constant(name: str, point: Point, context: Any) -> Number:
     if name.startswith("sqrt("):
         return context.sqrt(int(name[5:-1]))
-    return context.j if name == IMAGINARY_UNIT.name else point(Variable(name))
+    known = {IMAGINARY_UNIT.name: "j", arithmetic.PI_NAME: "pi", arithmetic.E_NAME: "e"}
+    return +getattr(context, known[name]) if name in known else point(Variable(name))
 
 
 def _variable(variable: Any, context: Any) -> Compiled:

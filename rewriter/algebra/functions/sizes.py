@@ -58,7 +58,8 @@ def check_power(base: Function, exponent: Fraction) -> None:
     size = _size(base)
     if size > 1:
         terms = comb(size + times - 1, times)
-        if base.variables() and not base.parameters() and not base.divisors:
+        has_symbols = any(isinstance(c, Parametric) for c in base.coefficients())
+        if base.variables() and not (has_symbols or base.parameters() or base.divisors):
             terms = min(terms, _exponent_box(base, times))
         # The powers before the last have about times/size times its terms between them.
         _check_work(terms * (size + times) // 2)

@@ -20,6 +20,7 @@ from rewriter.algebra.parameters.ideals import (
     size,
     used,
 )
+from rewriter.algebra.scalars.arithmetic import TRANSCENDENTALS
 from rewriter.budget import checkpoint
 
 # Larger ones are factored only when nothing else helps.
@@ -41,7 +42,10 @@ class Component:
 
 @dataclass(frozen=True, slots=True)
 class Decomposition:
-    """`relations` define the constants, such as i, which are the variables from `parameters` on."""
+    """`relations` define the constants, such as i, which are the variables from `parameters` on.
+
+    The last variables are pi and e. They are always free, and no relation between them holds.
+    """
 
     parameters: int
     relations: tuple[Polynomial, ...]
@@ -54,7 +58,7 @@ class Decomposition:
         conditions = self._simplified(given)
         if not conditions:
             yield Component(self.linear)
-        elif len(conditions[0]) > 1:
+        elif len(conditions[0]) > 1 and all(map(can_vanish, conditions)):
             simpler = self._simpler(conditions)
             yield from self._by_groebner_basis(conditions) if simpler is None else simpler
 
@@ -114,12 +118,14 @@ class Decomposition:
             (condition,) = conditions
             if (factors := prime_factors(condition)) != (condition,):
                 return self._split([], factors)
-            index = min(used(condition), key=condition.degree)
+            index = min((k for k in used(condition) if k < self.parameters), key=condition.degree)
             return iter([Component(self.linear, ((index, condition),), (condition,))])
         variables = used(*conditions, *self.relations)
-        basis = ideals.groebner_basis([*conditions, *self.relations], [variables])
+        basis = ideals.groebner_basis(
+            [*conditions, *self.relations], _blocks(variables, conditions[0])
+        )
         own = sorted((p for p in basis if p not in self.relations), key=size)
-        if any(len(p) == 1 for p in own):
+        if any(len(p) == 1 or not can_vanish(p) for p in own):
             return iter(())
         if any(ideals.without_monomial(p) != [p] for p in own):
             return self.components(own)
@@ -156,11 +162,25 @@ class Decomposition:
 
     def _free_variables(self, basis: list[Polynomial], variables: list[int]) -> Sequence[int]:
         """As many as can be, and the last ones if there is a choice."""
-        order = ideals.BlockOrder([variables])
-        leading = [{k for k, e in enumerate(max(p, key=order)) if e} for p in basis]
+        others, numbers = _blocks(variables, basis[0])
+        order = ideals.BlockOrder([others, numbers])
+        tops = [max(p, key=order) for p in basis]
+        leading = [{k for k in others if top[k]} for top in tops]
         offered = [index for index in reversed(variables) if index < self.parameters]
         subsets = (s for n in range(len(offered), -1, -1) for s in combinations(offered, n))
-        return next(sorted(s) for s in subsets if not any(own <= set(s) for own in leading))
+        free = next(s for s in subsets if not any(top <= set(s) for top in leading))
+        return sorted([*free, *numbers])
+
+
+def can_vanish(condition: Polynomial) -> bool:
+    """Whether it holds more than pi and e."""
+    return bool(_blocks(used(condition), condition)[0])
+
+
+def _blocks(variables: Sequence[int], polynomial: Polynomial) -> tuple[list[int], list[int]]:
+    """The variables other than pi and e, and those two. A basis then shows their relations."""
+    first = polynomial.ring.ngens - len(TRANSCENDENTALS)
+    return [k for k in variables if k < first], [k for k in variables if k >= first]
 
 
 def _leading(polynomial: Polynomial, bound: Sequence[int]) -> tuple[Exponents, Polynomial]:

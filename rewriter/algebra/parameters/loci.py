@@ -12,10 +12,11 @@ from sympy.polys.domains import QQ
 from sympy.polys.rootisolation import dup_count_real_roots
 
 from rewriter.algebra.parameters import ideals
-from rewriter.algebra.parameters.decomposition import Component, Decomposition
+from rewriter.algebra.parameters.decomposition import Component, Decomposition, can_vanish
 from rewriter.algebra.parameters.ideals import Polynomial, normalized, prime_factors
 from rewriter.algebra.scalars.algebraic import IMAGINARY_UNIT, Root
 from rewriter.algebra.scalars.arithmetic import (
+    TRANSCENDENTALS,
     divide,
     flattened,
     parameters_of,
@@ -29,16 +30,16 @@ from rewriter.algebra.scalars.rationals import Scalar, simplest
 class ParameterSpace:
     """The nonzero values of the parameters at which the given coefficients have no pole.
 
-    Polynomials have the parameters for variables, and after them constants such as i. With
-    `is_real`, a condition with i stands for its real and imaginary parts, and sets that plainly
-    have no real point are left out.
+    Polynomials have the parameters for variables, and after them constants such as i, and last
+    pi and e, which any computation may bring in. With `is_real`, a condition with i stands for its
+    real and imaginary parts, and sets that plainly have no real point are left out.
     """
 
     def __init__(self, coefficients: Sequence[Scalar], *, is_real: bool = False) -> None:
         self.parameters = tuple(sorted({n for c in coefficients for n in parameters_of(c)}))
         roots = {r.name: r for c in coefficients if self.parameters for r in roots_of(c)}
         self.constants = {name: roots[name].value for name in sorted(roots)}
-        self.names = (*self.parameters, *self.constants)
+        self.names = (*self.parameters, *self.constants, *TRANSCENDENTALS)
         self.ring = polynomial_ring(self.names)
         self.nonzero = self.poles(coefficients)
         self._is_real = is_real
@@ -62,7 +63,8 @@ class ParameterSpace:
         """The irreducible factors of the denominators, other than single parameters."""
         varying = filter(parameters_of, values) if self.parameters else ()
         below = dict.fromkeys(self.quotient(value)[1] for value in varying)
-        return sorted({factor for p in below for factor in prime_factors(p)}, key=ideals.size)
+        found = {factor for p in below for factor in prime_factors(p)}
+        return sorted(filter(can_vanish, found), key=ideals.size)
 
     def solutions(self, conditions: Sequence[Polynomial]) -> list[Locus]:
         """The irreducible components of the set on which the conditions vanish."""
@@ -91,12 +93,12 @@ class ParameterSpace:
 
     def _is_never_real(self, condition: Polynomial) -> bool:
         variables = ideals.used(condition)
-        if variables[-1] >= len(self.parameters):
+        if any(self.names[index] in self.constants for index in variables):
             return False
         if len(variables) == 1:
             by_power = {(sum(powers),): c for powers, c in condition.items()}
             return not dup_count_real_roots(dup_from_dict(by_power, QQ), QQ)
-        is_even = not any(e % 2 for powers in condition for e in powers)
+        is_even = not any(e % 2 for powers in condition for e in powers[: len(self.parameters)])
         return is_even and all(c > 0 for c in condition.values())
 
     def _known(self, locus: Locus) -> Locus:
@@ -122,7 +124,7 @@ class Locus:
         self.roots: list[Root] = []
         self.values = space.constants | {
             name: fraction(space.names, space.variable(name), space.ring.one)
-            for name in space.parameters
+            for name in (*space.parameters, *TRANSCENDENTALS)
             if name not in self.bound
         }
         for index, equation in reversed(equations):

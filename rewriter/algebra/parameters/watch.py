@@ -14,7 +14,7 @@ from rewriter.algebra.parameters.ideals import Polynomial
 from rewriter.algebra.parameters.loci import Locus, outermost
 from rewriter.algebra.parameters.minors import PolynomialRow, independent_rows, rank_drops
 from rewriter.algebra.scalars.algebraic import Algebraic, inverse
-from rewriter.algebra.scalars.arithmetic import common_divisor
+from rewriter.algebra.scalars.arithmetic import common_divisor, parameters_of
 from rewriter.algebra.scalars.parametric import Parametric
 from rewriter.algebra.scalars.rationals import Scalar, is_rational
 from rewriter.algebra.terms import add_multiple, pruned
@@ -189,8 +189,10 @@ class Watch:
 
     def _is_unit(self, value: Scalar) -> bool:
         """Whether it plainly vanishes nowhere on the locus."""
-        if type(value) is Parametric and (value.is_term or not self._nonzero):
-            return value.is_term
+        if type(value) is Parametric and (value.is_term or not parameters_of(value)):
+            return True
+        if type(value) is Parametric and not self._nonzero:
+            return False
         top = self._space.quotient(value)[0]
         if len(ideals.without_factors(top, self._nonzero)) == 1:
             return True

@@ -21,6 +21,10 @@ from rewriter.algebra.scalars.rationals import Scalar, is_rational, rational, si
 from rewriter.errors import InputError
 
 _LARGEST_RADICAND = 10**18
+# In arithmetic these are like parameters, as they obey no polynomial relation. But nothing is
+# ever solved for them. E has a name that no parameter can have.
+PI_NAME, E_NAME = TRANSCENDENTALS = "pi", "exp(1)"
+PI, E = map(parameter, TRANSCENDENTALS)
 
 
 def divide(numerator: Scalar, denominator: Scalar) -> Scalar:
@@ -54,6 +58,15 @@ def _root(value: Scalar, degree: int) -> Scalar:
         "of irrational constants only square roots of numbers are supported; "
         "give this one a name, and it is a parameter"
     )
+
+
+def prime_powers(number: Scalar) -> list[tuple[int, int]]:
+    """The factors of a rational number with their exponents. A sign is the factor -1."""
+    top, bottom = int(number.numerator), int(number.denominator)
+    if abs(top) * bottom >= _LARGEST_RADICAND:
+        raise InputError("this number is too large to be factored; give it a name")
+    below = ((p, -e) for p, e in factorint(bottom).items())
+    return [(int(p), int(e)) for p, e in (*factorint(top).items(), *below)]
 
 
 def _prime_root(prime: int) -> Scalar:
@@ -93,7 +106,7 @@ def parameters_of(value: Scalar) -> set[str]:
     if isinstance(value, Algebraic):
         return {name for c in value.coefficients for name in parameters_of(c)}
     if isinstance(value, Parametric):
-        return set(value.names)
+        return set(value.names).difference(TRANSCENDENTALS)
     return set()
 
 

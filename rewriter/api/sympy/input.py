@@ -25,6 +25,7 @@ from rewriter.notation.text import number_text
 from rewriter.syntax.parse.parser import parse_equations
 
 _SOURCE_NAME = "<SymPy input, as text>"
+_NUMBERS = {sympy.I: "i", sympy.pi: "pi", sympy.E: "exp(1)"}
 # A float with more digits is the rounded value of something else, such as 1/3.
 _MOST_FLOAT_DIGITS = 12
 
@@ -184,8 +185,8 @@ class _Writer:
                 return f"({self.text(inner)})*{self._modulus(inner, sympy.S.NegativeOne)}"
             case sympy.Symbol():
                 raise InputError(f"{value} is both a symbol and the base of an indexed one")
-        if value is sympy.I:
-            return "i"
+        if value in _NUMBERS:
+            return _NUMBERS[value]
         if isinstance(value, ELEMENTARY_HEADS):
             return f"{value.func.__name__}({self.text(value.args[0])})"
         raise InputError(

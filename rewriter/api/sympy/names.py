@@ -24,8 +24,6 @@ from rewriter.syntax.resolve.vocabulary import is_symbol
 ELEMENTARY_HEADS = tuple(getattr(sympy, name) for name in sorted(ELEMENTARY - {"sqrt"}))
 _TIME_NAMES = ("t", "tau", "T")
 _FIXED = frozenset({"x", "t", "i", "I", "D_x", "D_t"})
-# Transcendental, so they behave as parameters do.
-_NUMBERS = {sympy.pi: "pi", sympy.E: "E"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,7 +57,7 @@ class Head:
 
 @dataclass(frozen=True, slots=True)
 class Constant:
-    """A symbol of the caller's, an indexed one such as c[1], or pi or E."""
+    """A symbol of the caller's, or an indexed one such as c[1]."""
 
     value: Any
 
@@ -112,7 +110,7 @@ def name_all(expressions: Sequence[Any], scope: Scope, *, is_system: bool) -> Na
     heads = list(dict.fromkeys(each.func for each in arbitrary))
     at_sites = [each for each in calls if each not in arbitrary]
     applied = list(dict.fromkeys(unshifted(each)[0] for each in at_sites))
-    symbols = [s for s in _atoms(expressions, sympy.Symbol, *map(type, _NUMBERS)) if s not in bound]
+    symbols = [s for s in _atoms(expressions, sympy.Symbol) if s not in bound]
     indexed = [
         e for e in _atoms(expressions, sympy.Indexed) if all(k.is_Integer for k in e.indices)
     ]
@@ -141,7 +139,9 @@ def name_all(expressions: Sequence[Any], scope: Scope, *, is_system: bool) -> Na
         if atom in symbols:
             _require_constant(atom, fields, is_closed=is_system or scope.system is not None)
         name = _spelling(atom)
-        if atom in heads and name in FIXED_NAMES:
+        # Only a field can be called pi, and only where the number is not.
+        hides_pi = name == "pi" and (atom not in applied or _atoms(expressions, type(sympy.pi)))
+        if hides_pi or (atom in heads and name in FIXED_NAMES):
             name = ""
         if not name or name in taken or (atom not in symbols and _is_misread(name, fields)):
             letter = next(iter(re.findall("[A-Za-z]", name or _label(atom))), "c")
@@ -229,7 +229,7 @@ def _require_constant(symbol: Any, fields: Collection[str], *, is_closed: bool) 
 
 def _spelling(atom: Any) -> str:
     """The atom's name as the parser spells it, or nothing if it would not read it as a name."""
-    label = _NUMBERS.get(atom) or re.sub(r"^\\|\[(\d+)\]$", r"\1", _label(atom))
+    label = re.sub(r"^\\|\[(\d+)\]$", r"\1", _label(atom))
     if not re.fullmatch(r"[^\W_0-9][\w{}]{0,60}", label):
         return ""
     try:

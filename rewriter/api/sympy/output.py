@@ -9,6 +9,7 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from rewriter.algebra.functions.function import Function, Vector
+from rewriter.algebra.scalars.arithmetic import PI_NAME
 from rewriter.api.sympy.names import Field, Head
 from rewriter.api.values.scope import Scope
 from rewriter.errors import InputError
@@ -111,6 +112,8 @@ class _Converter:
         if name not in self.leaves:
             if name in self._jets:
                 self.leaves[name] = self.field(name)
+            elif name == PI_NAME:
+                self.leaves[name] = sympy.pi
             else:
                 own = self._own.get(name)
                 is_own = own is not None and not isinstance(own, Field | Head)
