@@ -22,6 +22,7 @@ _BITS_PER_FACTOR = 4
 _LONGEST_FACTORED = 40_000
 _RATIONAL = 12
 _UNUSUAL_MONOMIAL = 8
+_GENERATOR = 12
 
 
 class Allowance:
@@ -73,6 +74,12 @@ def spend_on_terms(terms: Mapping[Any, Any], passes: int = 1) -> None:
 def spend_on_product(left: Mapping[Any, Any], right: Mapping[Any, Any]) -> None:
     if _allowance.get() is not None:
         spend(40 + len(left) * len(right) * (_term_cost(left) + _term_cost(right)))
+
+
+def spend_on_generators(terms: int, generators: Iterable[frozenset[Any]]) -> None:
+    """Each new term is taken apart to find its generators, as the many of a sine of a sum are."""
+    if _allowance.get() is not None:
+        spend(terms * _GENERATOR * len(frozenset().union(*generators)))
 
 
 def spend_on_cancelling(first: Any, second: Any) -> None:

@@ -6,6 +6,7 @@ A result is a series if any operand is one. It is then cut where its first unkno
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import reduce
@@ -16,6 +17,7 @@ from rewriter import limits
 from rewriter.algebra.functions.function import ONE, Function
 from rewriter.algebra.monomials import Variable
 from rewriter.algebra.scalars.rationals import Scalar
+from rewriter.budget import survived
 from rewriter.engine.word_text import letter_tree, words_text, words_tree
 from rewriter.engine.words import S, Symbol, Word, Words, has_lattice_letter, order, word
 from rewriter.errors import InputError, LimitError
@@ -206,22 +208,28 @@ def positive_part(operator: AnyOperator) -> Matrix:
     return expanded(operator, 0).known
 
 
-def differential_terms(operator: AnyOperator) -> tuple[tuple[Word, ...], ...]:
-    """The known terms of order 0 and more, entry by entry: alike for all forms of one value.
+def are_equal(left: AnyOperator, right: AnyOperator) -> bool:
+    """Where their difference has no canonical form, as many terms of their series decide."""
+    with suppress(InputError), survived():
+        return unequal_part(left, right) is None
+    with suppress(InputError), survived():
+        sides = known_part(left), known_part(right)
+        depth = sum(1 for side in sides for _ in side.functions())
+        return expanded(sides[0], depth) == expanded(sides[1], depth)
+    return False
 
-    A coefficient with generators has several spellings, so it is left out.
-    """
+
+def differential_terms(operator: AnyOperator) -> list[tuple[int, Word]]:
+    """The known terms of order 0 and more, with their entries: alike for all forms of one value."""
     known = operator.known if isinstance(operator, Series) else operator
     if isinstance(known, Compound):
         known = positive_part(known)
-    return tuple(
-        tuple(
-            Word(ONE, tail) if left.generators else Word(left, tail)
-            for left, tail in each.words
-            if order(tail) >= 0 and power_of(tail) is not None
-        )
-        for each in known.entries()
-    )
+    return [
+        (place, whole)
+        for place, entry in enumerate(known.entries())
+        for whole in entry.words
+        if order(whole.tail) >= 0 and power_of(whole.tail) is not None
+    ]
 
 
 def order_of(operator: AnyOperator) -> int:

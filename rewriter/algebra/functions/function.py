@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cache, cached_property, lru_cache
+from contextlib import suppress
+from functools import cache, cached_property, lru_cache, partial
 from math import prod
 from typing import Any, ClassVar, Self, TypeAlias
 
 from rewriter.algebra import monomials
+from rewriter.algebra.functions import numerics
 from rewriter.algebra.functions.divisors import Divisor, irreducible_factors
 from rewriter.algebra.monomials import (
     CACHED_MONOMIALS,
@@ -40,7 +42,8 @@ from rewriter.algebra.terms import (
     pruned,
     total_derivative,
 )
-from rewriter.algebra.work import spend_on_product
+from rewriter.algebra.work import spend_on_generators, spend_on_product
+from rewriter.budget import survived
 from rewriter.errors import InputError, LimitError
 from rewriter.limits import MAX_GENERATOR_DEPTH, MAX_ROOT_IN_DENOMINATOR
 
@@ -226,10 +229,13 @@ class Function:
             return NotImplemented
         if self.terms == other.terms and self.divisors == other.divisors:
             return True
-        own, others = self.generators, other.generators
-        return bool(own and others and own != others and _rewriting(own | others)) and not (
-            self - other
-        )
+        ours, theirs = self.generators, other.generators
+        if not ours or not theirs or ours == theirs:
+            return False
+        with suppress(InputError), survived():
+            return bool(_rewriting(ours | theirs)) and not self - other
+        # They are related through a constant that has no name, as log(2*u) and log(u) are.
+        return numerics.agree(self, other)
 
     def __hash__(self) -> int:
         if self._hash is None:
@@ -339,7 +345,7 @@ class Function:
         """The nonzero partial derivatives."""
         if self.is_plain:
             return {v: Function(terms) for v, terms in partial_derivatives(self.terms).items()}
-        return {v: partial for v in self.variables() if (partial := self.partial(v))}
+        return {v: slope for v in self.variables() if (slope := self.partial(v))}
 
     def along(self, image: Callable[[Variable], Function | None]) -> Function:
         """Apply the derivation that takes each variable to its image, or to 0 for None."""
@@ -347,7 +353,7 @@ class Function:
         def derivation(terms: Terms) -> Function:
             partials = partial_derivatives(terms).items()
             pairs = ((Function(p), image(v)) for v, p in partials if not isinstance(v, Generator))
-            return dot((partial, value) for partial, value in pairs if value)
+            return dot((slope, value) for slope, value in pairs if value)
 
         return self.derived(derivation)
 
@@ -450,6 +456,8 @@ def dot(pairs: Iterable[tuple[Function, Function]]) -> Function:
     for left, right in zip(sides[::2], sides[1::2], strict=True):
         divisors = _over(left, right.divisors).divisors if right.divisors else left.divisors
         add_product(totals.setdefault(frozenset(divisors.items()), {}), left.terms, right.terms)
+    if Generator.exist:
+        spend_on_generators(sum(map(len, totals.values())), (f.generators for f in sides))
     parts = [_over(_reduced(pruned(terms)), dict(key)) for key, terms in totals.items()]
     return quotient(parts[0].terms, parts[0].divisors) if len(parts) == 1 else Function.sum(parts)
 
@@ -574,6 +582,8 @@ def _adjugate(
 
 
 def _shifted_power(variable: Variable, sites: int) -> PowerImage | None:
+    if isinstance(variable, Generator):
+        return partial(_shifted_generator, variable, sites)
     if variable.is_jet:
         return Function({monomials.shifted(prime_of(variable), sites): 1}).__pow__
     if variable != SITE:
@@ -585,6 +595,11 @@ def _shifted_power(variable: Variable, sites: int) -> PowerImage | None:
         return Function({prime_of(SITE): 1, 1: sites}) ** exponent
 
     return power
+
+
+@lru_cache(maxsize=4096)
+def _shifted_generator(generator: Generator, sites: int, exponent: Exponent) -> Function:
+    return generator.at(generator.argument.shifted(sites), exponent)
 
 
 def _unpickle(terms: list[tuple[Factors, Scalar]], divisors: Any) -> Function:

@@ -8,7 +8,9 @@ from fractions import Fraction
 from typing import Any, TypeAlias, TypeVar, Unpack
 
 from rewriter import limits
+from rewriter.algebra.functions import numerics
 from rewriter.algebra.functions.function import ZERO, Function, Vector
+from rewriter.algebra.scalars.arithmetic import PI_NAME
 from rewriter.api.printable import Printable
 from rewriter.api.registry import Settings, Text
 from rewriter.api.settings import computing, name_list, whole_number
@@ -40,6 +42,8 @@ from rewriter.syntax.trees import names_in
 ExpressionLike: TypeAlias = "Expression | Text | int | Fraction | list[Any] | tuple[Any, ...] | Any"
 OperatorLike: TypeAlias = "Operator | ExpressionLike"
 _Read = TypeVar("_Read")
+# A value without a system equals one in a system that defines its m, so m needs a likely hash.
+_USUAL_DEFINITIONS = {"m": Function.variable("u") - Function.variable("u", 2)}
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,6 +53,9 @@ class System(Printable):
     _system: Evolution
     _scope: Scope = field(compare=False)
     _declared: Options = Options()
+
+    def __hash__(self) -> int:
+        return hash((self.fields, _hash_of(self._system.flows, self._scope)))
 
     @property
     def fields(self) -> tuple[str, ...]:
@@ -94,8 +101,7 @@ class Expression(Arithmetic):
     _op_priority = 100
 
     def __hash__(self) -> int:
-        # Equal functions can be spelt in different generators.
-        return hash(tuple(None if f.generators else f for f in self._vector))
+        return _hash_of(self._vector, self._scope)
 
     def to_sympy(self) -> Any:
         """A SymPy expression, or a column `Matrix` of them, in the caller's own symbols.
@@ -294,12 +300,14 @@ class Operator(Arithmetic):
         if ours == theirs or ours.size != theirs.size or is_canonical:
             return ours == theirs
         with computing({}, scope=self._scope):
-            return series.unequal_part(ours, theirs) is None
+            return series.are_equal(ours, theirs)
 
     def __hash__(self) -> int:
         # Equal operators can differ in form, but not in their differential part.
         with computing({}, scope=self._scope):
-            return hash(series.differential_terms(self._matrix))
+            terms = series.differential_terms(self._matrix)
+        places = tuple((place, whole.tail) for place, whole in terms)
+        return hash((places, _hash_of((whole.left for _, whole in terms), self._scope)))
 
     def __bool__(self) -> bool:
         with computing({}, scope=self._scope):
@@ -373,12 +381,19 @@ class Operator(Arithmetic):
         return {"operator": json_data.operator_data(self._shown())}
 
 
+def _hash_of(functions: Iterable[Function], scope: Scope) -> int:
+    """Equal functions can be spelt in different generators, and in defined names or without."""
+    definitions = dict(scope.system.definitions) if scope.system else {}
+    return numerics.fingerprint(functions, _USUAL_DEFINITIONS | definitions)
+
+
 def _substituted(
     own: Expression | Operator, subject: Subject, name: Any, value: Any, settings: Settings
 ) -> tuple[Any, Scope]:
     with computing(settings, scope=own._scope.joined(own_scope(value))) as scope:
         key, names = _one_name(name), scope.names
-        if key in (*names.letters, *names.arbitrary, "i", "I"):
+        is_pi = key == PI_NAME and not names.is_function(key)
+        if is_pi or key in (*names.letters, *names.arbitrary, "i", "I"):
             raise InputError(f"{key} is neither a field nor a parameter")
         # A field's value may bring in other fields, as in the Miura map u = v_x - v^2.
         new = read_expression(value, scope.opened() if names.is_function(key) else scope)
