@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cache, lru_cache
 from math import prod
 from random import Random
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import mpmath
 
@@ -20,9 +20,8 @@ from rewriter.algebra.scalars.algebraic import IMAGINARY_UNIT
 from rewriter.algebra.scalars.parametric import Powers
 from rewriter.algebra.scalars.rationals import Scalar, is_rational
 
-if TYPE_CHECKING:
-    from rewriter.algebra.functions.function import Function
-
+# The class of function.py, whose comparison needs this module.
+Function: TypeAlias = Any
 # A real or complex number of one of mpmath's contexts.
 Number: TypeAlias = Any
 # The value of each variable. A parameter or an arbitrary function goes by its name.
