@@ -10,8 +10,10 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from rewriter.algebra.functions.function import Vector
+from rewriter.algebra.functions.elementary import Exponential, exp
+from rewriter.algebra.functions.function import Function, Vector
 from rewriter.algebra.linear.elimination import Columns, NullSpace, nullspace
+from rewriter.algebra.monomials import as_scalar, factors, monomial
 from rewriter.algebra.parameters.loci import Locus, outermost
 from rewriter.algebra.scalars.arithmetic import common_divisor, divide, roots_of
 from rewriter.algebra.scalars.rationals import Scalar
@@ -38,7 +40,7 @@ def widest(locus: Locus, vector: Vector, residual: Callable[[Vector], Vector]) -
     """A solution on the largest locus around its own. `residual` is that of the general system."""
     if not locus.conditions:
         return Placed(locus, vector)
-    general = tuple(function.map_scalars(described(locus).plain) for function in vector)
+    general = unbound(vector, locus)
     with suppress(InputError), survived(), stage("test for other values"):
         loci, is_complete = _zeros(locus, residual(general))
         for wider in loci:
@@ -77,14 +79,15 @@ def without_repeats(
     kept: list[Placed] = []
     # A widened solution stands in where the general ones are dependent, so it is preferred.
     for solution in sorted(ordered, key=lambda each: (-each.locus.dimension, not each.was_widened)):
-        if not _follows(solution, kept, columns):
+        if not follows(solution, kept, columns):
             kept.append(solution)
     return [solution for solution in ordered if any(solution is each for each in kept)]
 
 
-def _follows(
+def follows(
     solution: Placed, others: Sequence[Placed], columns: Callable[[list[Vector]], Columns]
 ) -> bool:
+    """Whether it is a combination of the others at each of its values."""
     locus = solution.locus
     undefined = set(poles_on(locus, solution.vector))
     known = [
@@ -92,7 +95,10 @@ def _follows(
         for each in others
         if each.locus.contains(locus) and undefined.issuperset(poles_on(locus, each.vector))
     ]
-    relations = nullspace(columns([solution.vector, *known])) if known else []
+    try:
+        relations = nullspace(columns([solution.vector, *known])) if known else []
+    except InputError:
+        return False  # Their exponentials cannot be written side by side.
     return any(0 in row and not _poles(locus, row.values()) for row in relations)
 
 
@@ -106,5 +112,23 @@ def _poles(locus: Locus, values: Iterable[Scalar]) -> list[Locus]:
     return outermost(part for pole in poles for part in locus.where([pole]))
 
 
+def unbound(vector: Vector, locus: Locus) -> Vector:
+    """With the roots of its locus as parameters again, so that it mixes with the general system."""
+    return tuple(f.map_scalars(described(locus).plain) for f in vector) if locus.roots else vector
+
+
 def restricted(vector: Vector, locus: Locus) -> Vector:
-    return tuple(f.map_scalars(locus.restrict) for f in vector) if locus.bound else vector
+    return tuple(_on_locus(function, locus) for function in vector) if locus.bound else vector
+
+
+def _on_locus(function: Function, locus: Locus) -> Function:
+    """Exponents are added first, so that exp(a*u/b)*exp(-u/b) is exp(u) where b = a - 1."""
+    if function.divisors or not has_parameters_in_arguments([function]):
+        return function.map_scalars(locus.restrict)
+    terms = []
+    for packed, coefficient in function.terms.items():
+        growing = [(v, e) for v, e in factors(packed) if isinstance(v, Exponential)]
+        exponent = Function.sum(v.argument.scaled(as_scalar(e)) for v, e in growing)
+        rest = Function({packed * monomial((v, -e) for v, e in growing): coefficient})
+        terms.append(rest.map_scalars(locus.restrict) * exp(exponent.map_scalars(locus.restrict)))
+    return Function.sum(terms)

@@ -22,24 +22,26 @@ from rewriter.algebra.functions.vectors import (
 from rewriter.algebra.linear.elimination import Columns, NullSpace, independent, reduced_rows
 from rewriter.algebra.parameters import ideals
 from rewriter.algebra.parameters.ideals import Polynomial
-from rewriter.algebra.parameters.loci import ParameterSpace
+from rewriter.algebra.parameters.loci import Locus, ParameterSpace
 from rewriter.algebra.scalars import arithmetic
 from rewriter.algebra.scalars.algebraic import IMAGINARY_UNIT
 from rewriter.algebra.scalars.parametric import parameter
 from rewriter.algebra.scalars.rationals import Scalar, is_rational
+from rewriter.algebra.work import Allowance
 from rewriter.budget import checkpoint, stage, survived
 from rewriter.errors import InputError
 from rewriter.integrability.model.definitions import unused_names
 from rewriter.integrability.model.kinds import Side
 from rewriter.integrability.model.system import Evolution
-from rewriter.integrability.parameters.branches import Branches
+from rewriter.integrability.parameters.branches import Branches, system_on
 from rewriter.integrability.parameters.coincidences import note_exponent_gaps
-from rewriter.integrability.parameters.entries import Placed, restricted
-from rewriter.integrability.parameters.where import described
+from rewriter.integrability.parameters.entries import Placed, restricted, unbound
 from rewriter.integrability.solve.problem import Cofactors, Problem
 
 # The most unknowns of one rank, over all sets of fields that can stand in the exponent.
-_MOST_UNKNOWNS = 200
+_MOST_UNKNOWNS, _MOST_WITH_PARAMETERS = 200, 80
+# The arithmetic of one rank. With several rates and parameters, the cases can be very many.
+_MOST_WORK = 8_000_000
 
 
 def rate_names(system: Evolution, fields: Sequence[str]) -> dict[str, str]:
@@ -54,7 +56,7 @@ def with_unknown_rates(
     space: ParameterSpace,
     side: Side | None,
     rank: Fraction,
-    residual: Callable[[Vector], Vector],
+    residual: Callable[[Evolution, Vector], Vector],
 ) -> list[Placed] | None:
     """The solutions for all rates and parameters, or None if they are not sought at this rank.
 
@@ -64,22 +66,38 @@ def with_unknown_rates(
     system, fields = problem.system, problem.exponent_fields
     if not fields or (cofactors := problem.cofactors(side, rank)) is None:
         return None
-    if (2 ** len(fields) - 1) * (len(cofactors.leading) + len(cofactors.lower)) > _MOST_UNKNOWNS:
+    most = _MOST_WITH_PARAMETERS if system.parameters else _MOST_UNKNOWNS
+    if (2 ** len(fields) - 1) * (len(cofactors.leading) + len(cofactors.lower)) > most:
         return None
     names = rate_names(system, fields)
     found: list[Placed] = []
-    with suppress(InputError), survived(), stage("rates of exponentials"):
+    with suppress(InputError), survived(), Allowance.of(_MOST_WORK), stage("rates of exponentials"):
         # Parameters are nonzero, so each set of fields has a search of its own.
         for size in range(1, len(fields) + 1):
             for chosen in combinations(fields, size):
                 rates = {field: names[field] for field in chosen}
-                solutions = _solutions(system, side, rates, cofactors, residual)
+                solutions = _solutions(system, side, rates, cofactors, partial(residual, system))
                 if solutions is None:
                     return None
                 for solution in solutions:
                     found += _written_out(solution, list(rates.values()), space) or [solution]
-        return found
+        # This also shows whether each exponential can be written beside those of the system.
+        if not any(any(residual(system_on(each.locus, system), each.vector)) for each in found):
+            return found
     return None
+
+
+def instances(solution: Placed, locus: Locus) -> list[Placed]:
+    """What a solution whose rates have names becomes on a locus of the parameters alone."""
+    larger, space = solution.locus.space, locus.space
+    rates = [name for name in larger.parameters if name not in space.parameters]
+    conditions = [larger.quotient(space.whole.value(each))[0] for each in locus.conditions]
+    vector = unbound(solution.vector, solution.locus)
+    found: list[Placed] = []
+    with suppress(InputError, ZeroDivisionError), survived():
+        for part in solution.locus.where(conditions):
+            found += _written_out(Placed(part, restricted(vector, part)), rates, space)
+    return found
 
 
 def _solutions(
@@ -139,7 +157,7 @@ def _written_out(solution: Placed, rates: list[str], space: ParameterSpace) -> l
     """With the rates in terms of the parameters. Nothing, if they cannot all be written so."""
     locus = solution.locus
     larger, conditions = locus.space, list(locus.conditions)
-    vectors = [tuple(f.map_scalars(described(locus).plain) for f in solution.vector)]
+    vectors = [unbound(solution.vector, locus)]
     waiting = [larger.names.index(name) for name in rates]
     while waiting:
         pairs = [(p, index) for p in conditions for index in waiting if p.degree(index) > 0]

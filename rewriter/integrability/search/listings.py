@@ -23,12 +23,14 @@ from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.parameters.branches import system_on
 from rewriter.integrability.parameters.entries import (
     Placed,
+    follows,
     poles_on,
     restricted,
+    unbound,
     widest,
     without_repeats,
 )
-from rewriter.integrability.parameters.exponentials import with_unknown_rates
+from rewriter.integrability.parameters.exponentials import instances, with_unknown_rates
 from rewriter.integrability.parameters.problems import ProblemBranches
 from rewriter.integrability.parameters.where import OpenCase, Where, described
 from rewriter.integrability.solve.problem import Problem, WeightedProblem
@@ -90,6 +92,9 @@ class Table:
                 return
             vector = vector[0], value
         self.entries.append(Entry(rank, where, vector, solution.fails_elsewhere))
+        for part in poles_on(solution.locus, solution.vector):
+            note = f"an entry of rank {rank} has a pole, and is not defined."
+            self.notes.append(described(part).qualified(note))
 
 
 def _flux_notes(
@@ -97,7 +102,7 @@ def _flux_notes(
 ) -> Iterator[str]:
     """A density stays conserved where its flux has a pole, as u^(p + 1)/(p + 1) has at p = -1."""
     if value is None:
-        note = f"{_text(law, law.vector[0])} is conserved too, but its flux cannot be written."
+        note = f"{_text(law, law.vector[0])} is conserved, but its flux cannot be written."
         yield described(law.locus).qualified(note)
         return
     undefined = poles_on(law.locus, law.vector)
@@ -112,7 +117,7 @@ def _flux_notes(
 
 
 def _text(solution: Placed, function: Function) -> str:
-    return function_text(function.map_scalars(described(solution.locus).plain))
+    return function_text(*unbound((function,), solution.locus))
 
 
 def first_few(problem: Problem, side: Side | None) -> Table:
@@ -139,14 +144,17 @@ def _add_rank(table: Table, branches: ProblemBranches, side: Side | None, rank: 
     """Say whether the candidate has a solution for generic parameters."""
     general, space = branches.general, branches.space
     system, columns = general.system, partial(general.leading_parts, side, rank)
-    residual = partial(_residual, system, side)
+    residual = partial(_residual, side, system)
 
     def basis(problem: Problem, nullspace: NullSpace) -> list[Vector]:
         return list(map(without_poles, problem.listed(side, rank, nullspace)))
 
     found = branches.spanning(basis, columns, rank)
     solutions = [widest(each.locus, v, residual) for each in found for v in each.outcome]
-    exponentials = with_unknown_rates(general, space, side, rank, residual)
+    exponentials = None
+    # After a rank that took too much work, the higher ones would too.
+    if table.exponential_ranks == table.ranks:
+        exponentials = with_unknown_rates(general, space, side, rank, partial(_residual, side))
     with_names = []
     for each in exponentials or ():
         if each.locus.space is space:
@@ -155,12 +163,14 @@ def _add_rank(table: Table, branches: ProblemBranches, side: Side | None, rank: 
             with_names.append(each)
     if exponentials or any(each.was_widened for each in solutions):
         solutions = without_repeats(solutions, columns)
+    for named in with_names:
+        solutions = [s for s in solutions if not follows(s, instances(named, s.locus), columns)]
     # A limit must not leave half a rank in the table.
     part = Table([])
     for each in (*solutions, *with_names):
-        if each.locus.conditions or exponentials:
+        if each.locus.conditions:
             with stage("verification"):
-                if any(_residual(system_on(each.locus, system), side, each.vector)):
+                if any(_residual(side, system_on(each.locus, system), each.vector)):
                     raise InputError("the active rules are not consistent with each other")
         part.add(system, rank, each, None if side else _flux)
     table.entries += part.entries
@@ -172,7 +182,7 @@ def _add_rank(table: Table, branches: ProblemBranches, side: Side | None, rank: 
     return any(each.outcome and not each.locus.conditions for each in found)
 
 
-def _residual(system: Evolution, side: Side | None, vector: Vector) -> Vector:
+def _residual(side: Side | None, system: Evolution, vector: Vector) -> Vector:
     """It is zero just for the side's solutions, or with no side for conserved densities."""
     if side is None:
         return system.gradient(system.time_derivative(vector[0]))

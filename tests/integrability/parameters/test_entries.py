@@ -26,7 +26,7 @@ def test_a_solution_of_many_branches_is_listed_once(command):
 
 
 def test_a_special_solution_is_tested_on_the_general_system(monkeypatch):
-    monkeypatch.setattr("rewriter.integrability.parameters.exponentials._MOST_UNKNOWNS", 0)
+    monkeypatch.setattr("rewriter.integrability.parameters.exponentials._MOST_WITH_PARAMETERS", 0)
     assert entries("densities", EXPONENTIAL, max_rank=0) == [("exp(u)",)]
     system = f"{EXPONENTIAL} + (b - 2)*u^2"
     assert entries("densities", system, max_rank=0) == [("exp(u)", "b - 2")]
@@ -94,9 +94,32 @@ def test_a_rate_that_cannot_be_written_keeps_a_name():
     assert {s.name for s in result.densities[0].density.to_sympy().free_symbols} == {"l", "x", "t"}
 
 
+def test_a_named_rate_is_not_repeated_for_its_values():
+    result = rewriter.densities("u_t = u_3x + a*u_x^3 + exp(a*u)*u_x", rank=0)
+    assert [str(law.density) for law in result.densities] == ["exp(k*u)"]
+
+
+def test_a_pole_of_a_rate_is_named():
+    result = rewriter.densities("u_t = (a - 1)*u_2x + u_x^2", rank=0)
+    assert [str(law.density) for law in result.densities] == ["exp(u/(a - 1))"]
+    assert "Where a = 1: an entry of rank 0 has a pole" in str(result)
+
+
+def test_a_rate_that_is_a_sum_is_recognized_on_a_branch():
+    system = "u_t = b*u_2x + (a - 1)*u_x^2 - exp(a*u)*u_x"
+    found = rewriter.cosymmetries(system, rank=0, max_explicit=1).cosymmetries
+    assert [str(each.components) for each in found] == ["exp((a - 1)*u/b)"]
+
+
 def test_the_ranks_with_exponentials_are_named():
     searched = rewriter.densities("u_t = u_2x + u_x^2", max_rank=4).searched.coefficients
     assert "at ranks 0, 1, 2, 3, those that are at most linear in u times exp(k*u)" in searched
+
+
+def test_rates_that_take_too_much_work_are_not_claimed(monkeypatch):
+    monkeypatch.setattr("rewriter.integrability.parameters.exponentials._MOST_WORK", 100)
+    result = rewriter.densities("u_t = u_2x + u_x^2", max_rank=2)
+    assert result.status == "none" and "exp" not in result.searched.coefficients
 
 
 @pytest.mark.parametrize(
