@@ -17,7 +17,7 @@ from rewriter.api.commands.weights import (
     widening,
 )
 from rewriter.api.registry import SearchSettings
-from rewriter.api.results.claims import Claim, Reach, reach
+from rewriter.api.results.claims import Claim, reach
 from rewriter.api.results.conditions import (
     Undecided,
     as_undecided,
@@ -96,23 +96,25 @@ class ConservationLaw:
 class _Listing(WeightsResult):
     searched: Searched
     undecided: tuple[Undecided, ...] = ()
-    _reach: Reach = Reach()
+    # Only for an empty list.
+    _claim: Claim | None = None
 
-    def _listed(self, key: str, title: str, formulas: Iterable[Block]) -> Document:
-        ranks = self.searched._ranks_text()
-        none = Claim(f"No {key} found at {ranks}", "search", self._reach)
+    def _listed(self, title: str, formulas: Iterable[Block]) -> Document:
+        heading = Remark(f"{title}, {self.searched._ranks_text()}:")
+        bounds = Remark(f"Searched: {self.searched.coefficients}.")
         return [
             *WeightsResult._document(self),
-            *([Remark(f"{title}, {ranks}:")] if self else none.blocks()),
-            *formulas,
-            Remark(f"Searched: {self.searched.coefficients}."),
+            *(self._claim.blocks() if self._claim else [heading, *formulas, bounds]),
             *undecided_blocks(self.undecided),
             *map(Remark, self.notes),
         ]
 
     def _data(self) -> Json:
-        undecided = [each._data() for each in self.undecided]
-        return super()._data() | {"searched": self.searched._data(), "undecided": undecided}
+        return super()._data() | {
+            "searched": self.searched._data(),
+            "undecided": [each._data() for each in self.undecided],
+            "claims": [self._claim.data()] if self._claim else [],
+        }
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -122,7 +124,7 @@ class SymmetriesResult(_Listing):
     symmetries: tuple[Symmetry, ...]
 
     def _document(self) -> Document:
-        return self._listed("symmetries", "Symmetries", symmetry_formulas("G", self.symmetries))
+        return self._listed("Symmetries", symmetry_formulas("G", self.symmetries))
 
     def _data(self) -> Json:
         return super()._data() | {"symmetries": [each._data() for each in self.symmetries]}
@@ -136,7 +138,7 @@ class CosymmetriesResult(_Listing):
 
     def _document(self) -> Document:
         return self._listed(
-            "cosymmetries", "Cosymmetries", symmetry_formulas("g", self.cosymmetries)
+            "Cosymmetries", symmetry_formulas("g", self.cosymmetries)
         )
 
     def _data(self) -> Json:
@@ -159,9 +161,7 @@ class DensitiesResult(_Listing):
             )
         )
         return self._listed(
-            "densities",
-            self.searched._in_letters("Conservation laws D_t rho + D_x J = 0"),
-            formulas,
+            self.searched._in_letters("Conservation laws D_t rho + D_x J = 0"), formulas
         )
 
     def _data(self) -> Json:
@@ -315,13 +315,15 @@ def _common(
             problem, (each.where for each in table.entries if not _named_rates(each, understood))
         )
         notes.append(widening(problem))
+    covered = Searched(tuple(table.ranks), bounds, _is_lattice=system.names.is_lattice)
+    none = f"No {listed_name(side)} found at {covered._ranks_text()}"
     return {
         "status": "found" if table.entries else "none",
         "system": understood,
         "undecided": undecided,
         "_weights": weights,
-        "_reach": values,
-        "searched": Searched(tuple(table.ranks), bounds, _is_lattice=system.names.is_lattice),
+        "_claim": None if table.entries else Claim(none, "search", values, (bounds,)),
+        "searched": covered,
         "notes": tuple(notes),
     }
 

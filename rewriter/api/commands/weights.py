@@ -68,12 +68,9 @@ class WeightsResult(Result):
         return json_data.system_data(self.system._system) | own
 
     def to_json(self) -> Json:
-        notes = [
-            *self.system._system.notes,
-            *(self._weights.notes if self._weights else ()),
-            *self.notes,
-        ]
-        return super().to_json() | {"notes": notes}
+        document = super().to_json()
+        about_input = [*self.system._system.notes, *(self._weights.notes if self._weights else ())]
+        return document | {"notes": [*about_input, *document["notes"]]}
 
 
 def weights(system: SystemLike, **settings: Unpack[SearchSettings]) -> WeightsResult:
@@ -94,12 +91,6 @@ class Searched:
     _is_lattice: bool = field(default=False, repr=False, compare=False, kw_only=True)
     # In place of ranks, the symmetries whose operators were tried. The coefficients are theirs.
     _symmetries: str = field(default="", repr=False, kw_only=True)
-
-    def _none_text(self, title: str, values: str) -> list[str]:
-        return [
-            f"No {title} found{values}.",
-            f"Searched: the operators of {self._symmetries}, made of {self.coefficients}.",
-        ]
 
     def _in_letters(self, text: str) -> str:
         return in_letters(text, self._is_lattice)

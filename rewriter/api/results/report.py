@@ -8,7 +8,7 @@ from itertools import groupby
 from typing import Any, Literal
 
 from rewriter.api.commands.formal import FormalResult
-from rewriter.api.commands.lists import ConservationLaw, Symmetry, symmetry_formulas
+from rewriter.api.commands.lists import ConservationLaw, Symmetry, comment, symmetry_formulas
 from rewriter.api.commands.master import MasterSymmetry, master_blocks
 from rewriter.api.commands.weights import Searched, WeightsResult, in_letters
 from rewriter.api.results.findings import Finding
@@ -149,8 +149,7 @@ class ReportResult(WeightsResult):
             text = "On solutions, D_t of each density rho is minus D_x of its flux j."
             yield Remark(in_letters(text, self.system._system.names.is_lattice))
         for k, law in enumerate(self.densities, 1):
-            condition = f", only if {law._where}" if law._where else ""
-            yield Formula(f"rho{k}", law.density._vector, f"rank {law.rank}{condition}")
+            yield Formula(f"rho{k}", law.density._vector, comment(law))
             yield Formula(f"j{k}", law.flux._vector)
 
     def _recursion_blocks(self) -> Iterator[Block]:

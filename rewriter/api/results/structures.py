@@ -126,7 +126,7 @@ def operator_formulas(
     for k, each in enumerate(findings, 1):
         clauses = [each._where, *(f"{value} is not zero" for value in texts(each.nonzero))]
         if (where := " and ".join(filter(None, clauses))) != earlier:
-            yield Remark(f"Only if {where}:" if where else "For all values:")
+            yield Remark(f"If {where}:" if where else "For all values:")
             yield from weights_blocks(each)
             earlier = where
         yield Formula(
