@@ -12,6 +12,7 @@ from rewriter.engine.ruleset import RuleSet
 from rewriter.export.document import Document, Formula, Remark, with_defined_names
 from rewriter.export.formats import SCHEMA, Format, render
 from rewriter.export.json_data import Json, definitions_data
+from rewriter.notation.text import positive_notes
 
 Status: TypeAlias = Literal["found", "none", "holds", "fails", "ok"]
 
@@ -77,6 +78,12 @@ class Result(Printable):
     # Needed only by a result that holds no system or formula, since those know their rules.
     _rules: RuleSet | None = field(default=None, compare=False)
     _reliance: Reliance = field(default_factory=latest_reliance, compare=False)
+
+    def __post_init__(self) -> None:
+        """The notes say which signs were chosen for the roots in its formulas."""
+        stated = dict.fromkeys(f for each in self._scoped() for f in each._scope.positives.stated)
+        new = (note for note in positive_notes(list(stated)) if note not in self.notes)
+        object.__setattr__(self, "notes", (*self.notes, *new))
 
     def __bool__(self) -> bool:
         return self.status not in ("none", "fails")

@@ -33,6 +33,7 @@ def system_data(system: Evolution) -> Json:
         **({"left_sides": lefts} if system.is_mixed else {}),
         "equations": rights,
         "parameters": list(system.parameters),
+        **({"positive": components_data(system.positive)} if system.positive else {}),
     }
 
 

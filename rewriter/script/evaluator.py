@@ -65,7 +65,9 @@ class ScriptEvaluator(ComplexEvaluator):
         self.context, self.functions = context, functions
 
     def within(self, context: Context) -> ScriptEvaluator:
-        return ScriptEvaluator(context, self.functions)
+        inner = ScriptEvaluator(context, self.functions)
+        inner.region = self.region
+        return inner
 
     def evaluate(self, node: Node) -> object:
         with formulas.located(node):

@@ -19,6 +19,7 @@ from rewriter.engine.formulas import located
 from rewriter.engine.reliance import recording_reliance
 from rewriter.engine.rule_text import undeclared_warning
 from rewriter.errors import InputError, LimitError, Source, Span
+from rewriter.notation.text import positive_notes
 from rewriter.script import values
 from rewriter.script.assertions import require
 from rewriter.script.context import FIXED_NAMES, Context, function_names
@@ -84,7 +85,10 @@ class Session:
     def _evaluating(self) -> Iterator[ScriptEvaluator]:
         """With the script's rules in force."""
         with recording_reliance(), computing({}, scope=self.context.scope):
-            yield ScriptEvaluator(self.context, self._functions)
+            evaluator = ScriptEvaluator(self.context, self._functions)
+            yield evaluator
+            for note in positive_notes(evaluator.region.positives.stated):
+                self.context.note(f"note: {note}")
 
     def _run_file(self, source: Source) -> int:
         statements, folder = parse_script(source), self.context.folder

@@ -36,7 +36,7 @@ def test_other_variables_and_lattices():
     assert agrees(VOLTERRA, "D_t({})", "u*S + S^-1*u")
 
 
-@pytest.mark.parametrize("form", ["exp({})", "log(-({}))", "1/({})", "u^({})", "f({})"])
+@pytest.mark.parametrize("form", ["exp({})", "log(1 - ({}))", "1/({})", "u^({})", "f({})"])
 def test_an_operator_that_only_multiplies_is_a_function(form):
     assert agrees(f"functions f\n{KDV}", form, "D_x*u - u*D_x")
     assert agrees(f"functions f\n{VOLTERRA}", form, "S*u*S^-1")

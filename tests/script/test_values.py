@@ -37,7 +37,7 @@ SCALAR_VALUES = {
     "D_t(t*u)": "6*t*u*u_x + u + t*u_3x",
     "R_t + commutator(R, frechet())": "0",
     "1/f": "1/u^2",
-    "f^(3/4)": "u^(3/2)",
+    "(1 + f)^(3/4)": "(u^2 + 1)^(3/4)",
     "R[0, 0]": KDV_OPERATOR,
     "R.size": "1",
     "1/2 + 0.25": "3/4",

@@ -77,6 +77,11 @@ class Positives:
             tuple(dict.fromkeys(self.stated + other.stated)),
         )
 
+    def without(self, name: str) -> Positives:
+        """Those that still hold once a field or a parameter is replaced."""
+        kept = tuple(f for f in self.factors if all(v.name != name for v in _coordinates(f)))
+        return Positives(kept, tuple(f for f in self.stated if f in kept))
+
 
 class Reoriented(InputError):
     """A root is real only with other signs for earlier factors. Read again, in `region`."""
@@ -100,9 +105,9 @@ class Region:
 
     @property
     def positives(self) -> Positives:
-        """Without what was given."""
-        new = [f for f in self._positive if f not in self._given]
-        return Positives(tuple(new), tuple(f for f in new if f in self._stated))
+        """What was given counts only where it served to split a radicand."""
+        used = [f for f in self._positive if f in self._stated or f not in self._given]
+        return Positives(tuple(used), tuple(f for f in used if f in self._stated))
 
     @contextmanager
     def active(self) -> Iterator[None]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from math import prod
@@ -10,6 +10,7 @@ from typing import Unpack
 
 from rewriter import limits
 from rewriter.algebra.functions.function import ONE
+from rewriter.algebra.functions.regions import Positives
 from rewriter.api.printable import Result
 from rewriter.api.registry import Settings
 from rewriter.api.settings import computing, whole_number
@@ -30,9 +31,10 @@ from rewriter.engine.word_text import words_text
 from rewriter.engine.words import Word
 from rewriter.errors import LimitError
 from rewriter.export import json_data
-from rewriter.export.document import Document, Remark
+from rewriter.export.document import Document, Formula, Remark
 from rewriter.export.json_data import Json
 from rewriter.integrability.model.linearized import image_on
+from rewriter.notation.text import positive_notes
 from rewriter.operators import application
 from rewriter.operators.evaluation import new_allowance
 from rewriter.operators.series import Series
@@ -46,7 +48,7 @@ class NormalizeResult(Result):
     series: int | None
 
     def _document(self) -> Document:
-        return self.operator._document()
+        return _commented(self.operator._document(), self.notes)
 
     def _data(self) -> Json:
         data = json_data.operator_data(self.operator._printed(), is_series=self.series is not None)
@@ -66,7 +68,7 @@ class ApplyResult(Result):
 
     def _document(self) -> Document:
         if self.components is not None:
-            return self.components._document()
+            return _commented(self.components._document(), self.notes)
         if self._image.stop:
             return list(map(Remark, self.notes))
         integral = words_text([Word(ONE, (self._image.calculus.integral,))])
@@ -82,12 +84,22 @@ class ApplyResult(Result):
         return {"components": texts, "local": self.components is not None}
 
 
+def _commented(document: Document, notes: Sequence[str]) -> Document:
+    """The formula stays the whole document. Text shows it bare, and code with the comment."""
+    return [
+        replace(each, comment=" ".join(notes)) for each in document if isinstance(each, Formula)
+    ]
+
+
 @contextmanager
 def within(system: SystemLike | None, settings: Settings, *values: object) -> Iterator[Scope]:
     """The scope in which to read the values: the system's, if there is one."""
     with computing(settings, scope=own_scope(system, *values)) as scope:
         if system is not None:
-            scope = read(system, scope)._scope
+            understood = read(system, scope)
+            # These results do not show the system, so they carry its assumptions.
+            assumed = Positives(stated=understood._system.positive)
+            scope = replace(understood._scope, positives=scope.positives + assumed)
         elif len(values) > 1 and any(_has_sites(value, scope) for value in values):
             # A site in one of them makes S the shift in all.
             scope = replace(scope, is_lattice=True)
@@ -157,7 +169,8 @@ def apply(
             status="ok", components=Expression(image.local, argument._scope), _image=image
         )
     complaint = image.complaint()
-    note = f"{complaint[0].upper()}{complaint[1:]}."
+    stated = argument._scope.positives.stated
+    notes = (f"{complaint[0].upper()}{complaint[1:]}.", *positive_notes(stated))
     return ApplyResult(
-        status="fails", notes=(note,), components=None, _image=image, _rules=scope.rules
+        status="fails", notes=notes, components=None, _image=image, _rules=scope.rules
     )

@@ -90,6 +90,7 @@ class FindResult(WeightsResult):
 
     def __post_init__(self) -> None:
         """Whichever search made them, operators found under own rules get a second opinion."""
+        super().__post_init__()
         if self.findings and self._has_own_rules():
             judged = tuple(with_verdict(each, self.system, self._kind) for each in self.findings)
             object.__setattr__(self, "findings", judged)

@@ -404,9 +404,10 @@ def _substituted(
             with evaluator.arithmetic(NO_PLACE):
                 return substitution.replaced(subject, key, new._vector[0])
 
-        found, _ = _evaluated(new._scope, replaced)
+        found, signs = _evaluated(Scope(), replaced)
     fields = {v.name for v in new._vector[0].variables() if v.is_jet}
-    return found, scope.merged(new._scope) if all(map(names.is_function, fields)) else new._scope
+    scope = scope.merged(new._scope) if all(map(names.is_function, fields)) else new._scope
+    return found, replace(scope, positives=scope.positives.without(key) + signs.positives)
 
 
 def _at_power(
@@ -470,7 +471,7 @@ def _evaluated(scope: Scope, read: Callable[[Evaluator], _Read]) -> tuple[_Read,
     value = evaluator.in_one_region(lambda: read(evaluator))
     for sentence in positive_notes(evaluator.region.positives.stated):
         note(sentence)
-    return value, scope
+    return value, replace(scope, positives=scope.positives + evaluator.region.positives)
 
 
 def _fits(value: Expression | Operator, size: int, scope: Scope) -> bool:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rewriter.algebra.functions.function import Function
+from rewriter.algebra.functions.regions import Positives
 from rewriter.algebra.monomials import SITE, Variable, X
 from rewriter.engine.formulas import Names
 from rewriter.engine.ruleset import RuleSet, built_in_rules
@@ -36,6 +37,8 @@ class Scope:
     arbitrary: frozenset[str] = frozenset()
     # Without a system, whether S is the shift and n the site.
     is_lattice: bool = False
+    # The signs that were chosen for roots in formulas. A system has those of its equations.
+    positives: Positives = Positives()
 
     @property
     def names(self) -> Names:
@@ -43,7 +46,10 @@ class Scope:
         base = self.system.names if self.system else Names(self.functions, is_lattice=is_lattice)
         constants = base.constants | self.constants | self.rules.names.constants
         letters = self.rules.names.letters
-        return replace(base, constants=constants, letters=letters, arbitrary=self.arbitrary)
+        positive = base.positive + self.positives.factors
+        return replace(
+            base, constants=constants, letters=letters, arbitrary=self.arbitrary, positive=positive
+        )
 
     @property
     def active_rules(self) -> RuleSet:
@@ -78,6 +84,7 @@ class Scope:
             self.former or other.former,
             self.arbitrary | other.arbitrary,
             self.names.is_lattice or other.names.is_lattice,
+            self.positives + other.positives,
         )
 
     def opened(self) -> Scope:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import count
 
 from rewriter.algebra.functions.function import ONE, ZERO, Function
@@ -21,13 +22,13 @@ from rewriter.integrability.model.definitions import carriers_of, field_names, w
 from rewriter.integrability.model.rates import rate, solved_for_rates
 from rewriter.integrability.model.system import Evolution
 from rewriter.limits import MAX_TIME_ORDER
-from rewriter.notation.text import function_text
+from rewriter.notation.text import function_text, positive_notes
 from rewriter.operators.calculus import DERIVATIVE, SHIFT, Calculus
 from rewriter.operators.operands import Value
 from rewriter.syntax import nodes
 from rewriter.syntax.nodes import Node
 from rewriter.syntax.parse.products import is_named
-from rewriter.syntax.resolve.names import resolve_system
+from rewriter.syntax.resolve.names import ResolvedSystem, resolve_system
 from rewriter.syntax.trees import walk
 
 
@@ -40,7 +41,6 @@ def read_system(
 ) -> Evolution:
     """The names in `declared` are never taken for products of shorter names."""
     resolved = resolve_system(equations, declared, arbitrary, lattice=lattice)
-    calculus = SHIFT if resolved.is_lattice else DERIVATIVE
     parts = walk(*resolved.equations, *resolved.definitions.values())
     written = {node.name for node in parts if isinstance(node, nodes.Name)}
     taken = {*written, *declared}
@@ -53,13 +53,24 @@ def read_system(
         arbitrary=frozenset(arbitrary),
     )
     evaluator = _EquationEvaluator(names, conjugates)
-    proper = resolved.equations
-    with evaluator.arithmetic(equations[0]):
+    system = evaluator.in_one_region(lambda: _evaluated(resolved, evaluator, taken, equations[0]))
+    positives = evaluator.region.positives
+    notes = (*system.notes, *positive_notes(positives.stated))
+    radicands = tuple(f for f in positives.factors if f not in positives.stated)
+    return replace(system, notes=notes, positive=positives.stated, radicands=radicands)
+
+
+def _evaluated(
+    resolved: ResolvedSystem, evaluator: _EquationEvaluator, taken: set[str], first: Node
+) -> Evolution:
+    calculus = SHIFT if resolved.is_lattice else DERIVATIVE
+    functions, proper = field_names(resolved), resolved.equations
+    with evaluator.arithmetic(first):
         for name, definition in resolved.definitions.items():
             evaluator.definitions[name] = evaluator.function(definition.right)
         carriers = carriers_of(resolved, evaluator.definitions, functions)
         residuals = [evaluator.function(e.left) - evaluator.function(e.right) for e in proper]
-        fields, conjugates = _evolving(conjugates, residuals)
+        fields, conjugates = _evolving(evaluator.conjugates, residuals)
         orders = _time_orders(fields, residuals, proper[0])
         unknowns = {rate(name, order): name for name, order in orders.items()}
         solved = solved_for_rates(unknowns, residuals, proper)
@@ -163,7 +174,7 @@ class _EquationEvaluator(_TimeEvaluator):
 
 
 def _evolving(
-    conjugates: dict[str, str], residuals: Sequence[Function]
+    conjugates: Mapping[str, str], residuals: Sequence[Function]
 ) -> tuple[list[str], dict[str, str]]:
     """The fields and their partners, where equations may be written for conjugates too."""
     names = (v.name.partition("_") for residual in residuals for v in residual.variables())

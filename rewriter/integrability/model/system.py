@@ -28,8 +28,8 @@ class Evolution:
     Then u_t and its first k - 1 derivatives are free variables, which F may hold too.
     `carriers` are the names whose time derivatives were written, if a definition is among them:
     operators act on those. `notes` say how the input was transformed; `space` and `time` are x
-    and t as written. `positive` are the factors under roots, logarithms and symbolic powers, which
-    reading the system took to be positive.
+    and t as written. `positive` are the factors under roots, logarithms and symbolic powers that
+    reading the system assumed positive. The `radicands` are so wherever the system is real.
     """
 
     fields: tuple[str, ...]
@@ -43,6 +43,7 @@ class Evolution:
     definitions: tuple[tuple[str, Function], ...] = ()
     carriers: tuple[str, ...] = ()
     positive: tuple[Function, ...] = field(default=(), compare=False)
+    radicands: tuple[Function, ...] = field(default=(), compare=False)
 
     @property
     def size(self) -> int:
@@ -94,7 +95,7 @@ class Evolution:
             frozenset(self.parameters),
             closed=True,
             is_lattice=self.calculus is SHIFT,
-            positive=self.positive,
+            positive=self.positive + self.radicands,
         )
 
     @property

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from rewriter.algebra.linear import elimination
 from rewriter.algebra.linear.elimination import NullSpace, Row, independent, nullspace
-from rewriter.algebra.scalars.arithmetic import substitute
+from rewriter.algebra.scalars.arithmetic import PI_NAME, substitute
 from rewriter.algebra.scalars.parametric import parameter
 from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.budget import stage
@@ -54,6 +54,8 @@ def solve_unknowns(
     for name in unknowns:
         if name in system.parameters or name in system.fields:
             raise InputError(f"{name} occurs in the system, so it cannot be an unknown")
+        if name == PI_NAME:
+            raise InputError("pi is a number, so it cannot be an unknown")
         if name not in candidate.parameters():
             raise InputError(f"the unknown {name} does not occur in the operator")
     parts = _linear_parts(candidate, unknowns)

@@ -55,6 +55,10 @@ class Sample:
         self._inverse = cache(lambda divisor, e: residues.power(self._function(divisor), -e))
         self.values = lru_cache(_CACHED_PRODUCTS)(self._values)
         self.rates = lru_cache(_CACHED_PRODUCTS)(self._rates)
+        # Under sqrt(-u), it is -u that must be a fourth power.
+        self._negative = variables_in(
+            m for each in radicals for m in each.argument.terms if len(each.argument.terms) == 1
+        )
         self._settle(radicals)
 
     def sum_of_products(self, pairs: Sequence[tuple[Values, Values]]) -> Values:
@@ -149,7 +153,9 @@ class Sample:
 
     def _random(self, variable: Variable, roll: int) -> Values:
         random = Random(f"{self._seed} {roll} {tuple(variable)}")
-        return [pow(random.getrandbits(40), 4, self.prime) for _ in range(self.size)]
+        sign = -1 if variable in self._negative else 1
+        values = (sign * pow(random.getrandbits(40), 4, self.prime) for _ in range(self.size))
+        return [value % self.prime for value in values]
 
     def _without_roots(self, values: Values) -> list[int]:
         return [k for k, v in enumerate(values) if pow(v, self.residues.order, self.prime) != 1]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 from rewriter.errors import InputError, LimitError, Span
 from rewriter.limits import MAX_DERIVATIVE_ORDER
@@ -189,6 +190,9 @@ class Resolver:
 
     def _power(self, base: Node, exponent: Node, span: Span) -> Node:
         """`e^u` is exp(u), but `e^2` is the square of a parameter."""
+        match base:
+            case Call("exp", (Number(1),)):
+                return Call("exp", (exponent,), span=span)
         if isinstance(base, Name) and base.name in ("e", "E") and base.name not in self.known:
             names = (part.name for part in walk(exponent) if isinstance(part, Name))
             if any(name not in self.roles.numbers for name in names):
@@ -231,6 +235,8 @@ class Resolver:
             raise InputError("write a logarithm to a base b as log(...)/log(b)", node.span)
         if name == "Pi" and is_number_pi(node.span):
             return [replace(node, name="pi")]
+        if name == "E" and dialect_of(node.span.source.text) == "mathematica":
+            return [Call("exp", (Number(Fraction(1), span=node.span),), span=node.span)]
         check_function_name(node, self.vocabulary)
         if pieces := self._digits.factors(node):
             return [factor for piece in pieces for factor in self.factors(piece)]
