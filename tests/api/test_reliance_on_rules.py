@@ -4,6 +4,7 @@ import pytest
 
 import rewriter
 from tests.api.test_own_rules import BUILT_IN, KDV, NO_BINOMIALS, TRUE, WEYL
+from tests.export.test_json import errors
 
 VOLTERRA = "u_t = u*(u[n+1] - u[n-1])"
 
@@ -37,6 +38,10 @@ def rests(result):
 )
 def test_under_a_wrong_leibniz_rule(name, arguments, expected):
     assert rests(getattr(rewriter, name)(*arguments, rules=NO_BINOMIALS)) is expected
+
+
+def test_the_schema_has_the_key():
+    assert errors(rewriter.find(KDV, add_rules=WEYL).to_json(), "find") == []
 
 
 def test_added_rules_count_only_where_they_fire():
