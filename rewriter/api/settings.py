@@ -59,6 +59,7 @@ def computing(
         scope = replace(scope, constants=constants, arbitrary=arbitrary, is_lattice=is_lattice)
         rules = _rules(settings, scope)
         scope = replace(scope, rules=rules, arbitrary=arbitrary | rules.names.arbitrary)
+        scope = replace(scope, reliance=latest_reliance())
         engine = Engine(
             scope.rules,
             outer.max_steps if steps is None else steps,
@@ -75,8 +76,7 @@ def _recorded(given: Scope) -> Iterator[None]:
         yield
         return
     with recording_reliance() as record:
-        # A value does not say whether the rules that it keeps have made it.
-        record.is_on_own_rules = not given.rules.is_built_in
+        record.is_on_own_rules = given.rests_on_own_rules
         yield
 
 

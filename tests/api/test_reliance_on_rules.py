@@ -120,3 +120,13 @@ def test_a_script_follows_its_values(lines, expected):
 
 def test_a_whole_script_may_use_none():
     assert not says_so(rewriter.run(f"{WEYL}\nprint D_x*u"))
+
+
+def test_a_value_that_only_keeps_them_does_not_rest_on_them():
+    system = rewriter.system(KDV, rules=NO_BINOMIALS)
+    assert rests(rewriter.find(system))
+    assert not rests(rewriter.densities(system))
+    plain = rewriter.operator("u*D_x", rules=NO_BINOMIALS)
+    assert not says_so(rewriter.normalize(plain + plain))
+    for made in (-(plain * plain), plain**2, plain.adjoint(), (plain**-1).series(2)):
+        assert says_so(rewriter.normalize(made))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from numbers import Rational
 from typing import Any, ClassVar, Self
@@ -14,6 +15,7 @@ from rewriter.api.settings import computing
 from rewriter.api.values.inputs import is_readable, unwrapped
 from rewriter.api.values.scope import Scope
 from rewriter.engine import formulas
+from rewriter.engine.reliance import latest_reliance
 from rewriter.errors import InputError
 from rewriter.notation import trees
 from rewriter.operators import operands
@@ -33,6 +35,12 @@ class Arithmetic(Printable):
     __array_ufunc__ = None
     # Or `sympify` would take a function for a list of itself, without end.
     _iterable = False
+
+    def __post_init__(self) -> None:
+        """A value rests on whatever the computation that makes it does."""
+        record = latest_reliance()
+        if record.is_open and record.is_on_own_rules:
+            object.__setattr__(self, "_scope", replace(self._scope, reliance=record))
 
     def __add__(self, other: object) -> Self:
         return self._combined(other, lambda own, given: operands.add([own, given]))

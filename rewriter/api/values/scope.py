@@ -11,6 +11,7 @@ from rewriter.algebra.functions.function import Function
 from rewriter.algebra.functions.regions import Positives
 from rewriter.algebra.monomials import SITE, Variable, X
 from rewriter.engine.formulas import Names
+from rewriter.engine.reliance import Reliance
 from rewriter.engine.ruleset import RuleSet, built_in_rules
 from rewriter.engine.run import MIXED_CALCULI
 from rewriter.errors import InputError, Source
@@ -39,6 +40,12 @@ class Scope:
     is_lattice: bool = False
     # The signs that were chosen for roots in formulas. A system has those of its equations.
     positives: Positives = Positives()
+    # That of the computation that made the value, if it is known.
+    reliance: Reliance | None = field(default=None, compare=False)
+
+    @property
+    def rests_on_own_rules(self) -> bool:
+        return self.reliance.is_on_own_rules if self.reliance else not self.rules.is_built_in
 
     @property
     def names(self) -> Names:
@@ -74,6 +81,7 @@ class Scope:
         for name, symbol in other.symbols:
             if name in own.keys() - {"x", "t"} and own[name].name != symbol.name:
                 raise InputError(f"{name} stands for both {own[name]} and {symbol}: rename one")
+        takes_record = other.rests_on_own_rules or not (self.reliance or self.rests_on_own_rules)
         adopted = other.system if self.functions <= other.names.functions else None
         return Scope(
             self.system or adopted,
@@ -85,6 +93,7 @@ class Scope:
             self.arbitrary | other.arbitrary,
             self.names.is_lattice or other.names.is_lattice,
             self.positives + other.positives,
+            other.reliance if takes_record else self.reliance,
         )
 
     def opened(self) -> Scope:
