@@ -94,6 +94,10 @@ class InputError(RewriterError):
     """The input cannot be read, or means nothing that is supported. Exit code 2."""
 
 
+class DivisionByZero(InputError):
+    """A denominator is the zero function."""
+
+
 class NotLocalError(RewriterError):
     """An operator was applied where one of its integrals does not exist. Exit code 1."""
 

@@ -44,7 +44,7 @@ from rewriter.algebra.terms import (
 )
 from rewriter.algebra.work import spend_on_generators, spend_on_product
 from rewriter.budget import survived
-from rewriter.errors import InputError, LimitError
+from rewriter.errors import DivisionByZero, InputError, LimitError
 from rewriter.limits import MAX_GENERATOR_DEPTH, MAX_ROOT_IN_DENOMINATOR
 
 Divisors: TypeAlias = Mapping["Function", int]
@@ -287,7 +287,7 @@ class Function:
     def __pow__(self, exponent: Exponent) -> Function:
         """Only a product of variables has fractional powers here; others need `roots.power`."""
         if not self and exponent <= 0:
-            raise InputError("division by zero" if exponent else "0^0 has no value")
+            raise DivisionByZero("division by zero") if exponent else InputError("0^0 has no value")
         if len(self.terms) <= 1 and not self.divisors:
             return _reduced(
                 {

@@ -13,6 +13,7 @@ from rewriter.algebra.linear.elimination import independent
 from rewriter.algebra.parameters.ideals import Polynomial, common_factor, without_factors
 from rewriter.algebra.parameters.loci import Locus
 from rewriter.algebra.terms import pruned
+from rewriter.algebra.work import spend
 from rewriter.budget import checkpoint
 from rewriter.errors import LimitError
 
@@ -72,6 +73,7 @@ class _Polynomials(PolynomialRing):  # type: ignore[misc]
 
     def exquo(self, dividend: Polynomial, divisor: Polynomial) -> Polynomial:
         checkpoint()
+        spend(100 * len(dividend) * len(divisor))
         minor = dividend.quo(divisor)
         _check_size(len(minor) * self.entries)
         return minor

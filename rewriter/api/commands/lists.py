@@ -137,9 +137,7 @@ class CosymmetriesResult(_Listing):
     cosymmetries: tuple[Symmetry, ...]
 
     def _document(self) -> Document:
-        return self._listed(
-            "Cosymmetries", symmetry_formulas("g", self.cosymmetries)
-        )
+        return self._listed("Cosymmetries", symmetry_formulas("g", self.cosymmetries))
 
     def _data(self) -> Json:
         return super()._data() | {"cosymmetries": [each._data() for each in self.cosymmetries]}

@@ -22,7 +22,7 @@ from rewriter.algebra.parameters.loci import Locus, ParameterSpace, outermost
 from rewriter.algebra.parameters.watch import Watch
 from rewriter.algebra.scalars.rationals import Scalar
 from rewriter.budget import stage, survived
-from rewriter.errors import InputError, LimitError, RewriterError
+from rewriter.errors import DivisionByZero, InputError, LimitError, RewriterError
 from rewriter.integrability.model.system import Evolution
 from rewriter.integrability.parameters.trivial import where_trivial
 from rewriter.integrability.parameters.where import OpenCase, Where, described, solved_text
@@ -220,7 +220,7 @@ class Branches(Generic[Subject]):
                 with self._attempt(locus, rank), stage(f"where {solved_text(locus)}"):
                     try:
                         subject = self.on(locus)
-                    except ZeroDivisionError:
+                    except (ZeroDivisionError, DivisionByZero):
                         continue  # The system, or a user's operator, is not defined there.
                     exceptions = visit(locus, subject, Watch(locus))
             if exceptions is not None and locus.dimension and locus not in self._open:

@@ -139,6 +139,11 @@ def test_values_that_cannot_be_put_in_are_named():
     assert [each["conditions"] for each in document["undecided"]] == [["a - 1"]]
 
 
+def test_values_at_which_the_system_is_not_defined_are_not_undecided():
+    result = rewriter.find("u_t = u_3x + u_x/(u^p - u)")
+    assert result.undecided == () and result.obstruction is not None
+
+
 def test_the_laws_decide_nothing_where_a_coupling_vanishes_at_every_other_site():
     result = rewriter.formal("u_t = (a + (-1)^n)*u[n+1]^2 + (a - (-1)^n)*u[n-1]^2")
     assert assert_spared(result, a=1) and assert_spared(result, a=-1)
