@@ -82,6 +82,7 @@ def quoted(item: Located) -> str:
 def unbracketed(node: Node) -> str:
     """`quoted` without the brackets around the node, or their sizes in LaTeX."""
     text = _SIZE.sub("", quoted(node)).replace("\\{", "(").replace("\\}", ")")
+    text = re.sub(r"\{?\(\}|\{\)\}?", lambda braced: braced[0].strip("{}"), text)
     return (
         text[1:-1].strip() if text[:1] + text[-1:] in ("()", "[]") and is_enclosed(node) else text
     )

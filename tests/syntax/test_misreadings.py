@@ -16,7 +16,7 @@ EQUATIONS = table(r"""
 \let\old\sin \renewcommand{\sin}{2\old} u_t = \sin u => u_t = 2*sin(u)
 u_t = \frac{1}{Re} u_{xx} + Re^{u} => u_t = 1/Re*u_2x + R*exp(u)
 \dot u_n = (cn + 1)u_{n+1} + cn u_n => u_t = (c*n + 1)*u[n+1] + c*n*u
-u_{1,t} = mu_{2}; u_{2,t} = nu_{1,x} => u1_t = m*u2; u2_t = n*u1_x
+u_{1,t} = mu_{2}, \quad u_{2,t} = nu_{1,x} => u1_t = m*u2; u2_t = n*u1_x
 u_t = a{(u_x)}^2 + {\partial \over \partial x}u => u_t = a*u_x^2 + u_x
 \frac{d}{d t} u{\left(n,t \right)} = u{\left(n + 1,t \right)} => u_t = u[n+1]
 h_t = \alpha ch => h_t = alpha*c*h
@@ -108,6 +108,8 @@ def test_a_letter_before_a_bracket_is_ambiguous_in_every_font(letter, spelling):
         "u_t + 3uu_x = u_{xxx} - 3u_xu",
         "u_t = a*(u^2*v - u*v*u)_x; v_t = u_x",
         "u_t = u*u[n+1] + b*u[n+1]*u",
+        "u_t = u_3x + 3*u*(u_2x - 2*u_x*u) - 3*u_2x*u",
+        "u_t = u_3x + 3*(u*v)_x - 3*(v*u)_x; v_t = v_3x",
     ],
 )
 def test_terms_that_commute_get_a_note(text):
@@ -121,6 +123,7 @@ def test_terms_that_commute_get_a_note(text):
         "u_t = a*u*u_x + u*b*u_x; b = 2",
         "u_t = u*v_x + u_x*v; v_t = v_x*u",
         "u_t = u*u[n+1] - u[n-1]*u",
+        "u_t = (u + v)*(u - v) + u*(v_x + u_x) + v_x*(u + v); v_t = u_x",
         "u_t = u^2*u_x - u*u*u_x + (u*u_x)_x",
     ],
 )
@@ -173,7 +176,10 @@ def test_a_lattice_in_x_takes_operators_in_x_and_in_t():
         ("u_t = u_{2x} + mu", ("mu",)),
         ("u_t = u_{3x} + ab", ("ab",)),
         ("u_t=u_{xxx}+au^2u_x+mu_x", ("a", "m")),
-        ("u_{t}=u_{xxx}+mu^{2}u_{x}", ("m",)),
+        ("u_{t}=u_{xxx}+abu^{2}u_{x}", ("a", "b")),
+        ("u_{t}+6uu_{x}+mu^{2}u_{xxx}=0", ("mu",)),
+        ("u_{t} + u u_{x} = (nu/2) u_{xx}", ("nu",)),
+        ("u_{t} = u_{xx}/nu + mu_1 u (1 - u) + u_{x} ab", ("ab", "mu1", "nu")),
     ],
 )
 def test_braces_that_plain_text_has_too_take_no_name_apart(text, parameters):

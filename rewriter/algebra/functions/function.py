@@ -54,7 +54,7 @@ PowerImage: TypeAlias = Callable[[Exponent], "Function"]
 
 UNDECIDED_ROOTS = (
     "it cannot be decided whether these roots are independent of each other and of the cosines, "
-    "as with sqrt(u - 1) beside sqrt(1 - u), or sqrt(1 + cos(u))"
+    "as with sqrt(u) beside sqrt(-u), sqrt(u - 1) beside sqrt(1 - u), or sqrt(1 + cos(u))"
 )
 
 _NO_DIVISORS: Divisors = {}

@@ -185,6 +185,20 @@ def oriented(parts: Parts) -> Parts:
     return parts
 
 
+@contextmanager
+def with_known_signs(positive: Iterable[Function]) -> Iterator[None]:
+    """For putting values into functions. A root that then needs a further sign is refused."""
+    known = [_placed(factor) for factor in positive if not factor.is_constant]
+    region = Region(known)
+    with region.active():
+        yield
+    if any(factor not in known for factor in region.positives.stated):
+        raise InputError(
+            "a root or logarithm splits there into factors whose signs are not known; "
+            "run the system with these values put in"
+        )
+
+
 def has_open_sign(factor: Function) -> bool:
     """Whether it is real, and not plainly positive as 1 + u^2 and exp(u) are."""
     if any(c != arithmetic.conjugate(c) for c in factor.coefficients()):

@@ -54,6 +54,8 @@ def power(base: Function, exponent: Exponent) -> Function:
         return base**exponent
     unit, parts = factored(base)
     for part, times in parts:
+        if len(part.terms) == 1 and any(map(_is_unsigned_constant, part.generators)):
+            raise InputError("the sign of a root of q^n is not known: give the root's base a name")
         signs = {c > 0 for c in part.terms.values() if is_rational(c)}
         if len(signs) > 1 and not times % 2 and (times * exponent).numerator % 2:
             raise InputError("the sign of this root of a square is not known: write it without")
@@ -61,6 +63,11 @@ def power(base: Function, exponent: Exponent) -> Function:
     return _product_of_powers(regions.oriented(parts), exponent).scaled(
         arithmetic.power(unit, exponent)
     )
+
+
+def _is_unsigned_constant(generator: Generator) -> bool:
+    """Whether it is the log(q) of q^n, with a parameter q."""
+    return generator.argument.is_constant and bool(generator.argument.parameters())
 
 
 def power_up_to_a_constant(base: Function, exponent: Exponent) -> tuple[Scalar, Function]:

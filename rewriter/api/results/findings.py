@@ -182,7 +182,7 @@ class FindResult(WeightsResult):
         statement = f"No {wording.title} found"
         if absence.proof and not absence.has_run_ansatz and not absence.methods:
             return Claim(f"{statement} that is free of t", "search", self._reach())
-        if not searched._symmetries:
+        if searched.ranks and not searched._symmetries:
             statement += f" at {searched._ranks_text()}"
         bounds = [wording.bounds(searched)] if absence.has_run_ansatz else []
         return Claim(statement, "search", self._reach(), (*bounds, *absence.methods))

@@ -8,7 +8,7 @@ search runs again there. Without parameters it runs once.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import chain
@@ -16,6 +16,7 @@ from typing import Any, Generic, TypeAlias, TypeVar
 
 from rewriter import limits
 from rewriter.algebra.functions.function import Vector
+from rewriter.algebra.functions.regions import with_known_signs
 from rewriter.algebra.linear.elimination import Columns, NullSpace, independent, nullspace
 from rewriter.algebra.parameters.ideals import Polynomial
 from rewriter.algebra.parameters.loci import Locus, ParameterSpace, outermost
@@ -255,7 +256,16 @@ def parameter_space(system: Evolution, more: Iterable[Scalar] = ()) -> Parameter
 
 
 def system_on(locus: Locus, system: Evolution) -> Evolution:
-    return system.map_scalars(locus.restrict) if locus.bound else system
+    if not locus.bound:
+        return system
+    with signs_on(locus, system):
+        return system.map_scalars(locus.restrict)
+
+
+def signs_on(locus: Locus, system: Evolution) -> AbstractContextManager[None]:
+    """Roots keep the system's signs: at a = 1, sqrt(u^2 + a - 1) is -u beside sqrt(-u)."""
+    positive = (*system.positive, *system.radicands)
+    return with_known_signs(factor.map_scalars(locus.restrict) for factor in positive)
 
 
 def _restricted(value: Matrix | Vector, locus: Locus) -> Any:

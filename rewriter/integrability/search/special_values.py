@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from rewriter.algebra.linear.elimination import NullSpace
-from rewriter.algebra.parameters.loci import ParameterSpace
+from rewriter.algebra.parameters.loci import Locus, ParameterSpace
 from rewriter.algebra.scalars.arithmetic import roots_of
 from rewriter.algebra.scalars.parametric import parameter
 from rewriter.algebra.scalars.rationals import Scalar
@@ -16,7 +16,12 @@ from rewriter.integrability.checks.nonlocal_form import Named
 from rewriter.integrability.checks.properties import Failure
 from rewriter.integrability.model.kinds import Kind
 from rewriter.integrability.model.system import Evolution
-from rewriter.integrability.parameters.branches import Branches, parameter_space, system_on
+from rewriter.integrability.parameters.branches import (
+    Branches,
+    parameter_space,
+    signs_on,
+    system_on,
+)
 from rewriter.integrability.parameters.coincidences import note_exponent_gaps
 from rewriter.integrability.parameters.where import OpenCase, Where
 from rewriter.integrability.search.structures import failure
@@ -84,7 +89,12 @@ def _branches(
     roots = {root for c in coefficients for root in roots_of(c)}
     names = operator.parameters() - set(unknowns)
     space = parameter_space(system, [*map(parameter, names), *(root.value for root in roots)])
-    return Branches(space, lambda on: (system_on(on, system), operator.map_scalars(on.restrict)))
+
+    def on(locus: Locus) -> tuple[Evolution, Exact]:
+        with signs_on(locus, system):
+            return system_on(locus, system), operator.map_scalars(locus.restrict)
+
+    return Branches(space, on)
 
 
 def _obstruction(

@@ -23,6 +23,7 @@ _MATHEMATICA = re.compile(
 _SCRIPT = re.compile(r"(?:^|;)[ \t]*(?:let|print|assert|for +\w+ +in)\b", re.MULTILINE)
 _BRACED_SCRIPT = re.compile(r"[_^] ?\{")
 _BRACED_CHARACTER = re.compile(r"[_^] ?\{\w\}")
+_SPACED_FACTORS = re.compile(r"[\w})] +[\w(]")
 _PRODUCT_SIGN = re.compile(r"(?<![\^{])[*·×]")
 # A run of letters that is set apart as a name is: before another factor, or long and whole.
 _SPACED_NAME = re.compile(r"(?<![\w{])(?:[A-Za-z]{2,3}(?= +[A-Za-z])|[A-Za-z]{4,}(?![\w^]))")
@@ -52,8 +53,9 @@ def dialect_of(text: str) -> Dialect:
 @lru_cache(maxsize=4)
 def is_typeset(text: str) -> bool:
     """Whether every letter is a factor. Plain text has braces too, but not as in u_{t} or u^{2}."""
-    has_needless_braces = _BRACED_CHARACTER.search(_QUOTED_OR_COMMENT.sub("", text))
-    return dialect_of(text) == "latex" or (bool(has_needless_braces) and may_be_typeset(text))
+    code = _QUOTED_OR_COMMENT.sub("", text)
+    is_run_together = _BRACED_CHARACTER.search(code) and not _SPACED_FACTORS.search(code)
+    return dialect_of(text) == "latex" or (bool(is_run_together) and may_be_typeset(text))
 
 
 @lru_cache(maxsize=4)

@@ -3,16 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice
+from itertools import dropwhile, islice
 
 from rewriter.errors import InputError, LimitError
 from rewriter.limits import MAX_LIST_ITEMS
 from rewriter.syntax.dialects.package_calls import PACKAGE_FUNCTIONS
-from rewriter.syntax.nodes import Call, Comparison, Derivative, Equation, List, Name, Node, Sum
+from rewriter.syntax.nodes import (
+    Call,
+    Comparison,
+    Derivative,
+    Equation,
+    List,
+    Name,
+    Node,
+    Product,
+    Sum,
+)
 from rewriter.syntax.parse.statements import has_time_derivative
 from rewriter.syntax.trees import check_depth, enclose, integer, map_children, names_and_calls, walk
 
 REPLACE = "/."
+_LETTERS = ("D_x", "S")
 
 
 def with_replacements(items: Sequence[Node]) -> list[Node]:
@@ -67,18 +78,33 @@ def _values(rules: Node, formula: Node, assigned: Mapping[str, Equation]) -> dic
     if not functions.isdisjoint(PACKAGE_FUNCTIONS):
         raise InputError("put this replacement inside the call, after the equations", rules.span)
     variables = {"x", "t", *(part.variable for part in parts if isinstance(part, Derivative))}
+    varying = {"n", *variables}
+    inside = names_and_calls(*(operand for part in parts for operand in _operands(part)))
     values: dict[str, Node] = {}
     for rule in rules.items if isinstance(rules, List) else (rules,):
         if not isinstance(rule, Equation):
             raise InputError("expected a rule, such as a -> 6", rule.span)
         if not isinstance(rule.left, Name) or rule.left.name in functions | variables:
             raise InputError("only a parameter without a value can be replaced", rule.span)
+        # Mathematica differentiates and integrates first, while the name is still a constant.
+        if rule.left.name in inside and names_and_calls(rule.right) & varying:
+            message = f"{rule.left.name} stands under a derivative or an integral"
+            raise InputError(f"{message}, so its value must be a constant", rule.span)
         values.setdefault(rule.left.name, rule.right)
     for definition in _definitions(functions, assigned):
         if shared := names_and_calls(definition.right) & values.keys():
             message = f"{min(shared)} is also in the definition of {assigned_name(definition)}"
             raise InputError(f"{message}: give it a value with {min(shared)} = ...", rules.span)
     return values
+
+
+def _operands(node: Node) -> Sequence[Node]:
+    """What a derivative or an integral acts on. In an operator, that is the factors after it."""
+    if isinstance(node, Derivative):
+        return [node.operand]
+    if isinstance(node, Product):
+        return list(dropwhile(lambda f: names_and_calls(f).isdisjoint(_LETTERS), node.factors))[1:]
+    return []
 
 
 def _definitions(names: set[str], assigned: Mapping[str, Equation]) -> Iterator[Equation]:

@@ -3,13 +3,40 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterator, Sequence
+from itertools import islice, product
+from math import prod
+from typing import NamedTuple
 
 from rewriter.errors import COMPUTED
-from rewriter.syntax.nodes import Equation, Name, Negation, Node, Number, Power, Product, Sum
+from rewriter.syntax.nodes import (
+    Derivative,
+    Equation,
+    Name,
+    Negation,
+    Node,
+    Number,
+    Power,
+    Product,
+    Sum,
+)
 from rewriter.syntax.trees import children, names_in, quoted, without_signs
 
 _LONGEST_RUN = 20
+# Of a product of long sums, only the first terms are looked at.
+_MOST_WORDS = 64
+
+
+class _Word(NamedTuple):
+    """The factors that hold a field: as written, and with the order inside each one forgotten."""
+
+    sign: int
+    written: tuple[Hashable, ...]
+    factors: tuple[Hashable, ...]
+
+    @property
+    def unordered(self) -> Hashable:
+        return frozenset(Counter(self.factors).items())
 
 
 def commuting_notes(equations: Sequence[Equation], fields: Collection[str]) -> list[str]:
@@ -17,7 +44,7 @@ def commuting_notes(equations: Sequence[Equation], fields: Collection[str]) -> l
     pending: list[Node] = list(reversed(equations))
     while pending:
         terms = list(_terms(pending.pop()))
-        pending += (part for term in terms for part in _brackets(term))
+        pending += (part for _, term in terms for part in _brackets(term))
         if pair := _reordered(terms, fields):
             first, second = (quoted(without_signs(term)).lstrip("-− ") for term in pair)
             return [
@@ -27,16 +54,16 @@ def commuting_notes(equations: Sequence[Equation], fields: Collection[str]) -> l
     return []
 
 
-def _terms(node: Node) -> Iterator[Node]:
+def _terms(node: Node, sign: int = 1) -> Iterator[tuple[int, Node]]:
     match node:
         case Equation(left, right):
-            yield from (*_terms(left), *_terms(right))
+            yield from (*_terms(left, -1), *_terms(right))
         case Sum(terms):
-            yield from (part for term in terms for part in _terms(term))
+            yield from (part for term in terms for part in _terms(term, sign))
         case Negation(operand):
-            yield from _terms(operand)
+            yield from _terms(operand, -sign)
         case _ if node.span.source is not COMPUTED:
-            yield node
+            yield sign, node
 
 
 def _brackets(node: Node) -> Iterator[Node]:
@@ -48,28 +75,49 @@ def _brackets(node: Node) -> Iterator[Node]:
             yield from _brackets(part)
 
 
-def _reordered(terms: Sequence[Node], fields: Collection[str]) -> tuple[Node, Node] | None:
-    seen: dict[frozenset[tuple[Node, int]], tuple[list[Node], Node]] = {}
-    for term in terms:
-        if not isinstance(term, Product):
-            continue
-        word = list(_word(term, fields))
-        other_word, other = seen.setdefault(frozenset(Counter(word).items()), (word, term))
-        if word != other_word:
-            return other, term
+def _reordered(
+    terms: Sequence[tuple[int, Node]], fields: Collection[str]
+) -> tuple[Node, Node] | None:
+    """Brackets put factors in any order, so what comes out of them counts only if it cancels."""
+    seen: dict[Hashable, dict[tuple[Hashable, int, bool], Node]] = {}
+    for sign, term in terms:
+        words = _words(term, fields)
+        is_single = len(words) == 1
+        for word in words:
+            alike = seen.setdefault(word.unordered, {})
+            for (written, other_sign, is_other_single), other in alike.items():
+                counts = (is_single and is_other_single) or other_sign != sign * word.sign
+                if counts and other is not term and written != word.written:
+                    return other, term
+            alike.setdefault((word.written, sign * word.sign, is_single), term)
     return None
 
 
-def _word(node: Node, fields: Collection[str]) -> Iterator[Node]:
-    """The factors that hold a field, in their order, with whole powers written out."""
+def _words(node: Node, fields: Collection[str]) -> list[_Word]:
+    """Its terms, with brackets multiplied out and whole powers written out."""
     match node:
-        case Product(factors):
-            yield from (letter for factor in factors for letter in _word(factor, fields))
         case Negation(operand):
-            yield from _word(operand, fields)
+            return [word._replace(sign=-word.sign) for word in _words(operand, fields)]
+        case Product(factors):
+            choices = product(*(_words(factor, fields) for factor in factors))
+            return list(map(_joined, islice(choices, _MOST_WORDS)))
         case _ if names_in(node).isdisjoint(fields):
-            return
+            return [_Word(1, (), ())]
+        case Sum(terms):
+            return [word for term in terms[:_MOST_WORDS] for word in _words(term, fields)]
+        case Derivative(Product() | Sum() as operand, variable, order):
+            return [
+                _Word(w.sign, ((variable, order, w.written),), ((variable, order, w.unordered),))
+                for w in _words(operand, fields)
+            ]
         case Power(base, Number(count)) if count.denominator == 1 and count < _LONGEST_RUN:
-            yield from [base] * int(count)
-        case _:
-            yield node
+            return [_Word(1, (base,) * int(count), (base,) * int(count))]
+    return [_Word(1, (node,), (node,))]
+
+
+def _joined(words: Sequence[_Word]) -> _Word:
+    return _Word(
+        prod(word.sign for word in words),
+        tuple(letter for word in words for letter in word.written),
+        tuple(letter for word in words for letter in word.factors),
+    )

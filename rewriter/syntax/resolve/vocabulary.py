@@ -9,6 +9,7 @@ from functools import cached_property
 from itertools import islice, pairwise
 
 from rewriter.errors import InputError, Span
+from rewriter.syntax.dialects.detection import dialect_of
 from rewriter.syntax.parse.words import GREEK
 
 _SYMBOL = re.compile(r"([A-Za-z]+)[0-9]*")
@@ -53,8 +54,12 @@ class Vocabulary:
         is_latin = span.text.startswith(name) and (differentiated or self.typeset)
         if is_run and (is_latin or span.source.text.startswith(f"({name})_", span.start)):
             return list(name)
-        is_latex = self.typeset or (self.may_be_typeset and differentiated and len(name) == 2)
-        if is_latex and self._has_latin_coefficient(name, span):
+        # Without a command in the text, mu is the Greek letter wherever that has a meaning.
+        is_derivative = differentiated and (
+            self.typeset or (self.may_be_typeset and len(name) == 2)
+        )
+        is_latex = dialect_of(span.source.text) == "latex"
+        if (is_latex or is_derivative) and self._has_latin_coefficient(name, span):
             return [name[0], *self.split(name[1:], span, differentiated=differentiated)]
         if name in self.known or is_symbol(name) or name.endswith(("tilde", "hat")):
             return [name]

@@ -206,3 +206,20 @@ def test_verify_says_when_it_may_have_missed_values():
     assert "were not examined" in power.notes[-1] and "No values of" not in str(power)
     plain = rewriter.verify("u_t = u_3x + a*u^3*u_x", candidate, unknowns="c1,c2")
     assert "No values of the unknowns" in str(plain) and not plain.notes
+
+
+def test_a_root_that_becomes_rational_keeps_the_signs_of_the_system():
+    result = rewriter.find("u_t = u_3x + (sqrt(u^2 + a - 1) + (a - 1)*sqrt(-u))*u_x")
+    assert result.operator == rewriter.find("u_t = u_3x - u*u_x").operator
+
+
+def test_a_root_of_unknown_sign_leaves_its_branch_undecided():
+    # At a = 1 this is KdV where u is negative.
+    result = rewriter.find("u_t = u_3x + (a - 1)*u*u_2x + (u^2*sqrt(u^2 + a - 1) + u^3 + u)*u_x")
+    assert assert_spared(result, a=1) == []
+    assert [str(each.conditions[0]) for each in result.undecided] == ["a - 1"]
+
+
+def test_a_root_of_a_power_of_a_parameter_has_no_sign():
+    with pytest.raises(rewriter.InputError, match="sign of a root"):
+        rewriter.system("u_t = sqrt(q^(2*n))*u*(u[n+1] - u[n-1])")

@@ -108,3 +108,21 @@ def test_only_the_input_cells_of_a_notebook_are_read():
 def test_replacements_cannot_double_a_formula_forever():
     with pytest.raises(LimitError):
         rewriter.system("D[u[x,t],t] == a u[x,t]" + " /. a -> a + a" * 40)
+
+
+@pytest.mark.parametrize(
+    ("read", "text"),
+    [
+        (rewriter.system, "D[u[x,t],t] == D[a u[x,t], x] /. a -> u[x,t]"),
+        (rewriter.system, "D[u[x,t],t] == D[a u[x,t]^2, x] /. a -> x"),
+        (rewriter.operator, "Integrate[a #,x] & /. a -> x"),
+    ],
+)
+def test_a_parameter_under_a_derivative_takes_only_a_constant(read, text):
+    # Mathematica takes the parameter out first, so the value would not be differentiated.
+    with pytest.raises(InputError, match="must be a constant"):
+        read(text)
+
+
+def test_a_parameter_before_a_derivative_takes_any_value():
+    assert rewriter.operator("a D[#,x] & /. a -> x") == rewriter.operator("x*D_x")
