@@ -314,7 +314,10 @@ def _common(
         )
         notes.append(widening(problem))
     covered = Searched(tuple(table.ranks), bounds, _is_lattice=system.names.is_lattice)
-    none = f"No {listed_name(side)} found at {covered._ranks_text()}"
+    sought = (
+        "densities with a flux that can be written" if table.lacks_a_flux else listed_name(side)
+    )
+    none = f"No {sought} found at {covered._ranks_text()}"
     return {
         "status": "found" if table.entries else "none",
         "system": understood,

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from rewriter.algebra.functions.elementary import Exponential, exp
 from rewriter.algebra.functions.function import Function, Vector
 from rewriter.algebra.linear.elimination import Columns, NullSpace, nullspace
-from rewriter.algebra.monomials import as_scalar, factors, monomial
+from rewriter.algebra.monomials import as_scalar, exponent_of, factors, monomial
 from rewriter.algebra.parameters.loci import Locus, outermost
 from rewriter.algebra.scalars.arithmetic import common_divisor, divide, roots_of
 from rewriter.algebra.scalars.rationals import Scalar
@@ -41,15 +41,34 @@ def widest(locus: Locus, vector: Vector, residual: Callable[[Vector], Vector]) -
     if not locus.conditions:
         return Placed(locus, vector)
     general = unbound(vector, locus)
-    with suppress(InputError), survived(), stage("test for other values"):
-        loci, is_complete = _zeros(locus, residual(general))
-        for wider in loci:
-            if wider.contains(locus):
-                fails_elsewhere = is_complete and len(loci) == 1
-                return Placed(
-                    wider, restricted(general, wider), fails_elsewhere, wider is not locus
-                )
+    for form in dict.fromkeys([_without_constant_factor(general), general]):
+        with suppress(InputError), survived(), stage("test for other values"):
+            loci, is_complete = _zeros(locus, residual(form))
+            for wider in loci:
+                if wider.contains(locus):
+                    fails_elsewhere = is_complete and len(loci) == 1
+                    widened = restricted(form, wider)
+                    return Placed(wider, widened, fails_elsewhere, wider is not locus)
     return Placed(locus, vector)
+
+
+def _without_constant_factor(vector: Vector) -> Vector:
+    """exp(u + b) and exp(u - b) are both multiples of exp(u), by constants that have no name."""
+    monomials = [packed for function in vector for packed in function.terms]
+    if not monomials:
+        return vector
+    for variable, exponent in factors(monomials[0]):
+        is_shared = all(exponent_of(packed, variable) == exponent for packed in monomials)
+        if is_shared and isinstance(variable, Exponential) and _has_offset(variable.argument):
+            with suppress(InputError):
+                varying = variable.argument - Function.constant(variable.argument.value)
+                factor = exp(varying.scaled(as_scalar(exponent)))
+                vector = tuple(function / variable.power(exponent) * factor for function in vector)
+    return vector
+
+
+def _has_offset(argument: Function) -> bool:
+    return bool(argument.value) and not argument.divisors
 
 
 def _zeros(locus: Locus, residual: Vector) -> tuple[list[Locus], bool]:
@@ -96,7 +115,8 @@ def follows(
         if each.locus.contains(locus) and undefined.issuperset(poles_on(locus, each.vector))
     ]
     try:
-        relations = nullspace(columns([solution.vector, *known])) if known else []
+        vectors = list(map(_without_constant_factor, [solution.vector, *known]))
+        relations = nullspace(columns(vectors)) if known else []
     except InputError:
         return False  # Their exponentials cannot be written side by side.
     return any(0 in row and not _poles(locus, row.values()) for row in relations)

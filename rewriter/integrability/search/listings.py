@@ -81,6 +81,8 @@ class Table:
     ranks: list[Fraction] = field(default_factory=list)
     exponential_ranks: list[Fraction] = field(default_factory=list)
     undecided: tuple[OpenCase, ...] = ()
+    # Whether a conserved density is only in the notes, because its flux cannot be written.
+    lacks_a_flux: bool = False
 
     def add(self, system: Evolution, rank: Fraction, solution: Placed, flux: Flux | None) -> None:
         """With `flux`, the solution is a density."""
@@ -89,6 +91,7 @@ class Table:
             value = flux(system_on(solution.locus, system), vector)
             self.notes += _flux_notes(system, solution, value, flux)
             if value is None:
+                self.lacks_a_flux = True
                 return
             vector = vector[0], value
         self.entries.append(Entry(rank, where, vector, solution.fails_elsewhere))
@@ -108,8 +111,16 @@ def _flux_notes(
     undefined = poles_on(law.locus, law.vector)
     for part in poles_on(law.locus, (value,)):
         if part not in undefined:
-            special = Placed(part, restricted(law.vector, part))
-            other = flux(system_on(part, system), special.vector)
+            try:
+                special = Placed(part, restricted(law.vector, part))
+                other = flux(system_on(part, system), special.vector)
+            except InputError:
+                # These values make functions that cannot be written, such as exp(b).
+                note = (
+                    f"the flux of {_text(law, law.vector[0])} has a pole, and no other was found."
+                )
+                yield described(part).qualified(note)
+                continue
             if other is not None:
                 note = f"the flux of {_text(law, law.vector[0])} is {_text(special, other)}."
                 yield described(part).qualified(note)
@@ -175,6 +186,7 @@ def _add_rank(table: Table, branches: ProblemBranches, side: Side | None, rank: 
         part.add(system, rank, each, None if side else _flux)
     table.entries += part.entries
     table.notes += part.notes
+    table.lacks_a_flux |= part.lacks_a_flux
     table.ranks.append(rank)
     if exponentials is not None:
         table.exponential_ranks.append(rank)

@@ -86,6 +86,8 @@ class _Sources:
             ):
                 chain += made
         self._coverage.source = "the images of short symmetries under a recursion operator"
+        if any(each.is_sampled for chain in self._chains for each in chain):
+            self._coverage.source += ", the longest tested only at random points, modulo a prime"
         return [each.components for chain in self._chains for each in chain if each.rank == rank]
 
     @cached_property

@@ -70,3 +70,43 @@ def test_it_agrees_with_the_search_by_weights(side):
     result = search(system, max_rank=5)
     listed = result.symmetries if side is Side.SYMMETRY else result.cosymmetries
     assert found == [each.components._vector for each in listed]
+
+
+@pytest.mark.parametrize(
+    ("flow", "density", "where"),
+    [
+        ("u_2x + u_x^2 + exp(a*u + b)*u_x", "exp(u)", "a = -1"),
+        ("u_3x + exp((a - 1)*u + b)*u_x", "u", "a = 1"),
+    ],
+)
+def test_a_pole_of_a_flux_at_values_that_cannot_be_put_in_costs_no_entry(flow, density, where):
+    result = rewriter.densities(f"u_t = {flow}", max_rank=0)
+    assert density in [str(law.density) for law in result.densities if not law.conditions]
+    assert (
+        f"Where {where}: the flux of {density} has a pole, and no other was found." in result.notes
+    )
+
+
+def test_a_list_does_not_deny_a_density_that_lacks_only_its_flux():
+    result = rewriter.densities("u_t = u_3x + exp(u^2)*u_x/u^5", rank=0)
+    assert "u is conserved, but its flux cannot be written." in result.notes
+    assert "No densities with a flux that can be written found at rank 0." in str(result)
+
+
+def test_a_list_says_if_an_image_was_only_sampled(monkeypatch):
+    system = "u_t = 1/(u[n+1] - u[n-1])"
+    assert "random points" not in rewriter.symmetries(system, rank=3).searched.coefficients
+    monkeypatch.setattr("rewriter.integrability.search.hierarchy._EXACT_TEST_WORK", 0)
+    assert "only at random points" in rewriter.symmetries(system, rank=3).searched.coefficients
+
+
+@pytest.mark.parametrize(
+    ("flow", "density"),
+    [
+        ("u_2x + u_x^2 + exp(a*u + b)*u_x", "exp(u)"),
+        ("u_2x + a*u_x^2 + exp(u + b)*u_x", "exp(a*u)"),
+    ],
+)
+def test_multiples_by_constants_that_have_no_name_are_listed_once(flow, density):
+    result = rewriter.densities(f"u_t = {flow}", max_rank=0)
+    assert [(str(law.density), law.conditions) for law in result.densities] == [(density, ())]
